@@ -1,0 +1,140 @@
+-- Assertions about what a query returns, and about the plan that returned it.
+
+-- The settings that leave the planner only the given method of running a query.
+CREATE FUNCTION settings_for(method text) RETURNS jsonb LANGUAGE sql IMMUTABLE
+RETURN '{
+    "default":  {},
+    "seq":      {"enable_indexscan": "off", "enable_bitmapscan": "off", "enable_indexonlyscan": "off",
+                 "pmr.enable_postgis_paths": "off", "pmr.enable_tree_join": "off"},
+    "index":    {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off"},
+    "bitmap":   {"enable_seqscan": "off", "enable_indexscan": "off", "pmr.enable_tree_join": "off"},
+    "tree":     {"enable_nestloop": "off"},
+    "parallel": {"max_parallel_workers_per_gather": "2", "parallel_setup_cost": "0", "parallel_tuple_cost": "0",
+                 "min_parallel_table_scan_size": "0", "pmr.enable_tree_join": "off"}
+}'::jsonb -> method;
+
+-- Applies the settings until the transaction ends, and returns the values that they had.
+CREATE FUNCTION swap_settings(settings jsonb) RETURNS jsonb LANGUAGE plpgsql AS $$
+DECLARE
+    previous jsonb := '{}';
+    name text;
+    value text;
+BEGIN
+    ASSERT settings IS NOT NULL, 'no such method';
+    FOR name, value IN SELECT * FROM jsonb_each_text(settings) LOOP
+        previous := previous || jsonb_build_object(name, nullif(current_setting(name, true), ''));
+        PERFORM set_config(name, value, true);
+    END LOOP;
+    RETURN previous;
+END $$;
+
+CREATE FUNCTION value_of(statement text, method text DEFAULT 'default') RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    previous jsonb := swap_settings(settings_for(method));
+    result text;
+BEGIN
+    EXECUTE statement INTO result;
+    PERFORM swap_settings(previous);
+    RETURN result;
+END $$;
+
+CREATE FUNCTION collecting(query text) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN format('SELECT coalesce(array_agg(result_row::text), ''{}'') FROM (%s) AS result_row', query);
+
+-- The query's rows as text, in the order in which it returns them.
+CREATE FUNCTION rows_of(query text, method text DEFAULT 'default') RETURNS text[] LANGUAGE sql
+RETURN value_of(collecting(query), method)::text[];
+
+CREATE FUNCTION plan_of(query text, method text DEFAULT 'default', options text DEFAULT 'COSTS OFF') RETURNS jsonb
+LANGUAGE sql
+RETURN value_of(format('EXPLAIN (FORMAT JSON, %s) %s', options, query), method)::jsonb -> 0 -> 'Plan';
+
+-- Every node of a plan, without its children.
+CREATE FUNCTION nodes_of(plan jsonb) RETURNS SETOF jsonb LANGUAGE sql IMMUTABLE AS $$
+    SELECT node - 'Plans' FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Node Type"))') AS node
+$$;
+
+CREATE FUNCTION outline(plan jsonb) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN (SELECT string_agg(concat_ws(' ', node ->> 'Node Type', node ->> 'Custom Plan Provider', node ->> 'Relation Name',
+                                    node ->> 'Index Name', node ->> 'Inner Index Name'), ', ')
+        FROM nodes_of(plan) AS node);
+
+-- Whether the plan searches the index by the method. A scan of the whole index is no search.
+CREATE FUNCTION searches(plan jsonb, index_name text, method text DEFAULT 'default') RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN EXISTS (
+    SELECT FROM nodes_of(plan) AS node
+    WHERE index_name IN (node ->> 'Index Name', node ->> 'Inner Index Name')
+      AND node ?| '{Index Cond, Order By, Custom Plan Provider}'
+      AND CASE method
+              WHEN 'index' THEN node ->> 'Node Type' <> 'Bitmap Index Scan'
+              WHEN 'bitmap' THEN node ->> 'Node Type' = 'Bitmap Index Scan'
+              WHEN 'tree' THEN node ->> 'Custom Plan Provider' = 'PmrTreeJoin'
+              WHEN 'parallel' THEN plan @? 'strict $.**."Workers Planned"'
+              ELSE true
+          END);
+
+-- How two lists of rows differ, or NULL if they do not. A repeated row counts.
+CREATE FUNCTION difference(have text[], want text[], ordered boolean DEFAULT false) RETURNS text
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN have IS DISTINCT FROM want THEN coalesce(
+        (SELECT string_agg(format('%s %s: %s', cardinality(items), label, left(items[:5]::text, 600)), E'\n')
+         FROM (VALUES ('extra', ARRAY(SELECT unnest(have) EXCEPT ALL SELECT unnest(want))),
+                      ('missing', ARRAY(SELECT unnest(want) EXCEPT ALL SELECT unnest(have)))) AS side (label, items)
+         WHERE items <> '{}'),
+        (SELECT format('row %s is %s, not %s', place, had, wanted)
+         FROM unnest(have, want) WITH ORDINALITY AS pair (had, wanted, place)
+         WHERE ordered AND had <> wanted
+         ORDER BY place LIMIT 1)) END
+$$;
+
+-- One test, which passes if there is no complaint.
+CREATE FUNCTION verdict(complaint text, description text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN ok(complaint IS NULL, description) || coalesce(E'\n' || diag(complaint), '');
+END $$;
+
+CREATE FUNCTION uses_index(query text, index_name text, description text, method text DEFAULT 'default') RETURNS text
+LANGUAGE sql AS $$
+    SELECT verdict(CASE WHEN NOT searches(plan, index_name, method) THEN 'the plan is ' || outline(plan) END, description)
+    FROM plan_of(query, method) AS plan
+$$;
+
+-- The query, run by the method, searches the index and returns the rows that the oracle returns on
+-- a sequential scan. The oracle is by default the query itself. It must return some row, or the
+-- test would prove little. An error fails this test alone.
+CREATE FUNCTION agrees(query text, index_name text, description text, method text DEFAULT 'index',
+                       oracle text DEFAULT NULL, ordered boolean DEFAULT false) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+    plan jsonb;
+    want text[];
+    complaint text;
+BEGIN
+    BEGIN
+        complaint := 'the oracle';
+        want := rows_of(coalesce(oracle, query), 'seq');
+        complaint := 'the query';
+        plan := plan_of(collecting(query), method);
+        complaint := CASE
+            WHEN want = '{}' THEN 'the oracle returns no rows'
+            WHEN NOT searches(plan, index_name, method) THEN 'the plan is ' || outline(plan)
+            ELSE difference(rows_of(query, method), want, ordered)
+        END;
+    EXCEPTION WHEN OTHERS THEN
+        complaint := format('%s raised %s: %s', complaint, SQLSTATE, SQLERRM);
+    END;
+    RETURN verdict(complaint || E'\nin: ' || query, format('%s (%s)', description, method));
+END $$;
+
+-- The query's rows in sorted order, or the error that it raises.
+CREATE FUNCTION outcome_of(query text, method text DEFAULT 'default') RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN array_to_string(ARRAY(SELECT unnest(rows_of(query, method)) COLLATE "C" ORDER BY 1), ' ');
+EXCEPTION WHEN OTHERS THEN
+    RETURN format('ERROR %s: %s', SQLSTATE, SQLERRM);
+END $$;
+
+-- The query lists counterexamples, and there are none.
+CREATE FUNCTION finds_none(query text, description text) RETURNS text LANGUAGE sql
+RETURN verdict(nullif(left(outcome_of(query), 2000), ''), description);

@@ -1,0 +1,4 @@
+-- Ends a pgTAP file; see setup.sql.
+
+SELECT * FROM finish();
+DROP SCHEMA :schema CASCADE;
