@@ -1,0 +1,50 @@
+# The targets beyond building and installing. Each gets the packages that it needs, and none
+# touches the system's PostgreSQL installation or clusters.
+
+# @PG@ stands for PostgreSQL's major version.
+BUILD_PACKAGES = gcc libc6-dev postgresql-server-dev-@PG@
+SERVER_PACKAGES = $(BUILD_PACKAGES) postgresql-@PG@ postgresql-@PG@-postgis-3
+MAP_PACKAGES = $(SERVER_PACKAGES) gdal-bin
+TEST_PACKAGES = $(MAP_PACKAGES) postgresql-@PG@-pgtap libtap-parser-sourcehandler-pgtap-perl \
+	libipc-run-perl
+LINT_PACKAGES = $(BUILD_PACKAGES) git clang-format clang-tidy shellcheck libperl-critic-perl
+
+# Each suite's makefile adds its targets to TEST_TARGETS and its packages to TEST_PACKAGES.
+TEST_TARGETS = test-regress test-pgtap
+-include test/sql.mk test/safety.mk
+
+.PHONY: test test-regress test-pgtap test-maps lint format
+
+# One suite at a time, because they share the build; and all of them, though one fails.
+test:
+	@scripts/need-packages $(TEST_PACKAGES)
+	@$(MAKE) --no-print-directory -j1 --keep-going $(TEST_TARGETS)
+
+test-regress:
+	scripts/with-server sh -c '"$$PG_REGRESS" --bindir= $(REGRESS_OPTS) $(REGRESS)' \
+		|| { head -n 200 regression.diffs; false; }
+
+PGTAP_FILES = $(if $(TESTS),$(TESTS:%=test/pgtap/%.sql),$(sort $(wildcard test/pgtap/*.sql)))
+
+test-pgtap:
+	scripts/with-server sh -c \
+		'psql -Xq -c "CREATE EXTENSION postgis; CREATE EXTENSION pmr; CREATE EXTENSION pgtap" \
+		&& pg_prove --timer $(PGTAP_FILES)'
+
+test-maps:
+	$(if $(MAPS),,$(error Name the folder of maps: make test-maps MAPS=folder))
+	@scripts/need-packages $(TEST_PACKAGES)
+	scripts/with-server $(firstword $(wildcard test/maps/run) test/maps) "$$MAPS"
+
+lint:
+	@scripts/need-packages $(LINT_PACKAGES)
+	@$(MAKE) --no-print-directory lint-only
+
+# A make of its own, because PostgreSQL's flags are known only once its packages are there.
+.PHONY: lint-only
+lint-only:
+	@CC='$(CC)' CFLAGS='$(CFLAGS)' CPPFLAGS='$(CPPFLAGS)' scripts/lint $(FILES)
+
+format:
+	@scripts/need-packages git clang-format
+	@scripts/lint --format $(FILES)
