@@ -1,0 +1,30 @@
+# Tests of crashes, concurrency and damage, the fuzzers, and the suite on other servers.
+# PMR_SOAK=N runs what depends on chance N times as long.  docs/testing.md has the rest.
+
+TEST_TARGETS += test-isolation test-tap
+EXTRA_CLEAN += $(wildcard test/modules/*/*.o test/modules/*/*.so) output_iso
+
+.PHONY: test-isolation test-tap test-assert test-pg17 fuzz
+
+ISOLATION_SPECS = $(or $(TESTS),$(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
+TAP_FILES = $(foreach name,$(or $(TESTS),*),$(wildcard test/tap/*$(name).pl))
+
+test-isolation:
+	scripts/with-server sh -c '"$$PG_ISOLATION_REGRESS" "$$@"' sh --bindir= \
+		--inputdir=test/isolation --outputdir=output_iso \
+		--load-extension=postgis --load-extension=pmr $(ISOLATION_SPECS)
+
+test-tap:
+	scripts/with-server --no-server --module test/modules/pmr_fault \
+		prove -I test/tap --jobs 2 --timer $(PROVE_FLAGS) $(sort $(TAP_FILES))
+
+# SUITE names the targets to run there.
+SUITE = test
+
+test-assert:
+	scripts/need-packages bison bzip2 dpkg-dev flex zlib1g-dev
+	scripts/in-assert-build make $(SUITE) TESTS='$(TESTS)'
+
+test-pg17:
+	scripts/need-packages debootstrap
+	scripts/in-pg17 make $(SUITE) TESTS='$(TESTS)'
