@@ -20,3 +20,9 @@ copy_checkout() {
 	tar -C "$1" --exclude=.git --exclude='tmp_check*' -cf - . | tar -C "$2" --no-same-owner -xf -
 	make -s -C "$2" clean >/dev/null
 }
+
+# Wait for any other run that uses the server kept in $1, and keep it until this script ends.
+take_turn() {
+	exec 9>"$1.lock"
+	flock 9
+}
