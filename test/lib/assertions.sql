@@ -7,6 +7,8 @@ RETURN '{
     "seq":      {"enable_indexscan": "off", "enable_bitmapscan": "off", "enable_indexonlyscan": "off",
                  "pmr.enable_postgis_paths": "off", "pmr.enable_tree_join": "off"},
     "index":    {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off"},
+    "core":     {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off",
+                 "pmr.enable_postgis_paths": "off"},
     "bitmap":   {"enable_seqscan": "off", "enable_indexscan": "off", "pmr.enable_tree_join": "off"},
     "tree":     {"enable_nestloop": "off"},
     "parallel": {"max_parallel_workers_per_gather": "2", "parallel_setup_cost": "0", "parallel_tuple_cost": "0",
@@ -100,21 +102,16 @@ LANGUAGE sql AS $$
     FROM plan_of(query, method) AS plan
 $$;
 
--- The query, run by the method, searches the index and returns the rows that the oracle returns on
--- a sequential scan. The oracle is by default the query itself. It must return some row, or the
--- test would prove little. An error fails this test alone.
-CREATE FUNCTION agrees(query text, index_name text, description text, method text DEFAULT 'index',
-                       oracle text DEFAULT NULL, ordered boolean DEFAULT false) RETURNS text
+-- The query, run by the method, searches the index and returns these rows. There must be some, or
+-- the test would prove little. An error fails this test alone.
+CREATE FUNCTION yields(query text, want text[], index_name text, description text, method text DEFAULT 'index',
+                       ordered boolean DEFAULT false) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;
-    want text[];
     complaint text;
 BEGIN
     BEGIN
-        complaint := 'the oracle';
-        want := rows_of(coalesce(oracle, query), 'seq');
-        complaint := 'the query';
         plan := plan_of(collecting(query), method);
         complaint := CASE
             WHEN want = '{}' THEN 'the oracle returns no rows'
@@ -122,10 +119,16 @@ BEGIN
             ELSE difference(rows_of(query, method), want, ordered)
         END;
     EXCEPTION WHEN OTHERS THEN
-        complaint := format('%s raised %s: %s', complaint, SQLSTATE, SQLERRM);
+        complaint := format('ERROR %s: %s', SQLSTATE, SQLERRM);
     END;
     RETURN verdict(complaint || E'\nin: ' || query, format('%s (%s)', description, method));
 END $$;
+
+-- The same, for the rows that the oracle, by default the query itself, returns on a sequential scan.
+CREATE FUNCTION agrees(query text, index_name text, description text, method text DEFAULT 'index',
+                       oracle text DEFAULT NULL, ordered boolean DEFAULT false) RETURNS text
+LANGUAGE sql
+RETURN yields(query, rows_of(coalesce(oracle, query), 'seq'), index_name, description, method, ordered);
 
 -- The query's rows in sorted order, or the error that it raises.
 CREATE FUNCTION outcome_of(query text, method text DEFAULT 'default') RETURNS text LANGUAGE plpgsql AS $$
@@ -138,3 +141,14 @@ END $$;
 -- The query lists counterexamples, and there are none.
 CREATE FUNCTION finds_none(query text, description text) RETURNS text LANGUAGE sql
 RETURN verdict(nullif(left(outcome_of(query), 2000), ''), description);
+
+-- Queries that search a table r once for each row p of the table "probes".
+CREATE FUNCTION probing(relation text, condition text) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN format('SELECT p.id, r.id FROM probes p, LATERAL (SELECT r.id FROM %s r WHERE %s OFFSET 0) r', relation, condition);
+
+-- Without a tie-breaker only the distances are determined, so only they are returned.
+CREATE FUNCTION ranking(relation text, distance text, k integer, condition text DEFAULT 'true',
+                        tie_breaker text DEFAULT NULL) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN format('SELECT p.id, ARRAY(SELECT %s FROM (SELECT r.id, %s AS distance FROM %s r WHERE %s ORDER BY %s LIMIT %L) r) '
+              'FROM probes p', CASE WHEN tie_breaker IS NULL THEN 'distance' ELSE 'r' END,
+              distance, relation, condition, concat_ws(', ', 'distance', tie_breaker), k);

@@ -1,0 +1,77 @@
+/*
+ * am.h
+ *	  The access method's strategies, options and callbacks.
+ */
+#ifndef PMR_AM_H
+#define PMR_AM_H
+
+#include "access/amapi.h"
+#include "nodes/execnodes.h"
+#include "nodes/pathnodes.h"
+
+typedef enum PmrStrategy
+{
+	PMR_STRATEGY_INTERSECTS = 1,	 /* <&> geometry */
+	PMR_STRATEGY_BUFFER = 2,		 /* <&> pmr_buffer */
+	PMR_STRATEGY_BOX_OVERLAPS = 3,	 /* && */
+	PMR_STRATEGY_BOX_INSIDE = 4,	 /* @ */
+	PMR_STRATEGY_BOX_AROUND = 5,	 /* ~ */
+	PMR_STRATEGY_DISTANCE = 6,		 /* <~> geometry */
+	PMR_STRATEGY_PROBE = 7,			 /* <&> pmr_probe */
+	PMR_STRATEGY_PROBE_DISTANCE = 8, /* <~> pmr_probe */
+} PmrStrategy;
+
+#define PMR_STRATEGIES PMR_STRATEGY_PROBE_DISTANCE
+
+#define PMR_DEFAULT_THRESHOLD 32
+#define PMR_DEFAULT_FILLFACTOR 90
+
+typedef struct PmrOptions
+{
+	int32 vl_len_;
+	int fillfactor;
+	int threshold; /* for the next build; an index keeps its own in its root */
+} PmrOptions;
+
+/* options.c */
+extern void pmr_define_options(void);
+extern bytea *pmr_am_options(Datum reloptions, bool validate);
+extern PmrOptions pmr_index_options(Relation index);
+
+/* build.c */
+extern IndexBuildResult *pmr_am_build(Relation heap, Relation index, IndexInfo *info);
+extern void pmr_am_build_empty(Relation index);
+extern char *pmr_am_build_phase_name(int64 phase);
+
+/* maintain.c */
+extern bool pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid,
+						  Relation heap, IndexUniqueCheck check, bool unchanged, IndexInfo *info);
+extern IndexBulkDeleteResult *pmr_am_bulk_delete(IndexVacuumInfo *info,
+												 IndexBulkDeleteResult *stats,
+												 IndexBulkDeleteCallback is_dead, void *arg);
+extern IndexBulkDeleteResult *pmr_am_vacuum_cleanup(IndexVacuumInfo *info,
+													IndexBulkDeleteResult *stats);
+
+/* scan.c */
+extern IndexScanDesc pmr_am_begin_scan(Relation index, int nkeys, int norderbys);
+extern void pmr_am_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys,
+						  int norderbys);
+extern bool pmr_am_get_tuple(IndexScanDesc scan, ScanDirection direction);
+extern int64 pmr_am_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap);
+extern void pmr_am_end_scan(IndexScanDesc scan);
+
+/* cost.c */
+extern void pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
+								 Cost *startup_cost, Cost *total_cost, Selectivity *selectivity,
+								 double *correlation, double *pages);
+
+/* validate.c */
+extern bool pmr_am_validate(Oid opclass);
+
+static inline bool
+pmr_is_ordering_strategy(int strategy)
+{
+	return strategy == PMR_STRATEGY_DISTANCE || strategy == PMR_STRATEGY_PROBE_DISTANCE;
+}
+
+#endif

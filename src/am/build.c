@@ -1,0 +1,142 @@
+/*
+ * build.c
+ *	  CREATE INDEX: scan, sort, load, and insert whatever the loader could not take.
+ */
+#include "postgres.h"
+
+#include "access/xloginsert.h"
+#include "commands/progress.h"
+#include "miscadmin.h"
+#include "pgstat.h"
+#include "utils/memutils.h"
+#include "utils/tuplestore.h"
+
+#include "am/am.h"
+#include "am/spool.h"
+#include "compat.h"
+#include "tree/page.h"
+
+/* The loader's share of maintenance_work_mem, on top of the sort's.  It rarely needs as much. */
+#define LOADER_MEMORY_SHARE 4
+#define MIN_LOADER_MEMORY (4 * 1024 * 1024UL)
+
+typedef enum Phase
+{
+	PHASE_SCAN = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1,
+	PHASE_SORT,
+	PHASE_LOAD,
+	PHASE_INSERT
+} Phase;
+
+char *
+pmr_am_build_phase_name(int64 phase)
+{
+	static char *const names[] = {[PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE] = "initializing",
+								  [PHASE_SCAN] = "scanning table",
+								  [PHASE_SORT] = "sorting",
+								  [PHASE_LOAD] = "loading blocks",
+								  [PHASE_INSERT] = "inserting the rest"};
+
+	return phase > 0 && phase < lengthof(names) ? names[phase] : NULL;
+}
+
+static void
+begin_phase(Phase phase, int64 units)
+{
+	const int fields[] = {PROGRESS_CREATEIDX_SUBPHASE, PROGRESS_CREATEIDX_TUPLES_TOTAL,
+						  PROGRESS_CREATEIDX_TUPLES_DONE, PROGRESS_SCAN_BLOCKS_TOTAL,
+						  PROGRESS_SCAN_BLOCKS_DONE};
+	const int64 values[] = {phase, units, 0, 0, 0};
+
+	pgstat_progress_update_multi_param(lengthof(fields), fields, values);
+}
+
+static void
+create_fixed_pages(Relation index, ForkNumber fork)
+{
+	for (BlockNumber blkno = 0; blkno <= SPGIST_LAST_FIXED_BLKNO; blkno++)
+	{
+		Buffer buffer = pmr_extend_fork(index, fork, NULL);
+
+		if (BufferGetBlockNumber(buffer) != blkno)
+			elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
+		START_CRIT_SECTION();
+		pmr_init_fixed_page(BufferGetPage(buffer), blkno, pmr_index_options(index).threshold);
+		MarkBufferDirty(buffer);
+		if (fork == INIT_FORKNUM || RelationNeedsWAL(index))
+			log_newpage_buffer(buffer, true);
+		END_CRIT_SECTION();
+		UnlockReleaseBuffer(buffer);
+	}
+}
+
+void
+pmr_am_build_empty(Relation index)
+{
+	create_fixed_pages(index, INIT_FORKNUM);
+}
+
+static void
+load(PmrSpool *spool, Relation index, PmrOptions options)
+{
+	Size memory = Max((Size) maintenance_work_mem * 1024 / LOADER_MEMORY_SHARE, MIN_LOADER_MEMORY);
+	PmrLoader *loader = pmr_loader_create(index, options.threshold, options.fillfactor, memory);
+	PmrWriter *writer = pmr_writer_create();
+	Tuplestorestate *rest = tuplestore_begin_heap(false, false, 1024);
+	PmrUnit unit;
+
+	pmr_writer_use(writer, index, options.fillfactor);
+	pmr_entries_init(&unit.single);
+	pmr_entries_init(&unit.edges);
+
+	begin_phase(PHASE_LOAD, spool->counts.units);
+	for (int64 done = 1; tuplesort_gettupleslot(spool->sort, true, false, spool->slot, NULL);
+		 done++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		pmr_spool_decode(spool->slot, &unit);
+		if (!pmr_loader_add(loader, &unit))
+			tuplestore_puttupleslot(rest, spool->slot);
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+	}
+	pmr_loader_finish(loader, writer);
+
+	begin_phase(PHASE_INSERT, tuplestore_tuple_count(rest));
+	for (int64 done = 1; tuplestore_gettupleslot(rest, true, false, spool->slot); done++)
+	{
+		pmr_spool_decode(spool->slot, &unit);
+		pmr_insert(writer, &unit.summary, unit.link, &unit.single, &unit.edges);
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+	}
+	tuplestore_end(rest);
+}
+
+IndexBuildResult *
+pmr_am_build(Relation heap, Relation index, IndexInfo *info)
+{
+	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "pmr build", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	PmrSpool spool = {0};
+
+	create_fixed_pages(index, MAIN_FORKNUM);
+
+	begin_phase(PHASE_SCAN, 0);
+	if (!pmr_spool_in_parallel(&spool, heap, index, info))
+	{
+		pmr_spool_begin(&spool, maintenance_work_mem, NULL);
+		pmr_spool_fill(&spool, heap, index, info, NULL, true);
+	}
+	begin_phase(PHASE_SORT, spool.counts.units);
+	tuplesort_performsort(spool.sort);
+	load(&spool, index, pmr_index_options(index));
+	pmr_spool_end(&spool);
+	pmr_spool_end_parallel(&spool);
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(context);
+	result->heap_tuples = spool.counts.heap_rows;
+	result->index_tuples = spool.counts.index_rows;
+	return result;
+}

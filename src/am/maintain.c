@@ -1,0 +1,69 @@
+/*
+ * maintain.c
+ *	  Keeping an index in step with its table: INSERT and VACUUM.
+ */
+#include "postgres.h"
+
+#include "storage/bufmgr.h"
+
+#include "am/am.h"
+#include "tree/insert.h"
+#include "tree/vacuum.h"
+
+/* Kept for the length of a statement. */
+typedef struct Inserter
+{
+	PmrWriter *writer;
+	PmrRow row;
+} Inserter;
+
+bool
+pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
+			  IndexUniqueCheck check, bool unchanged, IndexInfo *info)
+{
+	Inserter *inserter = info->ii_AmCache;
+	PmrRow *row;
+
+	if (inserter == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(info->ii_Context);
+
+		inserter = palloc(sizeof(Inserter));
+		inserter->writer = pmr_writer_create();
+		pmr_row_init(&inserter->row);
+		info->ii_AmCache = inserter;
+		MemoryContextSwitchTo(caller);
+	}
+	row = &inserter->row;
+	pmr_row_read(row, tid, values[0], isnull[0]);
+	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
+	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
+	return false;
+}
+
+IndexBulkDeleteResult *
+pmr_am_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
+				   IndexBulkDeleteCallback is_dead, void *arg)
+{
+	return pmr_sweep(info, stats, is_dead, arg);
+}
+
+IndexBulkDeleteResult *
+pmr_am_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
+{
+	if (info->analyze_only)
+		return stats;
+	if (stats == NULL)
+		stats = pmr_sweep(info, NULL, NULL, NULL);
+
+	/* Reclaiming comes first, so that merged chains can go into the space. */
+	pmr_reclaim(info);
+	if (stats->tuples_removed > 0)
+		pmr_merge(info->index);
+
+	/* SP-GiST has counted entries, but the planner takes this for rows. */
+	stats->num_index_tuples = Max(info->num_heap_tuples, 0);
+	stats->estimated_count = info->estimated_count;
+	stats->num_pages = RelationGetNumberOfBlocks(info->index);
+	return stats;
+}

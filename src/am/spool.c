@@ -1,0 +1,176 @@
+/*
+ * spool.c
+ *	  Rows into units, and units into and out of a tuplesort.
+ *
+ * A sort tuple is the anchor's key, and a bytea holding the unit's entries as
+ * leaf tuples.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "am/spool.h"
+#include "compat.h"
+#include "tree/grid.h"
+
+/*
+ * A larger row is cut into a unit for each run and each polygon, so that the
+ * loader need not hold all of it from the moment that it meets one end.
+ */
+#define MAX_WHOLE_ROW_VERTICES 256
+
+typedef struct UnitHeader
+{
+	int32 vl_len_;
+	int32 link;
+	PmrSummary summary;
+} UnitHeader;
+
+typedef struct Filler
+{
+	PmrSpool *spool;
+	TupleTableSlot *slot;
+	PmrRow row;
+	StringInfoData bytes;
+} Filler;
+
+void
+pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate)
+{
+	TupleDesc descriptor = CreateTemplateTupleDesc(2);
+	AttrNumber key = 1;
+	Oid less = Int8LessOperator;
+	Oid collation = InvalidOid;
+	bool nulls_first = false;
+
+	/* Plain storage keeps the long header, and so the alignment of what follows it. */
+	TupleDescInitEntry(descriptor, 1, "key", INT8OID, -1, 0);
+	TupleDescInitEntry(descriptor, 2, "unit", BYTEAOID, -1, 0);
+	TupleDescAttr(descriptor, 1)->attstorage = TYPSTORAGE_PLAIN;
+
+	spool->slot = MakeSingleTupleTableSlot(descriptor, &TTSOpsMinimalTuple);
+	spool->sort = tuplesort_begin_heap(descriptor, 1, &key, &less, &collation, &nulls_first,
+									   memory_kb, coordinate, TUPLESORT_NONE);
+}
+
+void
+pmr_spool_end(PmrSpool *spool)
+{
+	ExecDropSingleTupleTableSlot(spool->slot);
+	tuplesort_end(spool->sort);
+}
+
+static PmrPoint
+anchor_of(const PmrEntries *single, const PmrEntries *edges, int start, int end)
+{
+	PmrBox box = PMR_NO_BOX;
+
+	if (single != NULL && single->count > 0)
+		return single->nvertices > 0 ? single->vertices[0] : (PmrPoint){0, 0};
+	for (int i = start; i < end; i++)
+	{
+		PmrBox run = pmr_entry_box(edges, &edges->items[i]);
+
+		pmr_box_add_box(&box, &run);
+	}
+	return box.min;
+}
+
+static void
+append_entries(StringInfo bytes, const PmrEntries *list, int start, int end)
+{
+	enlargeStringInfo(bytes, Min(pmr_entries_space(list, start, end), MaxAllocSize));
+	for (int i = start; i < end; i++)
+		bytes->len += pmr_entry_encode(list, i, bytes->data + bytes->len)->header.size;
+}
+
+/* Sorts the row's single entry, if given, together with some of its edges. */
+static void
+put_unit(Filler *filler, const PmrEntries *single, int start, int end)
+{
+	PmrRow *row = &filler->row;
+	StringInfo bytes = &filler->bytes;
+	TupleTableSlot *slot = filler->slot;
+
+	CHECK_FOR_INTERRUPTS();
+	*(UnitHeader *) bytes->data = (UnitHeader){.link = row->link, .summary = row->summary};
+	bytes->len = sizeof(UnitHeader);
+	if (single != NULL)
+		append_entries(bytes, single, 0, single->count);
+	append_entries(bytes, &row->edges, start, end);
+	SET_VARSIZE(bytes->data, bytes->len);
+
+	ExecClearTuple(slot);
+	slot->tts_values[0] = Int64GetDatum(pmr_grid_key(anchor_of(single, &row->edges, start, end)));
+	slot->tts_values[1] = PointerGetDatum(bytes->data);
+	slot->tts_isnull[0] = slot->tts_isnull[1] = false;
+	tuplesort_puttupleslot(filler->spool->sort, ExecStoreVirtualTuple(slot));
+	filler->spool->counts.units++;
+}
+
+static void
+put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_alive, void *arg)
+{
+	Filler *filler = arg;
+	PmrRow *row = &filler->row;
+
+	pmr_row_read(row, tid, values[0], isnull[0]);
+	filler->spool->counts.index_rows++;
+	if (row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES)
+	{
+		put_unit(filler, &row->single, 0, row->edges.count);
+		return;
+	}
+	put_unit(filler, &row->single, 0, 0);
+	for (int start = 0, end; start < row->edges.count; start = end)
+	{
+		end = pmr_entries_group_end(&row->edges, start);
+		put_unit(filler, NULL, start, end);
+	}
+}
+
+/* Scans the table, or with a parallel scan, this process's share of it. */
+void
+pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, TableScanDesc scan,
+			   bool report_progress)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "pmr rows", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	Filler filler = {spool,
+					 MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
+
+	pmr_row_init(&filler.row);
+	initStringInfo(&filler.bytes);
+	MemoryContextSwitchTo(caller);
+	spool->counts.heap_rows =
+		table_index_build_scan(heap, index, info, true, report_progress, put_row, &filler, scan);
+	MemoryContextDelete(context);
+}
+
+/* The unit's lists must have been initialised. */
+void
+pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit)
+{
+	bool isnull;
+	const UnitHeader *header = (const UnitHeader *) DatumGetPointer(slot_getattr(slot, 2, &isnull));
+	const char *end = (const char *) header + VARSIZE(header);
+
+	unit->summary = header->summary;
+	unit->link = header->link;
+	pmr_entries_clear(&unit->single);
+	pmr_entries_clear(&unit->edges);
+	for (const char *next = (const char *) (header + 1); next < end;)
+	{
+		const PmrLeaf *tuple = (const PmrLeaf *) next;
+
+		if (!pmr_entries_decode(tuple->kind <= PMR_ENTRY_BOX ? &unit->single : &unit->edges, tuple))
+			elog(ERROR, "sorted pmr entry is not valid");
+		next += tuple->header.size;
+	}
+	unit->anchor = anchor_of(&unit->single, &unit->edges, 0, unit->edges.count);
+}

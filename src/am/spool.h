@@ -1,0 +1,44 @@
+/*
+ * spool.h
+ *	  The first half of a build: the table, cut into units and sorted for the loader.
+ */
+#ifndef PMR_SPOOL_H
+#define PMR_SPOOL_H
+
+#include "access/parallel.h"
+#include "access/tableam.h"
+#include "nodes/execnodes.h"
+#include "tree/load.h"
+#include "utils/tuplesort.h"
+
+typedef struct PmrSpoolCounts
+{
+	double heap_rows;
+	double index_rows;
+	int64 units;
+} PmrSpoolCounts;
+
+typedef struct PmrSpool
+{
+	Tuplesortstate *sort;
+	TupleTableSlot *slot; /* holds the unit last read */
+	PmrSpoolCounts counts;
+
+	/* For a parallel build. */
+	ParallelContext *parallel;
+	Snapshot snapshot;
+} PmrSpool;
+
+/* spool.c */
+extern void pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate);
+extern void pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info,
+						   TableScanDesc scan, bool report_progress);
+extern void pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit);
+extern void pmr_spool_end(PmrSpool *spool);
+
+/* parallel.c */
+extern bool pmr_spool_in_parallel(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info);
+extern void pmr_spool_end_parallel(PmrSpool *spool);
+extern PGDLLEXPORT void pmr_build_worker(dsm_segment *segment, shm_toc *toc);
+
+#endif

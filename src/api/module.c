@@ -1,0 +1,70 @@
+/*
+ * module.c
+ *	  Loading the library, and the functions that only the planner calls.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+#include "utils/guc.h"
+
+#include "am/am.h"
+#include "geom/kernel.h"
+#include "plan/planner.h"
+#include "tree/fault.h"
+
+PG_MODULE_MAGIC;
+
+void _PG_init(void); /* NOLINT(bugprone-reserved-identifier) */
+
+static bool enable_simd = true;
+
+static void
+assign_simd(bool enable, void *extra)
+{
+	pmr_choose_kernels(enable);
+}
+
+void
+_PG_init(void)
+{
+	DefineCustomBoolVariable(
+		"pmr.enable_postgis_paths",
+		"Lets pmr indexes serve PostGIS's functions, and enables the nearest scan.", NULL,
+		&pmr_enable_postgis_paths, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomBoolVariable("pmr.enable_tree_join", "Enables the planner's use of tree joins.",
+							 NULL, &pmr_enable_tree_join, true, PGC_USERSET, GUC_EXPLAIN, NULL,
+							 NULL, NULL);
+	DefineCustomBoolVariable("pmr.enable_simd",
+							 "Uses vector instructions if the processor has them.",
+							 "The answers are the same either way.", &enable_simd, true,
+							 PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, assign_simd, NULL);
+	MarkGUCPrefixReserved("pmr");
+
+	pmr_fault_hook = (PmrFaultHook *) find_rendezvous_variable("pmr_fault_hook");
+	pmr_define_options();
+	pmr_install_hooks();
+}
+
+PG_FUNCTION_INFO_V1(pmr_support);
+Datum
+pmr_support(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_POINTER(pmr_support_request((Node *) PG_GETARG_POINTER(0)));
+}
+
+PG_FUNCTION_INFO_V1(pmr_selectivity);
+Datum
+pmr_selectivity(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_FLOAT8(pmr_restriction_selectivity(
+		(PlannerInfo *) PG_GETARG_POINTER(0), (List *) PG_GETARG_POINTER(2), PG_GETARG_INT32(3)));
+}
+
+PG_FUNCTION_INFO_V1(pmr_joinsel);
+Datum
+pmr_joinsel(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_FLOAT8(pmr_join_selectivity((PlannerInfo *) PG_GETARG_POINTER(0),
+										  (List *) PG_GETARG_POINTER(2), PG_GETARG_INT16(3),
+										  (SpecialJoinInfo *) PG_GETARG_POINTER(4)));
+}

@@ -1,0 +1,159 @@
+/*
+ * box.h
+ *	  Points and axis-parallel boxes.
+ *
+ * Comparisons here are exact.  Distances are rounded, by less than the slack
+ * that mindist.h defines.
+ */
+#ifndef PMR_BOX_H
+#define PMR_BOX_H
+
+#include <math.h>
+
+typedef struct PmrPoint
+{
+	double x;
+	double y;
+} PmrPoint;
+
+/* Closed on every side. */
+typedef struct PmrBox
+{
+	PmrPoint min;
+	PmrPoint max;
+} PmrBox;
+
+/* Contains nothing, and leaves any box that it is added to unchanged. */
+#define PMR_NO_BOX ((PmrBox){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}})
+
+static inline bool
+pmr_same_point(PmrPoint a, PmrPoint b)
+{
+	return a.x == b.x && a.y == b.y;
+}
+
+static inline void
+pmr_box_add_point(PmrBox *box, PmrPoint p)
+{
+	box->min.x = Min(box->min.x, p.x);
+	box->min.y = Min(box->min.y, p.y);
+	box->max.x = Max(box->max.x, p.x);
+	box->max.y = Max(box->max.y, p.y);
+}
+
+static inline void
+pmr_box_add_box(PmrBox *box, const PmrBox *other)
+{
+	box->min.x = Min(box->min.x, other->min.x);
+	box->min.y = Min(box->min.y, other->min.y);
+	box->max.x = Max(box->max.x, other->max.x);
+	box->max.y = Max(box->max.y, other->max.y);
+}
+
+static inline PmrBox
+pmr_box_of(const PmrPoint *points, int count)
+{
+	PmrBox box = PMR_NO_BOX;
+
+	for (int i = 0; i < count; i++)
+		pmr_box_add_point(&box, points[i]);
+	return box;
+}
+
+/* A closed ring, anticlockwise. */
+static inline void
+pmr_box_outline(const PmrBox *box, PmrPoint ring[5])
+{
+	ring[0] = ring[4] = box->min;
+	ring[1] = (PmrPoint){box->max.x, box->min.y};
+	ring[2] = box->max;
+	ring[3] = (PmrPoint){box->min.x, box->max.y};
+}
+
+static inline PmrBox
+pmr_box_expand(const PmrBox *box, double margin)
+{
+	return (PmrBox){{box->min.x - margin, box->min.y - margin},
+					{box->max.x + margin, box->max.y + margin}};
+}
+
+static inline bool
+pmr_boxes_overlap(const PmrBox *a, const PmrBox *b)
+{
+	return a->min.x <= b->max.x && b->min.x <= a->max.x && a->min.y <= b->max.y &&
+		   b->min.y <= a->max.y;
+}
+
+static inline bool
+pmr_box_contains(const PmrBox *outer, const PmrBox *inner)
+{
+	return outer->min.x <= inner->min.x && inner->max.x <= outer->max.x &&
+		   outer->min.y <= inner->min.y && inner->max.y <= outer->max.y;
+}
+
+static inline bool
+pmr_box_holds(const PmrBox *box, PmrPoint p)
+{
+	return box->min.x <= p.x && p.x <= box->max.x && box->min.y <= p.y && p.y <= box->max.y;
+}
+
+/* The longer side. */
+static inline double
+pmr_box_extent(const PmrBox *box)
+{
+	double width = box->max.x - box->min.x;
+	double height = box->max.y - box->min.y;
+
+	return Max(width, height);
+}
+
+/* The largest absolute value of a coordinate. */
+static inline double
+pmr_box_magnitude(const PmrBox *box)
+{
+	double x = Max(-box->min.x, box->max.x);
+	double y = Max(-box->min.y, box->max.y);
+
+	return Max(x, y);
+}
+
+/* The square of the least distance between two boxes. */
+static inline double
+pmr_box_gap2(const PmrBox *a, const PmrBox *b)
+{
+	double dx = Max(a->min.x, b->min.x) - Min(a->max.x, b->max.x);
+	double dy = Max(a->min.y, b->min.y) - Min(a->max.y, b->max.y);
+
+	/* Twice the positive part, without a branch. */
+	dx += fabs(dx);
+	dy += fabs(dy);
+	return (dx * dx + dy * dy) * 0.25;
+}
+
+/* The square of the greatest distance between two boxes. */
+static inline double
+pmr_box_span2(const PmrBox *a, const PmrBox *b)
+{
+	double dx = Max(a->max.x - b->min.x, b->max.x - a->min.x);
+	double dy = Max(a->max.y - b->min.y, b->max.y - a->min.y);
+
+	return dx * dx + dy * dy;
+}
+
+static inline double
+pmr_float4_below(double value)
+{
+	float rounded = (float) value;
+
+	return rounded <= value ? rounded : nextafterf(rounded, -INFINITY);
+}
+
+/* The smallest float4 box around a box, which is what PostGIS's box operators compare. */
+static inline PmrBox
+pmr_box_to_float4(const PmrBox *box)
+{
+	return (PmrBox){{pmr_float4_below(box->min.x), pmr_float4_below(box->min.y)},
+					{-pmr_float4_below(-box->max.x), -pmr_float4_below(-box->max.y)}};
+}
+
+#endif

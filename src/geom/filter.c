@@ -1,0 +1,101 @@
+/*
+ * filter.c
+ *	  The 0-object and 1-object filters.
+ */
+#include "postgres.h"
+
+#include "geom/filter.h"
+
+/*
+ * Along one axis, squares of greatest distances between two intervals: from the
+ * better end of one to all of the other, and so on.
+ */
+typedef struct Spans
+{
+	double end_end;
+	double end_all;
+	double all_end;
+	double all_all;
+} Spans;
+
+static inline Spans
+spans2(double a_min, double a_max, double b_min, double b_max)
+{
+	double min_min = (a_min - b_min) * (a_min - b_min);
+	double min_max = (a_min - b_max) * (a_min - b_max);
+	double max_min = (a_max - b_min) * (a_max - b_min);
+	double max_max = (a_max - b_max) * (a_max - b_max);
+	double from_a_min = Max(min_min, min_max);
+	double from_a_max = Max(max_min, max_max);
+	double from_b_min = Max(min_min, max_min);
+	double from_b_max = Max(min_max, max_max);
+	double near_a_min = Min(min_min, min_max);
+	double near_a_max = Min(max_min, max_max);
+
+	return (Spans){Min(near_a_min, near_a_max), Min(from_a_min, from_a_max),
+				   Min(from_b_min, from_b_max), Max(from_a_min, from_a_max)};
+}
+
+/* MinMaxDist: over all pairs of sides, the least of their greatest distance. */
+double
+pmr_zero_object_bound2(const PmrBox *a, const PmrBox *b)
+{
+	Spans x = spans2(a->min.x, a->max.x, b->min.x, b->max.x);
+	Spans y = spans2(a->min.y, a->max.y, b->min.y, b->max.y);
+	double parallel = Min(x.end_end + y.all_all, x.all_all + y.end_end);
+	double perpendicular = Min(x.end_all + y.all_end, x.all_end + y.end_all);
+
+	return Min(parallel, perpendicular);
+}
+
+/* The same for an object and anything at all in the area, which need touch none of its sides. */
+double
+pmr_area_bound2(const PmrBox *object, const PmrBox *area)
+{
+	Spans x = spans2(object->min.x, object->max.x, area->min.x, area->max.x);
+	Spans y = spans2(object->min.y, object->max.y, area->min.y, area->max.y);
+
+	return Min(x.end_all + y.all_all, x.all_all + y.end_all);
+}
+
+/* Whether some vertex is surely near enough to the object in the other box. */
+bool
+pmr_run_passes_one_object(const PmrPoint *run, int nvertices, const PmrBox *other, double sure2)
+{
+	for (int i = 0; i < nvertices; i++)
+	{
+		Spans x = spans2(run[i].x, run[i].x, other->min.x, other->max.x);
+		Spans y = spans2(run[i].y, run[i].y, other->min.y, other->max.y);
+
+		if (Min(x.end_end + y.all_all, x.all_all + y.end_end) <= sure2)
+			return true;
+	}
+	return false;
+}
+
+static bool
+piece_passes(const PmrShape *shape, int level, int index, const PmrBox *other, double sure2)
+{
+	if (pmr_box_gap2(pmr_shape_box(shape, level, index), other) > sure2)
+		return false;
+	if (level == 0)
+		return pmr_run_passes_one_object(&shape->vertices[shape->sections[index].first],
+										 shape->sections[index].count, other, sure2);
+	for (int i = index * PMR_SHAPE_FANOUT; i < pmr_shape_children_end(shape, level, index); i++)
+	{
+		if (piece_passes(shape, level - 1, i, other, sure2))
+			return true;
+	}
+	return false;
+}
+
+bool
+pmr_shape_passes_one_object(const PmrShape *shape, const PmrBox *other, double sure2)
+{
+	double half_width = Min(other->max.x - other->min.x, other->max.y - other->min.y) / 2;
+
+	/* The best that a vertex can do is to lie halfway along a shorter side. */
+	if (half_width * half_width > sure2)
+		return false;
+	return piece_passes(shape, shape->top, 0, other, sure2);
+}

@@ -1,0 +1,98 @@
+/*
+ * serialized.h
+ *	  Reading and writing PostGIS's serialized geometry, versions 1 and 2.
+ *
+ * A value is a header, perhaps a float4 box, and its members in preorder.  The
+ * reader does not recurse and checks every count against the bytes that
+ * remain, so the size of a datum is the only limit on size and nesting.
+ */
+#ifndef PMR_SERIALIZED_H
+#define PMR_SERIALIZED_H
+
+#include "geom/box.h"
+#include "lib/stringinfo.h"
+
+/* The type codes that are not curves. */
+typedef enum PmrType
+{
+	PMR_TYPE_POINT = 1,
+	PMR_TYPE_LINE = 2,
+	PMR_TYPE_POLYGON = 3,
+	PMR_TYPE_MULTIPOINT = 4,
+	PMR_TYPE_MULTILINE = 5,
+	PMR_TYPE_MULTIPOLYGON = 6,
+	PMR_TYPE_COLLECTION = 7,
+	PMR_TYPE_POLYHEDRAL = 13,
+	PMR_TYPE_TRIANGLE = 14,
+	PMR_TYPE_TIN = 15
+} PmrType;
+
+/* No header is longer than this, without its varlena word. */
+#define PMR_MAX_HEADER_SIZE 44
+
+typedef struct PmrHeader
+{
+	int32 srid;
+	bool has_z;
+	bool has_m;
+	bool has_box;
+	int size;	/* without the varlena word */
+	PmrBox box; /* rounded outward to float4; of a polygon, only the shell counts */
+} PmrHeader;
+
+/* The vertices of one point, line or ring. */
+typedef struct PmrSequence
+{
+	PmrType type; /* point, line, polygon or triangle */
+	uint32 ring;  /* 0 unless it is a hole */
+	int count;
+	int stride; /* bytes from one vertex to the next */
+	const char *data;
+} PmrSequence;
+
+/* Where the reader is within one collection. */
+typedef struct PmrNesting
+{
+	uint32 member; /* from 1 */
+	uint32 members;
+} PmrNesting;
+
+typedef struct PmrReader
+{
+	PmrHeader header;
+	uint32 type;	   /* of the whole value */
+	bool met_curve;	   /* stopped at a curve, or at a type unknown to us */
+	bool met_empty;	   /* passed over something empty */
+	bool met_facets;   /* met a triangle, TIN or polyhedral surface */
+	PmrNesting *path;  /* outermost first, if pmr_reader_track_path() was called */
+	int depth;		   /* its length */
+	int path_capacity; /* private from here on */
+	const char *position;
+	const char *end;
+	uint64 members_left;
+	const char *ring_sizes;
+	uint32 rings;
+	uint32 next_ring;
+} PmrReader;
+
+extern void pmr_read_header(const struct varlena *value, PmrHeader *header);
+extern void pmr_peek_header(Datum geometry, PmrHeader *header);
+extern void pmr_reader_begin(PmrReader *reader, const struct varlena *value);
+extern void pmr_reader_track_path(PmrReader *reader);
+extern bool pmr_reader_next(PmrReader *reader, PmrSequence *sequence);
+extern void pmr_check_same_srid(int32 a, int32 b);
+
+static inline PmrPoint
+pmr_sequence_point(const PmrSequence *sequence, int index)
+{
+	PmrPoint p;
+
+	memcpy(&p, sequence->data + (Size) index * sequence->stride, sizeof(p));
+	return p;
+}
+
+extern void pmr_write_header(StringInfo out, const PmrHeader *like);
+extern void pmr_write_member(StringInfo out, PmrType type, uint32 count);
+extern Datum pmr_write_end(StringInfo out);
+
+#endif

@@ -1,0 +1,343 @@
+/*
+ * change.c
+ *	  Changes to chains, logged so that SP-GiST's replay repeats them byte for byte.
+ *
+ * Replay takes its locks one page at a time, in an order that keeps a standby's
+ * readers safe, and resolves conflicts with them when a redirect expires.
+ */
+#include "postgres.h"
+
+#include "access/spgxlog.h"
+#include "access/transam.h"
+#include "access/xact.h"
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+#include "utils/rel.h"
+
+#include "compat.h"
+#include "tree/change.h"
+
+/* The tuples that one record inserts, in the order in which they were added. */
+typedef struct Inserted
+{
+	int count;
+	Size size;
+	OffsetNumber offsets[2 * MaxIndexTuplesPerPage];
+	uint8 on_destination[2 * MaxIndexTuplesPerPage];
+	char tuples[2 * BLCKSZ];
+} Inserted;
+
+/* A redirect lasts until this is older than every snapshot that may have read the old link. */
+static TransactionId
+redirect_xid(void)
+{
+	TransactionId xid = GetTopTransactionIdIfAny();
+
+	return TransactionIdIsValid(xid) ? xid : ReadNextTransactionId();
+}
+
+static inline void *
+tuple_on(Buffer buffer, OffsetNumber offset)
+{
+	Page page = BufferGetPage(buffer);
+
+	return PageGetItem(page, PageGetItemId(page, offset));
+}
+
+static void
+set_link(const PmrPlace *place, Buffer buffer, OffsetNumber offset)
+{
+	ItemPointerSet(pmr_inner_link(tuple_on(place->buffer, place->offset), place->link),
+				   BufferGetBlockNumber(buffer), offset);
+}
+
+static void
+prepare(const PmrTarget *target, uint16 page_flags)
+{
+	if (target->is_new)
+		SpGistInitBuffer(target->buffer, page_flags);
+}
+
+/*
+ * Marks the changed pages dirty and logs the record, whose data is registered if
+ * WAL is needed.  Page i, unless it is InvalidBuffer, is the record's block i.
+ */
+static void
+finish(Relation index, uint8 record_type, const PmrTarget *pages, int npages)
+{
+	XLogRecPtr position;
+
+	for (int i = 0; i < npages; i++)
+	{
+		if (!BufferIsValid(pages[i].buffer))
+			continue;
+		MarkBufferDirty(pages[i].buffer);
+		if (RelationNeedsWAL(index))
+			XLogRegisterBuffer(i, pages[i].buffer,
+							   REGBUF_STANDARD | (pages[i].is_new ? REGBUF_WILL_INIT : 0));
+	}
+	if (!RelationNeedsWAL(index))
+		return;
+	position = XLogInsert(RM_SPGIST_ID, record_type);
+	for (int i = 0; i < npages; i++)
+	{
+		if (BufferIsValid(pages[i].buffer))
+			PageSetLSN(BufferGetPage(pages[i].buffer), position);
+	}
+}
+
+/* Adds one entry: as a new chain if there is a place to link it from, or else to a chain. */
+static OffsetNumber
+add_leaf(Relation index, const PmrTarget *target, const PmrPlace *place, OffsetNumber head,
+		 bool dead, const PmrEntries *list, int entry)
+{
+	PmrTarget pages[2] = {*target, {place ? place->buffer : InvalidBuffer}};
+	Page page = BufferGetPage(target->buffer);
+	PGAlignedBlock space;
+	PmrLeaf *tuple = pmr_entry_encode(list, entry, space.data);
+	spgxlogAddLeaf record = {.newPage = target->is_new, .offnumHeadLeaf = head};
+
+	START_CRIT_SECTION();
+	prepare(target, SPGIST_LEAF);
+	if (place != NULL)
+	{
+		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size, NULL);
+		record.offnumParent = place->offset;
+		record.nodeI = place->link;
+		set_link(place, target->buffer, record.offnumLeaf);
+	}
+	else if (dead)
+	{
+		PageIndexTupleDelete(page, head);
+		record.offnumLeaf = PageAddItem(page, (Item) tuple, tuple->header.size, head, false, false);
+		if (record.offnumLeaf != head)
+			elog(ERROR, "failed to replace a dead tuple in \"%s\"", RelationGetRelationName(index));
+	}
+	else
+	{
+		/* It goes second, so that the link to the head stands. */
+		SGLT_SET_NEXTOFFSET(&tuple->header,
+							SGLT_GET_NEXTOFFSET((SpGistLeafTuple) tuple_on(target->buffer, head)));
+		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size, NULL);
+		SGLT_SET_NEXTOFFSET((SpGistLeafTuple) tuple_on(target->buffer, head), record.offnumLeaf);
+	}
+
+	if (RelationNeedsWAL(index))
+	{
+		XLogBeginInsert();
+		XLogRegisterData((char *) &record, sizeof(record));
+		XLogRegisterData((char *) tuple, tuple->header.size);
+	}
+	finish(index, XLOG_SPGIST_ADD_LEAF, pages, lengthof(pages));
+	END_CRIT_SECTION();
+	return record.offnumLeaf;
+}
+
+/* The page must have room.  The chain's link must be locked, in either mode. */
+void
+pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
+				 const PmrEntries *list, int start)
+{
+	PmrTarget target = {.buffer = buffer};
+
+	for (int i = start; i < list->count; i++)
+		add_leaf(index, &target, NULL, head, dead && i == start, list, i);
+}
+
+/* Puts the entries, which must fit in one chain, at a link that leads nowhere. */
+void
+pmr_start_chain(Relation index, const PmrPlace *place, const PmrEntries *list, Size spare)
+{
+	PmrRequest request = {.leaf = true,
+						  .count = list->count,
+						  .space = pmr_entries_space(list, 0, list->count),
+						  .spare = spare,
+						  .held = {place->buffer}};
+	PmrTarget target = pmr_find_space(index, &request);
+	OffsetNumber head = add_leaf(index, &target, place, InvalidOffsetNumber, false, list, 0);
+
+	pmr_extend_chain(index, target.buffer, head, false, list, 1);
+	pmr_release_target(&target);
+}
+
+/* Adds a chain to a page and to the record's list.  Returns its head. */
+static OffsetNumber
+insert_chain(Relation index, Buffer buffer, const PmrEntries *list, bool on_destination,
+			 Inserted *inserted)
+{
+	OffsetNumber head = pmr_page_add_chain(BufferGetPage(buffer), list, 0, list->count);
+	PmrChainInfo chain;
+
+	pmr_page_survey_chain(index, buffer, head, &chain);
+	for (int i = chain.count - 1; i >= 0; i--)
+	{
+		const PmrLeaf *tuple = tuple_on(buffer, chain.offsets[i]);
+
+		inserted->offsets[inserted->count] = chain.offsets[i];
+		inserted->on_destination[inserted->count++] = on_destination;
+		memcpy(inserted->tuples + inserted->size, tuple, tuple->header.size);
+		inserted->size += tuple->header.size;
+	}
+	return head;
+}
+
+/* Moves a chain, whose entries are "old", to a page with room for more, and adds those. */
+void
+pmr_move_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainInfo *chain,
+			   PmrEntries *old, const PmrEntries *more, Size spare)
+{
+	PmrRequest request = {.leaf = true,
+						  .count = old->count + more->count,
+						  .space = chain->space + pmr_entries_space(more, 0, more->count),
+						  .spare = spare,
+						  .source = BufferGetBlockNumber(buffer),
+						  .held = {place->buffer, buffer}};
+	PmrTarget target = pmr_find_space(index, &request);
+	PmrTarget pages[3] = {{buffer}, target, {place->buffer}};
+	spgxlogMoveLeafs record = {.nMoves = chain->count,
+							   .newPage = target.is_new,
+							   .replaceDead = chain->dead,
+							   .offnumParent = place->offset,
+							   .nodeI = place->link,
+							   .stateSrc.PMR_REDIRECT_XID = redirect_xid()};
+	Inserted *inserted = palloc(sizeof(Inserted));
+	ItemPointerData head;
+
+	/* The record always carries exactly one new entry. */
+	pmr_entries_append(old, more, 0, 1);
+	inserted->count = inserted->size = 0;
+
+	START_CRIT_SECTION();
+	prepare(&target, SPGIST_LEAF);
+	ItemPointerSet(&head, BufferGetBlockNumber(target.buffer),
+				   insert_chain(index, target.buffer, old, true, inserted));
+	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &head,
+					record.stateSrc.PMR_REDIRECT_XID);
+	set_link(place, target.buffer, ItemPointerGetOffsetNumber(&head));
+
+	if (RelationNeedsWAL(index))
+	{
+		XLogBeginInsert();
+		XLogRegisterData((char *) &record, SizeOfSpgxlogMoveLeafs);
+		XLogRegisterData((char *) chain->offsets, chain->count * sizeof(OffsetNumber));
+		XLogRegisterData((char *) inserted->offsets, inserted->count * sizeof(OffsetNumber));
+		XLogRegisterData(inserted->tuples, inserted->size);
+	}
+	finish(index, XLOG_SPGIST_MOVE_LEAFS, pages, lengthof(pages));
+	END_CRIT_SECTION();
+
+	pmr_extend_chain(index, target.buffer, ItemPointerGetOffsetNumber(&head), false, more, 1);
+	pmr_release_target(&target);
+	pfree(inserted);
+}
+
+/*
+ * Chooses the new chains that go to a second page, as few bytes as possible, and
+ * describes them in *request.  Returns a bit for each, or -1 if none will do.
+ */
+static int
+place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_LINKS],
+			PmrRequest *request)
+{
+	const Size stub = SGDTSIZE + sizeof(ItemIdData);
+	Size room =
+		PageGetExactFreeSpace(source) + (chain->dead ? 0 : chain->space - chain->count * stub);
+	int placeholders = SpGistPageGetOpaque(source)->nPlaceholder + chain->count - 1;
+	Size spaces[PMR_LINKS];
+	int best = -1;
+
+	for (int i = 0; i < PMR_LINKS; i++)
+		spaces[i] = pmr_entries_space(&parts[i], 0, parts[i].count);
+	for (int choice = 0; choice < 1 << PMR_LINKS; choice++)
+	{
+		Size space[2] = {0};
+		int count[2] = {0};
+
+		for (int i = 0; i < PMR_LINKS; i++)
+		{
+			space[choice >> i & 1] += spaces[i];
+			count[choice >> i & 1] += parts[i].count;
+		}
+		if (space[0] <= room + Min(placeholders, count[0]) * stub && space[1] <= PMR_CHAIN_SPACE &&
+			(best < 0 || space[1] < request->space))
+		{
+			best = choice;
+			request->space = space[1];
+			request->count = count[1];
+		}
+	}
+	return best;
+}
+
+/*
+ * Replaces a chain with a divided block whose links lead to the parts.  Returns
+ * false, having done nothing, if they do not fit on the record's two leaf pages.
+ */
+bool
+pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainInfo *chain,
+				const PmrBlock *block, const PmrEntries parts[PMR_LINKS])
+{
+	PmrRequest request = {
+		.leaf = true, .source = BufferGetBlockNumber(buffer), .held = {place->buffer, buffer}};
+	int moving = place_parts(BufferGetPage(buffer), chain, parts, &request);
+	PmrTarget pages[4] = {{buffer}};
+	PmrTarget *destination = &pages[1];
+	PmrTarget *home = &pages[2];
+	PmrInner divided = pmr_make_divided(block);
+	spgxlogPickSplit record = {.nDelete = chain->count,
+							   .offnumParent = place->offset,
+							   .nodeI = place->link,
+							   .stateSrc.PMR_REDIRECT_XID = redirect_xid()};
+	Inserted *inserted;
+	ItemPointerData redirect;
+
+	if (moving < 0)
+		return false;
+	if (request.count > 0)
+		*destination = pmr_find_space(index, &request);
+	*home = pmr_find_inner_space(index, place->buffer);
+	record.initDest = destination->is_new;
+	record.initInner = home->is_new;
+	record.innerIsParent = home->borrowed;
+	if (!home->borrowed)
+		pages[3].buffer = place->buffer;
+	inserted = palloc(sizeof(Inserted));
+	inserted->count = inserted->size = 0;
+
+	START_CRIT_SECTION();
+	prepare(destination, SPGIST_LEAF);
+	prepare(home, 0);
+	record.offnumInner = pmr_page_add(BufferGetPage(home->buffer), &divided, sizeof(divided), NULL);
+	ItemPointerSet(&redirect, BufferGetBlockNumber(home->buffer), record.offnumInner);
+	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &redirect,
+					record.stateSrc.PMR_REDIRECT_XID);
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		int page = moving >> i & 1;
+
+		if (parts[i].count > 0)
+			ItemPointerSet(pmr_inner_link(&divided, i), BufferGetBlockNumber(pages[page].buffer),
+						   insert_chain(index, pages[page].buffer, &parts[i], page, inserted));
+	}
+	memcpy(tuple_on(home->buffer, record.offnumInner), &divided, sizeof(divided));
+	set_link(place, home->buffer, record.offnumInner);
+	record.nInsert = inserted->count;
+
+	if (RelationNeedsWAL(index))
+	{
+		XLogBeginInsert();
+		XLogRegisterData((char *) &record, SizeOfSpgxlogPickSplit);
+		XLogRegisterData((char *) chain->offsets, chain->count * sizeof(OffsetNumber));
+		XLogRegisterData((char *) inserted->offsets, inserted->count * sizeof(OffsetNumber));
+		XLogRegisterData((char *) inserted->on_destination, inserted->count);
+		XLogRegisterData((char *) &divided, sizeof(divided));
+		XLogRegisterData(inserted->tuples, inserted->size);
+	}
+	finish(index, XLOG_SPGIST_PICKSPLIT, pages, lengthof(pages));
+	END_CRIT_SECTION();
+
+	pmr_release_target(destination);
+	pmr_release_target(home);
+	pfree(inserted);
+	return true;
+}

@@ -1,0 +1,303 @@
+/*
+ * check.c
+ *	  Checking the tree's entries against their blocks, each other and the table.
+ *
+ * A row that is invisible to our snapshot may be half inserted, for now or for
+ * good.  So only a visible row's ledger has to be right.
+ */
+#include "postgres.h"
+
+#include "access/heapam.h"
+#include "access/tableam.h"
+#include "access/xlog.h"
+#include "catalog/index.h"
+#include "catalog/pg_am.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "tree/check.h"
+#include "tree/ledger.h"
+#include "tree/rowset.h"
+#include "tree/walk.h"
+
+typedef struct Account
+{
+	ItemPointerData row;
+	char status;
+	bool in_table;
+	int singles;
+	BlockNumber seen_at;
+	PmrLedger ledger;
+} Account;
+
+#define SH_PREFIX accounts
+#define SH_ELEMENT_TYPE Account
+#define SH_KEY_TYPE ItemPointerData
+#define SH_KEY row
+#define SH_HASH_KEY(table, key) pmr_row_hash(key)
+#define SH_EQUAL(table, a, b) (memcmp(&(a), &(b), sizeof(ItemPointerData)) == 0)
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+typedef struct Checker
+{
+	PmrVisitor visitor;
+	Relation heap;
+	Snapshot snapshot;
+	bool on_standby;
+
+	/* The rows are dealt out among passes, to stay within maintenance_work_mem. */
+	uint32 pass;
+	uint32 passes;
+	accounts_hash *accounts;
+
+	int32 srid; /* of the tree being walked */
+	int link;
+	PmrRow row;
+} Checker;
+
+static void row_damaged(const Checker *checker, ItemPointerData row, BlockNumber blkno,
+						const char *what) pg_attribute_noreturn();
+
+static void
+row_damaged(const Checker *checker, ItemPointerData row, BlockNumber blkno, const char *what)
+{
+	pmr_damaged(checker->visitor.read->index, blkno,
+				psprintf("Row (%u,%u) %s.", ItemPointerGetBlockNumberNoCheck(&row),
+						 ItemPointerGetOffsetNumberNoCheck(&row), what));
+}
+
+static bool
+is_in_pass(const Checker *checker, ItemPointerData row)
+{
+	return ItemPointerGetBlockNumberNoCheck(&row) % checker->passes == checker->pass;
+}
+
+static uint64
+list_number(int32 srid, int link)
+{
+	return (uint64) (uint32) srid * PMR_LINKS + link;
+}
+
+static void
+check_node(PmrVisitor *visitor, const PmrNode *node)
+{
+	BlockNumber blkno = ItemPointerGetBlockNumber(&visitor->read->found);
+
+	if (node->retired && !((Checker *) visitor)->on_standby)
+		pmr_damaged(visitor->read->index, blkno, "A merged block is still in the tree.");
+	if (!pmr_block_is_on_grid(&node->block))
+		pmr_damaged(visitor->read->index, blkno, "A divided block is not on the grid.");
+}
+
+static bool
+belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *block, int link)
+{
+	const PmrPoint *vertices = pmr_entry_vertices(entries, entry);
+	PmrBox box = pmr_entry_box(entries, entry);
+
+	for (int i = 0; i < entry->nvertices; i++)
+	{
+		if (!pmr_is_regular(vertices[i].x) || !pmr_is_regular(vertices[i].y))
+			return false;
+	}
+	if (link == PMR_SRID_BOXES)
+		return entry->kind == PMR_ENTRY_BOX && pmr_block_holds(block, box.min) &&
+			   pmr_box_extent(&box) <= block->side;
+	if (link != PMR_SRID_EDGES)
+		return entry->kind == PMR_ENTRY_ROW;
+	for (int i = 0; i < entry->nvertices - 1; i++)
+	{
+		if (!pmr_segment_meets_block(&vertices[i], block))
+			return false;
+	}
+	return entry->kind >= PMR_ENTRY_POINT;
+}
+
+static void
+check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries)
+{
+	Checker *checker = (Checker *) visitor;
+	BlockNumber blkno = ItemPointerGetBlockNumber(&visitor->read->found);
+
+	for (int i = 0; i < entries->count; i++)
+	{
+		const PmrEntry *entry = &entries->items[i];
+		Account *account;
+		bool found;
+
+		if (!is_in_pass(checker, entry->row))
+			continue;
+		if (!belongs(entries, entry, block, checker->link))
+			row_damaged(checker, entry->row, blkno,
+						"has an entry in a block that it does not meet");
+		account = accounts_insert(checker->accounts, entry->row, &found);
+		if (!found)
+			*account = (Account){.row = entry->row, .status = account->status};
+		account->seen_at = blkno;
+		account->singles += checker->link != PMR_SRID_EDGES;
+		pmr_ledger_add(&account->ledger, entries, entry, block,
+					   list_number(checker->srid, checker->link));
+	}
+}
+
+static void
+walk_index(Checker *checker)
+{
+	PmrReadState *read = checker->visitor.read;
+
+	pmr_read_roots(read);
+	checker->srid = 0;
+	checker->link = PMR_NULL_ROWS;
+	pmr_walk(&checker->visitor, pmr_null_slot(read));
+	for (int i = 0; i < read->ntrees; i++)
+	{
+		checker->srid = read->trees[i].summary.srid;
+		if (pmr_find_tree(read, checker->srid) != &read->trees[i])
+			pmr_damaged(read->index, ItemPointerGetBlockNumber(&read->trees[i].tid),
+						"An SRID is listed twice.");
+		for (checker->link = 0; checker->link < PMR_SRID_NEXT; checker->link++)
+			pmr_walk(&checker->visitor, pmr_tree_slot(&read->trees[i], checker->link));
+	}
+}
+
+static void
+add_to_ledger(PmrLedger *ledger, const PmrEntries *entries, int32 srid, int link)
+{
+	for (int i = 0; i < entries->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		pmr_ledger_add(ledger, entries, &entries->items[i], &PMR_ROOT_BLOCK,
+					   list_number(srid, link));
+	}
+}
+
+static void
+check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive, void *arg)
+{
+	Checker *checker = arg;
+	PmrRow *row = &checker->row;
+	PmrLedger expected = {0};
+	const PmrTree *tree;
+	Account *account;
+
+	if (!is_in_pass(checker, *tid))
+		return;
+	account = accounts_lookup(checker->accounts, *tid);
+	if (account == NULL)
+		row_damaged(checker, *tid, SPGIST_ROOT_BLKNO, "of the table is not in the index");
+	account->in_table = true;
+
+	pmr_row_read(row, tid, values[0], isnull[0]);
+	add_to_ledger(&expected, &row->single, row->summary.srid, row->link);
+	add_to_ledger(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
+	if (expected.content != account->ledger.content)
+		row_damaged(checker, *tid, account->seen_at, "has entries that do not match its geometry");
+
+	tree = pmr_find_tree(checker->visitor.read, row->summary.srid);
+	if (tree != NULL &&
+		(tree->summary.level < row->summary.level || (row->summary.flags & ~tree->summary.flags)))
+		row_damaged(checker, *tid, ItemPointerGetBlockNumberNoCheck(&tree->tid),
+					"is beyond what its SRID's tuple allows for");
+}
+
+static void
+scan_table(Checker *checker)
+{
+	Relation index = checker->visitor.read->index;
+	IndexInfo *info = BuildIndexInfo(index);
+
+	/* As in a concurrent build, exactly the visible rows are passed on. */
+	info->ii_Concurrent = true;
+	info->ii_ExclusionOps = NULL;
+	table_index_build_scan(
+		checker->heap, index, info, true, false, check_table_row, checker,
+		table_beginscan_strat(checker->heap, checker->snapshot, 0, NULL, true, true));
+}
+
+/* Whether an index may point at the slot: it holds a row, or one that VACUUM has yet to finish. */
+static bool
+slot_is_in_use(Relation heap, BlockNumber nblocks, ItemPointerData row)
+{
+	OffsetNumber offset = ItemPointerGetOffsetNumber(&row);
+	Buffer buffer;
+	Page page;
+	bool in_use = false;
+
+	if (ItemPointerGetBlockNumber(&row) >= nblocks)
+		return false;
+	if (heap->rd_rel->relam != HEAP_TABLE_AM_OID)
+		return true;
+	buffer = ReadBuffer(heap, ItemPointerGetBlockNumber(&row));
+	page = BufferGetPage(buffer);
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	if (offset <= PageGetMaxOffsetNumber(page))
+	{
+		ItemId item = PageGetItemId(page, offset);
+
+		in_use = ItemIdIsNormal(item)
+					 ? !HeapTupleHeaderIsHeapOnly((HeapTupleHeader) PageGetItem(page, item))
+					 : ItemIdIsUsed(item);
+	}
+	UnlockReleaseBuffer(buffer);
+	return in_use;
+}
+
+static void
+audit(Checker *checker, bool against_heap)
+{
+	BlockNumber nblocks = RelationGetNumberOfBlocks(checker->heap);
+	accounts_iterator iterator;
+	const Account *account;
+
+	accounts_start_iterate(checker->accounts, &iterator);
+	while ((account = accounts_iterate(checker->accounts, &iterator)) != NULL)
+	{
+		ItemPointerData row = account->row;
+		const char *problem = NULL;
+
+		CHECK_FOR_INTERRUPTS();
+		if (against_heap && !account->in_table && !checker->on_standby &&
+			!slot_is_in_use(checker->heap, nblocks, row))
+			row_damaged(checker, row, account->seen_at, "is in the index, but not in the table");
+
+		if (account->ledger.balance != 0)
+			problem = "lacks a q-edge or cover, or has a wrong winding number";
+		else if (account->singles != 1)
+			problem = "is not listed exactly once";
+		else if (against_heap && !account->in_table)
+			problem = "is in the index, but should not be";
+		if (problem != NULL && ItemPointerGetBlockNumber(&row) < nblocks &&
+			table_index_fetch_tuple_check(checker->heap, &row, checker->snapshot, NULL))
+			row_damaged(checker, account->row, account->seen_at, problem);
+	}
+}
+
+void
+pmr_check_entries(Relation heap, Relation index, bool against_heap)
+{
+	PmrReadState read;
+	double needed = Max(heap->rd_rel->reltuples, 0) * sizeof(Account) * 2;
+	Checker checker = {.visitor = {&read, check_node, check_chain, NULL},
+					   .heap = heap,
+					   .snapshot = RegisterSnapshot(GetLatestSnapshot()),
+					   .on_standby = RecoveryInProgress(),
+					   .passes = 1 + needed / (maintenance_work_mem * 1024.0)};
+
+	pmr_read_begin(&read, index, false);
+	pmr_row_init(&checker.row);
+	for (checker.pass = 0; checker.pass < checker.passes; checker.pass++)
+	{
+		checker.accounts = accounts_create(CurrentMemoryContext, 1024, NULL);
+		walk_index(&checker);
+		if (against_heap)
+			scan_table(&checker);
+		audit(&checker, against_heap);
+		accounts_destroy(checker.accounts);
+	}
+	pmr_read_end(&read);
+	UnregisterSnapshot(checker.snapshot);
+}

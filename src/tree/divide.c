@@ -1,0 +1,278 @@
+/*
+ * divide.c
+ *	  Dividing a block's entries among its quadrants, and gathering them again.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "tree/divide.h"
+
+/*
+ * A split copies a long q-edge into up to three quadrants and brings it no
+ * nearer to being alone.  So a block splits only if one q-edge in SHORT_SHARE is
+ * short, meaning at most SHORT_SIDES of its sides across.  The copies are then
+ * paid for by short q-edges, of which each can do so only in a bounded number of
+ * blocks on each level, and the size stays linear.  With these values, real road
+ * maps split much as they would without the rule.
+ */
+#define SHORT_SIDES 4
+#define SHORT_SHARE 4
+
+void
+pmr_footprint_add(PmrFootprint *footprint, const PmrEntries *list)
+{
+	for (int i = 0; i < list->count; i++)
+	{
+		const PmrEntry *entry = &list->items[i];
+		PmrBox box = pmr_entry_box(list, entry);
+
+		if (entry->kind == PMR_ENTRY_BOX)
+		{
+			double extent = pmr_box_extent(&box);
+
+			footprint->least_side = Max(footprint->least_side, extent);
+			box.max = box.min;
+		}
+		pmr_box_add_box(&footprint->box, &box);
+		footprint->has_rings |= entry->kind == PMR_ENTRY_RING;
+		footprint->has_windings |= entry->ring.winding != 0 || entry->nvertices == 0;
+	}
+}
+
+/* The quadrant that pmr_divide() would pass all the entries to unchanged, or -1. */
+int
+pmr_sole_quadrant(const PmrFootprint *footprint, const PmrBlock *block)
+{
+	int quadrant = pmr_quadrant_of(block, footprint->box.min);
+
+	/* A ring that leaves the block may enclose parts of it that it never comes near. */
+	if (quadrant != pmr_quadrant_of(block, footprint->box.max) || footprint->has_windings ||
+		footprint->least_side > block->side / 2 ||
+		(footprint->has_rings && !pmr_footprint_is_within(footprint, block)))
+		return -1;
+	return quadrant;
+}
+
+/* The smallest block in the outer one that takes the entries, and the inner block if given. */
+PmrBlock
+pmr_smallest_block(const PmrFootprint *footprint, const PmrBlock *outer, const PmrBlock *inner)
+{
+	PmrBlock block = *outer;
+
+	while (inner != NULL ? block.side > inner->side : pmr_block_is_divisible(&block))
+	{
+		int quadrant = pmr_sole_quadrant(footprint, &block);
+
+		if (quadrant < 0 || (inner != NULL && quadrant != pmr_quadrant_of(&block, inner->corner)))
+			break;
+		block = pmr_block_quadrant(&block, quadrant);
+	}
+	return block;
+}
+
+static int
+count_short(const PmrEntries *list, double side)
+{
+	int count = 0;
+
+	for (int i = 0; i < list->count; i++)
+	{
+		const PmrEntry *entry = &list->items[i];
+		const PmrPoint *vertices = pmr_entry_vertices(list, entry);
+		double longest = entry->kind == PMR_ENTRY_BOX ? side / 2 : side * SHORT_SIDES;
+
+		for (int j = 0; j < entry->nvertices - 1; j++)
+			count += fabs(vertices[j + 1].x - vertices[j].x) <= longest &&
+					 fabs(vertices[j + 1].y - vertices[j].y) <= longest;
+	}
+	return count;
+}
+
+/*
+ * Whether dividing would separate the entries of a block: the list, and perhaps
+ * more.  *smallest is the block to divide, which skips levels that would be empty.
+ */
+bool
+pmr_split_separates(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
+					PmrBlock *smallest)
+{
+	PmrFootprint footprint = PMR_NO_FOOTPRINT;
+	int64 weight = pmr_entries_weight(list);
+	int64 nshort;
+
+	pmr_footprint_add(&footprint, list);
+	if (more != NULL)
+	{
+		pmr_footprint_add(&footprint, more);
+		weight += pmr_entries_weight(more);
+	}
+	*smallest = *block;
+	if (weight == 0)
+		return false;
+
+	*smallest = pmr_smallest_block(&footprint, block, NULL);
+	nshort = count_short(list, smallest->side) + (more ? count_short(more, smallest->side) : 0);
+	return pmr_block_is_divisible(smallest) && nshort * SHORT_SHARE >= weight;
+}
+
+/*
+ * Whether it is any use to split a block, and if so, which block to divide.
+ * Entries that cannot be separated are at least confined to their smallest
+ * block, where they are in the way of fewest searches.
+ */
+bool
+pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
+			   PmrBlock *divided)
+{
+	if (pmr_split_separates(list, more, block, divided))
+		return true;
+	if (divided->side == block->side)
+		return false;
+	*divided = pmr_block_parent(divided);
+	return true;
+}
+
+/* A ring entry's share of its polygon's winding number at a point of the block. */
+int
+pmr_entry_winding(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block, PmrPoint p)
+{
+	int change =
+		pmr_winding_change(pmr_entry_vertices(list, entry), entry->nvertices, block->corner, p);
+
+	return entry->ring.winding + (entry->flags & PMR_ENTRY_REVERSED ? -change : change);
+}
+
+/* Gives each quadrant the stretches of a run that meet it, with no share of the winding. */
+static void
+divide_run(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block,
+		   PmrEntries *parts[PMR_LINKS])
+{
+	const PmrPoint *vertices = pmr_entry_vertices(list, entry);
+	int starts[PMR_QUADRANTS] = {0};
+	int open = 0;
+
+	for (int i = 0; i < entry->nvertices; i++)
+	{
+		int met = i < entry->nvertices - 1 ? pmr_segment_quadrants(&vertices[i], block) : 0;
+
+		for (int q = 0; met != open && q < PMR_QUADRANTS; q++)
+		{
+			if (met & ~open & (1 << q))
+				starts[q] = i;
+			else if (open & ~met & (1 << q))
+				pmr_entries_add(parts[q], entry, &vertices[starts[q]], i + 1 - starts[q])
+					->ring.winding = 0;
+		}
+		open = met;
+	}
+}
+
+static void
+add_cover(PmrEntries *list, const PmrEntry *like, int winding)
+{
+	PmrEntry *cover;
+
+	if (winding == 0)
+		return;
+	cover = pmr_entries_add(list, like, NULL, 0);
+	cover->flags &= ~PMR_ENTRY_REVERSED;
+	cover->ring.winding = winding;
+}
+
+/* In each quadrant, the group's first entry carries the winding number, or else a cover does. */
+static void
+divide_group(const PmrEntries *list, int start, int end, const PmrBlock *block,
+			 PmrEntries *parts[PMR_LINKS])
+{
+	int windings[PMR_QUADRANTS] = {0};
+	int firsts[PMR_QUADRANTS];
+	PmrPoint corners[PMR_QUADRANTS];
+	bool has_edges = false;
+
+	for (int q = 0; q < PMR_QUADRANTS; q++)
+	{
+		firsts[q] = parts[q]->count;
+		corners[q] = pmr_block_quadrant(block, q).corner;
+	}
+	for (int i = start; i < end; i++)
+	{
+		const PmrEntry *entry = &list->items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		has_edges |= entry->nvertices > 0;
+		divide_run(list, entry, block, parts);
+		windings[0] += entry->ring.winding;
+		for (int q = 1; q < PMR_QUADRANTS; q++)
+			windings[q] += pmr_entry_winding(list, entry, block, corners[q]);
+	}
+
+	if (!has_edges)
+	{
+		add_cover(parts[PMR_OWN_LINK], &list->items[start], windings[0]);
+		return;
+	}
+	for (int q = 0; q < PMR_QUADRANTS; q++)
+	{
+		if (parts[q]->count > firsts[q])
+			parts[q]->items[firsts[q]].ring.winding = windings[q];
+		else
+			add_cover(parts[q], &list->items[start], windings[q]);
+	}
+}
+
+/* Adds the block's entries to the lists for its five links. */
+void
+pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_LINKS])
+{
+	for (int start = 0, end; start < list->count; start = end)
+	{
+		const PmrEntry *entry = &list->items[start];
+
+		CHECK_FOR_INTERRUPTS();
+		end = pmr_entries_group_end(list, start);
+		if (entry->kind == PMR_ENTRY_RING)
+			divide_group(list, start, end, block, parts);
+		else if (entry->kind == PMR_ENTRY_BOX)
+		{
+			PmrBox box = pmr_entry_box(list, entry);
+			bool large = pmr_box_extent(&box) > block->side / 2;
+
+			pmr_entries_append(parts[large ? PMR_OWN_LINK : pmr_quadrant_of(block, box.min)], list,
+							   start, end);
+		}
+		else
+			divide_run(list, entry, block, parts);
+	}
+}
+
+/*
+ * Undoes pmr_divide() for one link of the block.  A segment is taken from the
+ * first quadrant that it meets, and so only once.  Winding numbers come from the
+ * south-west quadrant, which shares the block's corner.
+ */
+void
+pmr_gather(PmrEntries *list, const PmrEntries *part, const PmrBlock *block, int link)
+{
+	for (int i = 0; i < part->count; i++)
+	{
+		const PmrEntry *entry = &part->items[i];
+		const PmrPoint *vertices = pmr_entry_vertices(part, entry);
+		int start = 0;
+
+		if (link == 0 || link == PMR_OWN_LINK || entry->kind == PMR_ENTRY_BOX)
+		{
+			pmr_entries_append(list, part, i, i + 1);
+			continue;
+		}
+		for (int j = 0; j < entry->nvertices; j++)
+		{
+			if (j < entry->nvertices - 1 &&
+				(pmr_segment_quadrants(&vertices[j], block) & ((1 << link) - 1)) == 0)
+				continue;
+			if (j > start)
+				pmr_entries_add(list, entry, &vertices[start], j + 1 - start)->ring.winding = 0;
+			start = j + 1;
+		}
+	}
+}

@@ -1,0 +1,240 @@
+/*
+ * entries.c
+ *	  Lists of leaf entries, and leaf tuples.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "tree/entries.h"
+
+/* Storage comes from the current memory context, once it is needed. */
+void
+pmr_entries_init(PmrEntries *list)
+{
+	*list = (PmrEntries){.context = CurrentMemoryContext};
+}
+
+/* The list is left empty, and can be used again. */
+void
+pmr_entries_free(PmrEntries *list)
+{
+	if (list->items != NULL)
+		pfree(list->items);
+	if (list->vertices != NULL)
+		pfree(list->vertices);
+	*list = (PmrEntries){.context = list->context};
+}
+
+static void *
+grow_array(MemoryContext context, void *array, int *capacity, int64 needed, Size size)
+{
+	int64 wanted = Max(needed, Max((int64) *capacity * 2, 8));
+
+	if (needed <= *capacity && array != NULL)
+		return array;
+	wanted = Min(wanted, PG_INT32_MAX);
+	if (needed > wanted)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("too many vertices in one block of a pmr index"),
+				errhint("Cut the largest geometries with ST_Subdivide."));
+	array = array == NULL ? MemoryContextAllocHuge(context, wanted * size)
+						  : repalloc_huge(array, wanted * size);
+	*capacity = wanted;
+	return array;
+}
+
+void
+pmr_entries_grow(PmrEntries *list, int more, int more_vertices)
+{
+	list->items = grow_array(list->context, list->items, &list->capacity,
+							 (int64) list->count + more, sizeof(PmrEntry));
+	list->vertices = grow_array(list->context, list->vertices, &list->vertex_capacity,
+								(int64) list->nvertices + more_vertices, sizeof(PmrPoint));
+}
+
+void
+pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end)
+{
+	for (int i = start; i < end; i++)
+	{
+		const PmrEntry *entry = &from->items[i];
+
+		pmr_entries_add(list, entry, pmr_entry_vertices(from, entry), entry->nvertices);
+	}
+}
+
+void
+pmr_entries_add_row(PmrEntries *list, ItemPointer row)
+{
+	PmrEntry entry = {.row = *row, .kind = PMR_ENTRY_ROW};
+
+	pmr_entries_add(list, &entry, NULL, 0);
+}
+
+void
+pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int flags)
+{
+	PmrEntry entry = {.row = *row, .kind = PMR_ENTRY_BOX, .flags = flags};
+	PmrPoint corners[2] = {box->min, box->max};
+
+	pmr_entries_add(list, &entry, corners, 2);
+}
+
+/* The winding numbers are those for a block that holds the whole polygon: zero. */
+void
+pmr_entries_add_chain(PmrEntries *list, ItemPointer row, const PmrShape *shape,
+					  const PmrChain *chain, int flags)
+{
+	PmrEntry entry = {.row = *row,
+					  .kind = PMR_ENTRY_POINT + chain->dimension,
+					  .flags = flags | (chain->reversed ? PMR_ENTRY_REVERSED : 0),
+					  .ring.polygon = chain->polygon};
+
+	CHECK_FOR_INTERRUPTS();
+	for (int i = 0; i < chain->count - 1; i += PMR_MAX_RUN_SEGMENTS)
+		pmr_entries_add(list, &entry, &shape->vertices[chain->first + i],
+						Min(chain->count - i, PMR_MAX_RUN_SEGMENTS + 1));
+}
+
+static int
+compare_groups(const void *a, const void *b)
+{
+	PmrEntry *x = (PmrEntry *) a;
+	PmrEntry *y = (PmrEntry *) b;
+	int order = ItemPointerCompare(&x->row, &y->row);
+
+	if (order == 0)
+		order = (x->kind > y->kind) - (x->kind < y->kind);
+	if (order == 0)
+		order = (x->ring.polygon > y->ring.polygon) - (x->ring.polygon < y->ring.polygon);
+	return order;
+}
+
+/* Brings each group together: the ring entries of one polygon of one row. */
+void
+pmr_entries_group(PmrEntries *list)
+{
+	for (int i = 0; i < list->count; i++)
+	{
+		if (list->items[i].kind == PMR_ENTRY_RING)
+		{
+			qsort(list->items, list->count, sizeof(PmrEntry), compare_groups);
+			return;
+		}
+	}
+}
+
+/* Where the group that begins at start ends.  Any other kind of entry is a group of one. */
+int
+pmr_entries_group_end(const PmrEntries *list, int start)
+{
+	int end = start + 1;
+
+	if (list->items[start].kind == PMR_ENTRY_RING)
+	{
+		while (end < list->count && compare_groups(&list->items[start], &list->items[end]) == 0)
+			end++;
+	}
+	return end;
+}
+
+/* What the entries take up on a page, line pointers included. */
+Size
+pmr_entries_space(const PmrEntries *list, int start, int end)
+{
+	Size space = 0;
+
+	for (int i = start; i < end; i++)
+		space += pmr_entry_tuple_size(&list->items[i]) + sizeof(ItemIdData);
+	return space;
+}
+
+/* The end of the longest stretch of entries from start that fits in the space. */
+int
+pmr_entries_fitting(const PmrEntries *list, int start, Size space)
+{
+	int end = start;
+
+	for (Size used = 0; end < list->count; end++)
+	{
+		used += pmr_entries_space(list, end, end + 1);
+		if (used > space)
+			break;
+	}
+	return end;
+}
+
+/* Writes the entry as a live leaf tuple that ends its chain.  The output must be aligned. */
+PmrLeaf *
+pmr_entry_encode(const PmrEntries *list, int index, void *out)
+{
+	const PmrEntry *entry = &list->items[index];
+	const PmrPoint *vertices = pmr_entry_vertices(list, entry);
+	PmrLeaf *tuple = out;
+	char *payload = (char *) (tuple + 1);
+
+	*tuple = (PmrLeaf){.header.tupstate = SPGIST_LIVE,
+					   .header.size = pmr_entry_tuple_size(entry),
+					   .header.heapPtr = entry->row,
+					   .kind = entry->kind,
+					   .flags = entry->flags};
+	if (entry->kind == PMR_ENTRY_BOX)
+	{
+		float4 sides[4] = {vertices[0].x, vertices[0].y, vertices[1].x, vertices[1].y};
+
+		memcpy(payload, sides, sizeof(sides));
+		return tuple;
+	}
+	if (entry->kind == PMR_ENTRY_RING)
+	{
+		memcpy(payload, &entry->ring, sizeof(PmrRingHeader));
+		payload += sizeof(PmrRingHeader);
+	}
+	if (entry->nvertices > 0)
+		memcpy(payload, vertices, (char *) tuple + tuple->header.size - payload);
+	return tuple;
+}
+
+/*
+ * Adds the entry in a live leaf tuple, which must be aligned and as long as it
+ * says.  Returns false if the tuple makes no sense.
+ */
+bool
+pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
+{
+	PmrEntry entry = {.row = tuple->header.heapPtr, .kind = tuple->kind, .flags = tuple->flags};
+	const PmrPoint *vertices = (const PmrPoint *) (tuple + 1);
+	Size size = tuple->header.size - sizeof(PmrLeaf);
+	Size nvertices = size / sizeof(PmrPoint);
+	PmrPoint pair[2];
+	bool sensible;
+
+	if (tuple->kind == PMR_ENTRY_LINE)
+		sensible = size % sizeof(PmrPoint) == 0 && nvertices >= 2;
+	else if (tuple->kind == PMR_ENTRY_RING && size % sizeof(PmrPoint) == sizeof(PmrRingHeader))
+	{
+		sensible = nvertices != 1;
+		entry.ring = *(const PmrRingHeader *) vertices;
+		vertices = (const PmrPoint *) ((const PmrRingHeader *) vertices + 1);
+	}
+	else if ((tuple->kind == PMR_ENTRY_BOX || tuple->kind == PMR_ENTRY_POINT) &&
+			 size == sizeof(PmrPoint))
+	{
+		const float4 *sides = (const float4 *) vertices;
+
+		sensible = true;
+		pair[0] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[0], sides[1]} : vertices[0];
+		pair[1] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[2], sides[3]} : vertices[0];
+		vertices = pair;
+		nvertices = 2;
+	}
+	else
+		sensible = tuple->kind == PMR_ENTRY_ROW && size == 0;
+
+	if (!sensible || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
+		!ItemPointerIsValid(&entry.row))
+		return false;
+	pmr_entries_add(list, &entry, vertices, nvertices);
+	return true;
+}

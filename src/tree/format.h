@@ -1,0 +1,128 @@
+/*
+ * format.h
+ *	  What a pmr index holds on disk.  README.md, beside this file, explains it.
+ *
+ * Every tuple is a valid SP-GiST tuple, so that core can vacuum it and replay
+ * its WAL.  A change to anything here is a new format version.
+ */
+#ifndef PMR_FORMAT_H
+#define PMR_FORMAT_H
+
+#include "access/spgist_private.h"
+
+#define PMR_MAGIC 0x504D5251 /* "PMRQ" */
+#define PMR_FORMAT_VERSION 1
+
+/* What the coordinates mean.  An operator class on geography would take the next number. */
+#define PMR_SPACE_PLANE 1
+
+#define PMR_MIN_THRESHOLD 2
+#define PMR_MAX_THRESHOLD 128
+
+/* Inner tuples.  All have the same size, and five links. */
+
+#define PMR_LINKS 5
+
+typedef enum PmrInnerKind
+{
+	PMR_INNER_ROOT = 1,	   /* the first tuple of each root page */
+	PMR_INNER_SRID = 2,	   /* all rows of one SRID */
+	PMR_INNER_DIVIDED = 3, /* a divided block */
+	PMR_INNER_SPILL = 4	   /* a block with more entries than one chain holds */
+} PmrInnerKind;
+
+/* The root on block 1 leads to the SRID tuples; the one on block 2, to the NULL rows. */
+#define PMR_ROOT_LINK 0
+
+#define PMR_SRID_EDGES 0 /* the PMR quadtree */
+#define PMR_SRID_BOXES 1 /* a loose quadtree with one box for each of its rows */
+#define PMR_SRID_LOOSE 2 /* rows that have no place in either */
+#define PMR_SRID_EMPTY 3 /* empty rows */
+#define PMR_SRID_NEXT 4
+
+/* Links 0 to 3 of a divided block are its quadrants: 1 for east, plus 2 for north. */
+#define PMR_QUADRANTS 4
+#define PMR_OWN_LINK 4 /* entries that belong to the block as a whole */
+
+#define PMR_SPILL_FIRST 0
+#define PMR_SPILL_MORE 1
+
+/* Flags of an SRID tuple. */
+#define PMR_HAS_POLYGONS 0x01
+
+/* Flags of the other kinds.  Bit i says that a retired tuple must free the chain on link i. */
+#define PMR_RETIRED 0x80
+#define PMR_OWNS(link) (1 << (link))
+
+typedef struct PmrPrefix
+{
+	uint8 kind;
+	uint8 flags;
+	int16 level;		   /* log2 of a divided block's side, or of an SRID's magnitude */
+	TransactionId retired; /* the next XID when it was cut off from the tree */
+	union
+	{
+		struct
+		{
+			float8 x;
+			float8 y;
+		} corner;
+		struct
+		{
+			uint32 magic;
+			uint16 version;
+			uint16 space;
+			uint16 threshold;
+		} root;
+		int32 srid;
+	};
+} PmrPrefix;
+
+typedef struct PmrInner
+{
+	SpGistInnerTupleData header;
+	PmrPrefix prefix;
+	SpGistNodeTupleData nodes[PMR_LINKS];
+} PmrInner;
+
+/* Leaf tuples. */
+
+typedef enum PmrEntryKind
+{
+	PMR_ENTRY_ROW = 1,	 /* a row and nothing more: NULL, empty or loose */
+	PMR_ENTRY_BOX = 2,	 /* four float4: least x and y, then greatest */
+	PMR_ENTRY_POINT = 3, /* one vertex */
+	PMR_ENTRY_LINE = 4,	 /* a run of two or more vertices */
+	PMR_ENTRY_RING = 5	 /* a PmrRingHeader, then a run; with no run it is a cover */
+} PmrEntryKind;
+
+#define PMR_ENTRY_STAND_IN 0x01 /* of a rectangle around the row, so nothing is sure */
+#define PMR_ENTRY_DOUBTFUL 0x02 /* a match is sure by our rules, but not by PostGIS's */
+#define PMR_ENTRY_REVERSED 0x04 /* the polygon is on the run's right */
+#define PMR_ENTRY_FLAGS 0x07
+
+/* SpGistLeafTupleData, with its padding put to use. */
+typedef struct PmrLeaf
+{
+	SpGistLeafTupleData header;
+	uint8 kind;
+	uint8 flags;
+	uint16 unused;
+} PmrLeaf;
+
+typedef struct PmrRingHeader
+{
+	uint32 polygon; /* which of the row's */
+	int32 winding;	/* its share of the polygon's winding number at the block's corner */
+} PmrRingHeader;
+
+#define PMR_MAX_RUN_SEGMENTS 128
+
+/* The most that a chain can take up, line pointers included. */
+#define PMR_CHAIN_SPACE ((Size) SPGIST_PAGE_CAPACITY)
+
+StaticAssertDecl(offsetof(PmrInner, prefix) == SGITHDRSZ && sizeof(PmrInner) == 72,
+				 "PmrInner must be laid out as an SP-GiST inner tuple");
+StaticAssertDecl(sizeof(PmrLeaf) == SGDTSIZE, "a dead tuple must fit in place of any leaf tuple");
+
+#endif

@@ -1,0 +1,147 @@
+/*
+ * grid.c
+ *	  Segments against blocks, and the order of blocks.
+ */
+#include "postgres.h"
+
+#include "tree/grid.h"
+
+bool
+pmr_block_is_on_grid(const PmrBlock *block)
+{
+	double column = block->corner.x / block->side;
+	double row = block->corner.y / block->side;
+
+	if (block->side == PMR_ROOT_BLOCK.side)
+		return pmr_same_point(block->corner, PMR_ROOT_BLOCK.corner);
+	return column == floor(column) && row == floor(row);
+}
+
+bool
+pmr_segment_meets_block(const PmrPoint *segment, const PmrBlock *block)
+{
+	PmrPoint a = segment[0];
+	PmrPoint b = segment[1];
+	PmrBox extent = pmr_box_of(segment, 2);
+	PmrBox box = pmr_block_box(block);
+
+	if (extent.max.x < box.min.x || extent.min.x >= box.max.x || extent.max.y < box.min.y ||
+		extent.min.y >= box.max.y)
+		return false;
+	if (a.x == b.x || a.y == b.y || pmr_block_holds(block, a) || pmr_block_holds(block, b))
+		return true;
+
+	/* Its line must part the ends of the diagonal that lies across it. */
+	if ((a.x < b.x) == (a.y < b.y))
+		return pmr_nudged_side(a, b, (PmrPoint){box.min.x, box.max.y}) !=
+			   pmr_nudged_side(a, b, (PmrPoint){box.max.x, box.min.y});
+	return pmr_nudged_side(a, b, box.min) != pmr_nudged_side(a, b, box.max);
+}
+
+/* A bit for each quadrant that the segment meets, given that it meets the block. */
+int
+pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
+{
+	int first = pmr_quadrant_of(block, segment[0]);
+	int second = pmr_quadrant_of(block, segment[1]);
+	int quadrants = 0;
+
+	if (first == second)
+		return 1 << first;
+	for (int i = 0; i < 4; i++)
+	{
+		PmrBlock quadrant = pmr_block_quadrant(block, i);
+
+		if (pmr_segment_meets_block(segment, &quadrant))
+			quadrants |= 1 << i;
+	}
+	return quadrants;
+}
+
+static inline int
+crossing(PmrPoint a, PmrPoint b, PmrPoint from, PmrPoint to)
+{
+	return (pmr_nudged_side(a, b, to) - pmr_nudged_side(a, b, from)) / 2;
+}
+
+/*
+ * By how much a run with the interior on its left changes the winding number,
+ * on the way from a block's corner north and then east to p.  That way stays in
+ * the block, so only the block's q-edges can cross it.
+ */
+int
+pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint p)
+{
+	PmrPoint turn = {corner.x, p.y};
+	int change = 0;
+
+	for (int i = 0; i < nvertices - 1; i++)
+	{
+		PmrPoint a = run[i];
+		PmrPoint b = run[i + 1];
+
+		if ((a.x >= turn.x) != (b.x >= turn.x))
+			change += crossing(a, b, corner, turn);
+		if ((a.y >= turn.y) != (b.y >= turn.y))
+			change += crossing(a, b, turn, p);
+	}
+	return change;
+}
+
+/* The least e, from PMR_MIN_LEVEL up, such that -2^e <= coordinate < 2^e. */
+static int
+shell_of(double coordinate)
+{
+	int exponent;
+	double fraction = frexp(coordinate, &exponent);
+
+	if (coordinate == 0)
+		return PMR_MIN_LEVEL;
+	return Max(fraction == -0.5 ? exponent - 1 : exponent, PMR_MIN_LEVEL);
+}
+
+/* Moves bit i to bit 2i. */
+static uint64
+spread(uint64 bits)
+{
+	bits = (bits | bits << 16) & UINT64CONST(0x0000FFFF0000FFFF);
+	bits = (bits | bits << 8) & UINT64CONST(0x00FF00FF00FF00FF);
+	bits = (bits | bits << 4) & UINT64CONST(0x0F0F0F0F0F0F0F0F);
+	bits = (bits | bits << 2) & UINT64CONST(0x3333333333333333);
+	return (bits | bits << 1) & UINT64CONST(0x5555555555555555);
+}
+
+/*
+ * A key that sorts points as a depth-first walk of the grid meets them.
+ *
+ * Plain Morton order would need 300 bits an axis.  Instead the key says which
+ * quadrant of the plane the point is in, then which of the nested blocks at the
+ * origin is the smallest to hold it, then where in that block it lies.  Points
+ * that precede the next block inward sort outermost first, and the rest follow,
+ * innermost first.
+ */
+int64
+pmr_grid_key(PmrPoint p)
+{
+	int x_shell = shell_of(p.x);
+	int y_shell = shell_of(p.y);
+	int shell = Max(x_shell, y_shell);
+	double scale = ldexp(1, PMR_KEY_LEVELS - shell);
+	uint64 morton = spread((int64) floor(p.x * scale) + (1 << PMR_KEY_LEVELS)) |
+					spread((int64) floor(p.y * scale) + (1 << PMR_KEY_LEVELS)) << 1;
+	uint64 quadrant = morton >> (2 * PMR_KEY_LEVELS);
+	uint64 within = morton & ((UINT64CONST(1) << (2 * PMR_KEY_LEVELS)) - 1);
+	bool precedes = within >> (2 * PMR_KEY_LEVELS - 2) < 3 - quadrant;
+	uint64 rank = precedes ? 511 - (shell - PMR_MIN_LEVEL) : 512 + (shell - PMR_MIN_LEVEL);
+
+	return (int64) ((quadrant ^ 2) << 62 | rank << (2 * PMR_KEY_LEVELS) | within);
+}
+
+/* Whether points in different quadrants of the block surely have different keys. */
+bool
+pmr_key_orders_quadrants(const PmrBlock *block)
+{
+	PmrBox box = pmr_block_box(block);
+
+	return ldexp(block->side, PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
+}

@@ -1,0 +1,80 @@
+/*
+ * ledger.c
+ *	  Each entry's share of its row's sums.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+
+#include "tree/divide.h"
+#include "tree/ledger.h"
+
+static uint64
+hash_points(const PmrPoint *points, int count, uint64 seed)
+{
+	return hash_bytes_extended((const unsigned char *) points, count * sizeof(PmrPoint), seed);
+}
+
+/* Names the grid line by which a segment from a to b enters a block; 0 if it starts there. */
+static uint64
+way_in(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
+{
+	PmrBox box = pmr_block_box(block);
+	PmrPoint corner = {a.x < box.min.x ? box.min.x : box.max.x,
+					   a.y < box.min.y ? box.min.y : box.max.y};
+	bool by_x = a.x < box.min.x || a.x >= box.max.x;
+	bool by_y = a.y < box.min.y || a.y >= box.max.y;
+	PmrPoint line;
+
+	if (!by_x && !by_y)
+		return 0;
+
+	/* It must cross both lines, and enters by the later. */
+	if (by_x && by_y)
+		by_x = (pmr_nudged_side(a, b, corner) < 0) == ((a.x < b.x) == (a.y < b.y));
+
+	/* Adding zero turns a negative zero into a positive one. */
+	line = (PmrPoint){(by_x ? corner.x : corner.y) + 0.0, by_x};
+	return hash_points(&line, 1, segment);
+}
+
+static void
+add_windings(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry,
+			 const PmrBlock *block)
+{
+	for (int i = 0; i < 4; i++)
+	{
+		PmrPoint corner = {block->corner.x + block->side * (i & 1) + 0.0,
+						   block->corner.y + block->side * (i >> 1) + 0.0};
+		int64 winding = pmr_entry_winding(entries, entry, block, corner);
+
+		ledger->balance += hash_points(&corner, 1, entry->ring.polygon) *
+						   (uint64) (i == 0 || i == 3 ? winding : -winding);
+	}
+}
+
+void
+pmr_ledger_add(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry,
+			   const PmrBlock *block, uint64 list)
+{
+	const PmrPoint *v = pmr_entry_vertices(entries, entry);
+	uint32 identity[4] = {entry->kind, entry->flags, entry->ring.polygon, 0};
+	uint64 seed = hash_bytes_extended((const unsigned char *) identity, sizeof(identity), list);
+
+	if (entry->kind <= PMR_ENTRY_BOX)
+	{
+		ledger->content += entry->nvertices > 0 ? hash_points(v, entry->nvertices, seed) : seed;
+		return;
+	}
+	for (int i = 0; i < entry->nvertices - 1; i++)
+	{
+		uint64 segment = hash_points(&v[i], 2, seed);
+
+		if (pmr_block_holds(block, v[i]))
+			ledger->content += segment;
+		ledger->balance +=
+			way_in(v[i], v[i + 1], block, segment) - way_in(v[i + 1], v[i], block, segment);
+	}
+	if (entry->kind == PMR_ENTRY_RING)
+		add_windings(ledger, entries, entry, block);
+}

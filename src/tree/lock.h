@@ -1,0 +1,48 @@
+/*
+ * lock.h
+ *	  The two heavyweight locks of an index.  README.md gives the races they prevent.
+ *
+ * Both are page locks on pages that they have nothing else to do with.
+ */
+#ifndef PMR_LOCK_H
+#define PMR_LOCK_H
+
+#include "storage/lmgr.h"
+#include "tree/format.h"
+
+/* Shared for the insertion of a row, and exclusive for one merge. */
+static inline void
+pmr_lock_gate(Relation index, LOCKMODE mode)
+{
+	LockPage(index, SPGIST_METAPAGE_BLKNO, mode);
+}
+
+static inline void
+pmr_unlock_gate(Relation index, LOCKMODE mode)
+{
+	UnlockPage(index, SPGIST_METAPAGE_BLKNO, mode);
+}
+
+/* Held while VACUUM passes over the file.  Others test it, and never wait for it. */
+static inline void
+pmr_begin_sweep(Relation index)
+{
+	LockPage(index, SPGIST_ROOT_BLKNO, ExclusiveLock);
+}
+
+static inline void
+pmr_end_sweep(Relation index)
+{
+	UnlockPage(index, SPGIST_ROOT_BLKNO, ExclusiveLock);
+}
+
+static inline bool
+pmr_sweep_is_running(Relation index)
+{
+	if (!ConditionalLockPage(index, SPGIST_ROOT_BLKNO, ShareLock))
+		return true;
+	UnlockPage(index, SPGIST_ROOT_BLKNO, ShareLock);
+	return false;
+}
+
+#endif

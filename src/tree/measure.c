@@ -1,0 +1,184 @@
+/*
+ * measure.c
+ *	  Distances to entries.
+ *
+ * PostGIS's distance from a point to a row is the least of its distances to the
+ * row's segments.  So running ST_Distance on the few segments that might win
+ * gives its very bits, however long the row.  For other queries it compares only
+ * some of the pairs, in ways that we cannot repeat, and the row is rechecked.
+ */
+#include "postgres.h"
+
+#include "geom/counters.h"
+#include "geom/kernel.h"
+#include "tree/measure.h"
+
+void
+pmr_measurer_init(PmrMeasurer *measurer)
+{
+	measurer->postgis = (PmrCallSite){.context = CurrentMemoryContext};
+	initStringInfo(&measurer->piece);
+}
+
+void
+pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrTree *tree)
+{
+	measurer->query = query;
+	measurer->magnitude = pmr_query_magnitude(query, tree);
+	measurer->slack = pmr_slack(query->arbiter, measurer->magnitude);
+	measurer->last_kind = 0;
+}
+
+static void
+reserve(PmrMeasuredChain *chain)
+{
+	int needed = Max(chain->entries.count, chain->entries.nvertices) + PMR_KERNEL_OVERRUN;
+
+	if (needed <= chain->capacity)
+		return;
+	if (chain->entry_gaps2 != NULL)
+		pfree(chain->entry_gaps2);
+	chain->capacity = 2 * needed;
+	chain->entry_gaps2 =
+		MemoryContextAlloc(chain->entries.context, 2 * chain->capacity * sizeof(double));
+	chain->segment_gaps2 = chain->entry_gaps2 + chain->capacity;
+}
+
+void
+pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
+{
+	const PmrShape *shape = measurer->query->shape;
+	const PmrEntries *entries = &chain->entries;
+	int64 tests = 0;
+
+	/* One pass takes in the false segments between entries too, which is still the cheaper way. */
+	reserve(chain);
+	if (shape->is_point)
+		pmr_kernels.each(shape->box.min, entries->vertices, entries->nvertices,
+						 chain->segment_gaps2);
+
+	for (int i = 0; i < entries->count; i++)
+	{
+		const PmrEntry *entry = &entries->items[i];
+		double least = INFINITY;
+
+		if (shape->is_point)
+		{
+			for (int j = entry->first; j < entry->first + entry->nvertices - 1; j++)
+				least = Min(least, chain->segment_gaps2[j]);
+			tests += pmr_entry_weight(entry);
+		}
+		else if (entry->nvertices > 0)
+		{
+			PmrBox box = pmr_entry_box(entries, entry);
+
+			least = pmr_area_gap2(shape, &box);
+		}
+		chain->entry_gaps2[i] = least;
+	}
+	pmr_work.segment_tests += tests;
+}
+
+static void
+append_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
+{
+	static const PmrHeader flat = {0};
+
+	pmr_write_header(out, &flat);
+	pmr_write_member(out, type, count);
+	appendBinaryStringInfo(out, (const char *) vertices, count * sizeof(PmrPoint));
+	pmr_write_end(out);
+}
+
+static double
+postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
+{
+	union
+	{
+		char bytes[32];
+		double alignment;
+	} point;
+	StringInfo piece = &measurer->piece;
+	bool isnull;
+
+	append_piece(piece, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
+	Assert(piece->len == sizeof(point));
+	memcpy(point.bytes, piece->data, sizeof(point));
+	if (kind == PMR_ENTRY_POINT)
+		append_piece(piece, PMR_TYPE_POINT, run, 1);
+	else
+		append_piece(piece, PMR_TYPE_LINE, run, nvertices);
+	return DatumGetFloat8(pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE,
+										   PointerGetDatum(piece->data),
+										   PointerGetDatum(point.bytes), 0, &isnull));
+}
+
+/* For a point query. */
+static double
+measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index)
+{
+	const PmrEntry *entry = &chain->entries.items[index];
+	const PmrPoint *run = pmr_entry_vertices(&chain->entries, entry);
+	const double *gaps2 = &chain->segment_gaps2[entry->first];
+	double limit = sqrt(chain->entry_gaps2[index]) + 2 * measurer->slack;
+	double limit2 = limit * limit * (1 + 0x1p-48);
+	double distance = INFINITY;
+	int first = 0;
+	int last = entry->nvertices - 2;
+
+	while (first < last && gaps2[first] > limit2)
+		first++;
+	while (last > first && gaps2[last] > limit2)
+		last--;
+	if (first == last && measurer->last_kind == entry->kind &&
+		pmr_same_point(run[first], measurer->last_segment[0]) &&
+		pmr_same_point(run[first + 1], measurer->last_segment[1]))
+		return measurer->last_distance;
+
+	if (measurer->query->arbiter == PMR_BY_POSTGIS)
+		distance = postgis_distance(measurer, entry->kind, &run[first], last - first + 2);
+	else
+	{
+		for (int i = first; i <= last; i++)
+		{
+			double exact = gaps2[i] <= limit2 ? pmr_exact_distance(measurer->query->shape->box.min,
+																   run[i], run[i + 1])
+											  : INFINITY;
+
+			distance = Min(distance, exact);
+		}
+	}
+	measurer->last_kind = first == last ? entry->kind : 0;
+	measurer->last_segment[0] = run[first];
+	measurer->last_segment[1] = run[first + 1];
+	measurer->last_distance = distance;
+	return distance;
+}
+
+/* Returns true with the arbiter's distance to the entry, or false with a lower bound. */
+bool
+pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
+					double *distance)
+{
+	const PmrQuery *query = measurer->query;
+	const PmrEntry *entry = &chain->entries.items[index];
+	bool trusted = pmr_query_trusts(query, entry->flags);
+	bool by_postgis = query->arbiter == PMR_BY_POSTGIS;
+
+	if (query->shape->is_point)
+	{
+		/* Right beside a ring, PostGIS may put the point on either side. */
+		*distance = pmr_lower_bound(measurer, chain->entry_gaps2[index]);
+		if (!trusted || (by_postgis && entry->kind == PMR_ENTRY_RING && *distance == 0))
+			return false;
+		*distance = measure_finalists(measurer, chain, index);
+		return true;
+	}
+
+	*distance = pmr_run_distance(query->shape, pmr_entry_vertices(&chain->entries, entry),
+								 entry->nvertices, measurer->magnitude);
+	if (trusted && !by_postgis)
+		return true;
+	*distance = pmr_lower_bound(measurer, *distance * *distance);
+	return false;
+}

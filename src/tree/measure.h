@@ -1,0 +1,50 @@
+/*
+ * measure.h
+ *	  The distance from a query to the entries of a chain: roughly for all, and then
+ *	  exactly for the few that a nearest search gets to.
+ */
+#ifndef PMR_MEASURE_H
+#define PMR_MEASURE_H
+
+#include "tree/query.h"
+
+typedef struct PmrMeasuredChain
+{
+	PmrEntries entries;
+	double *entry_gaps2;   /* approximate lower bounds; infinite once an entry is dealt with */
+	double *segment_gaps2; /* for a point query, by the segment's first vertex */
+	double least_gap2;	   /* of the entries, for the search to keep */
+	int capacity;
+} PmrMeasuredChain;
+
+typedef struct PmrMeasurer
+{
+	const PmrQuery *query;
+	double magnitude;
+	double slack;
+
+	/* Neighbouring blocks share segments, and real maps repeat them. */
+	PmrPoint last_segment[2];
+	int last_kind;
+	double last_distance;
+
+	PmrCallSite postgis;
+	StringInfoData piece;
+} PmrMeasurer;
+
+extern void pmr_measurer_init(PmrMeasurer *measurer);
+extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrTree *tree);
+extern void pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain);
+extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
+								double *distance);
+
+/* No more than the arbiter's distance to anything at about this squared distance. */
+static inline double
+pmr_lower_bound(const PmrMeasurer *measurer, double gap2)
+{
+	double bound = sqrt(gap2) * (1 - 0x1p-48) - measurer->slack;
+
+	return Max(bound, 0);
+}
+
+#endif

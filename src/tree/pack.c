@@ -1,0 +1,163 @@
+/*
+ * pack.c
+ *	  Filling new pages, and logging each as a whole.
+ */
+#include "postgres.h"
+
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+
+#include "compat.h"
+#include "tree/pack.h"
+
+#define INNER_SPACE (sizeof(PmrInner) + sizeof(ItemIdData))
+
+/* A page being filled in private memory.  Its buffer is pinned, to reserve the block. */
+typedef struct OpenPage
+{
+	Buffer buffer;
+	uint16 flags;
+	PGAlignedBlock image;
+} OpenPage;
+
+typedef struct PmrWaiting
+{
+	PmrInner tuple;
+	struct PmrWaiting *below[PMR_LINKS];
+	int count; /* of waiting tuples from here down */
+} PmrWaiting;
+
+struct PmrPacker
+{
+	Relation index;
+	BufferAccessStrategy strategy;
+	Size spare;
+	int max_cluster;
+	OpenPage leaves;
+	OpenPage inners;
+};
+
+PmrPacker *
+pmr_packer_create(Relation index, int fillfactor)
+{
+	PmrPacker *packer = palloc0(sizeof(PmrPacker));
+
+	packer->index = index;
+	packer->strategy = GetAccessStrategy(BAS_BULKWRITE);
+	packer->spare = pmr_spare_space(fillfactor);
+	packer->max_cluster = (PMR_CHAIN_SPACE - packer->spare) / INNER_SPACE;
+	packer->leaves.flags = SPGIST_LEAF;
+	return packer;
+}
+
+static void
+close_page(PmrPacker *packer, OpenPage *page)
+{
+	if (!BufferIsValid(page->buffer))
+		return;
+	LockBuffer(page->buffer, BUFFER_LOCK_EXCLUSIVE);
+	START_CRIT_SECTION();
+	memcpy(BufferGetPage(page->buffer), page->image.data, BLCKSZ);
+	MarkBufferDirty(page->buffer);
+	if (RelationNeedsWAL(packer->index))
+		log_newpage_buffer(page->buffer, true);
+	END_CRIT_SECTION();
+	UnlockReleaseBuffer(page->buffer);
+	page->buffer = InvalidBuffer;
+}
+
+static void
+make_room(PmrPacker *packer, OpenPage *page, Size space)
+{
+	if (BufferIsValid(page->buffer) &&
+		PageGetExactFreeSpace(page->image.data) >= space + packer->spare)
+		return;
+	close_page(packer, page);
+	page->buffer = pmr_extend_fork(packer->index, MAIN_FORKNUM, packer->strategy);
+	LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
+	SpGistInitPage(page->image.data, page->flags);
+}
+
+PmrSubtree
+pmr_pack_chain(PmrPacker *packer, const PmrEntries *list, int start, int end)
+{
+	OpenPage *page = &packer->leaves;
+	PmrSubtree chain = PMR_NO_SUBTREE;
+
+	CHECK_FOR_INTERRUPTS();
+	make_room(packer, page, pmr_entries_space(list, start, end));
+	ItemPointerSet(&chain.link, BufferGetBlockNumber(page->buffer),
+				   pmr_page_add_chain(page->image.data, list, start, end));
+	return chain;
+}
+
+static ItemPointerData
+write_cluster(OpenPage *page, PmrWaiting *waiting)
+{
+	ItemPointerData link;
+
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		if (waiting->below[i] != NULL)
+			*pmr_inner_link(&waiting->tuple, i) = write_cluster(page, waiting->below[i]);
+	}
+	ItemPointerSet(&link, BufferGetBlockNumber(page->buffer),
+				   pmr_page_add(page->image.data, &waiting->tuple, sizeof(PmrInner), NULL));
+	pfree(waiting);
+	return link;
+}
+
+/* Writes what is still waiting of a subtree, all on one page. */
+ItemPointerData
+pmr_pack_settle(PmrPacker *packer, PmrSubtree subtree)
+{
+	if (subtree.waiting == NULL)
+		return subtree.link;
+	make_room(packer, &packer->inners, subtree.waiting->count * INNER_SPACE);
+	return write_cluster(&packer->inners, subtree.waiting);
+}
+
+PmrSubtree
+pmr_pack_inner(PmrPacker *packer, const PmrInner *tuple, const PmrSubtree below[PMR_LINKS])
+{
+	PmrWaiting *waiting = palloc(sizeof(PmrWaiting));
+	PmrSubtree subtree = PMR_NO_SUBTREE;
+
+	waiting->tuple = *tuple;
+	waiting->count = 1;
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		*pmr_inner_link(&waiting->tuple, i) = below[i].link;
+		waiting->below[i] = below[i].waiting;
+		waiting->count += below[i].waiting ? below[i].waiting->count : 0;
+	}
+
+	/* Settle the largest parts until the rest would fit on a page. */
+	while (waiting->count > packer->max_cluster)
+	{
+		int largest = -1;
+
+		for (int i = 0; i < PMR_LINKS; i++)
+		{
+			if (waiting->below[i] != NULL &&
+				(largest < 0 || waiting->below[i]->count > waiting->below[largest]->count))
+				largest = i;
+		}
+		if (largest < 0)
+			break;
+		waiting->count -= waiting->below[largest]->count;
+		*pmr_inner_link(&waiting->tuple, largest) = pmr_pack_settle(packer, below[largest]);
+		waiting->below[largest] = NULL;
+	}
+	subtree.waiting = waiting;
+	return subtree;
+}
+
+void
+pmr_packer_finish(PmrPacker *packer)
+{
+	close_page(packer, &packer->leaves);
+	close_page(packer, &packer->inners);
+	FreeAccessStrategy(packer->strategy);
+	pfree(packer);
+}

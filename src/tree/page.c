@@ -1,0 +1,303 @@
+/*
+ * page.c
+ *	  Reading and placing tuples on one page.
+ */
+#include "postgres.h"
+
+#include "storage/smgr.h"
+#include "utils/rel.h"
+
+#include "compat.h"
+#include "tree/fault.h"
+#include "tree/page.h"
+
+PmrFaultHook *pmr_fault_hook;
+
+void
+pmr_damaged(Relation index, BlockNumber blkno, const char *what)
+{
+	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+			errmsg("index \"%s\" is damaged at block %u", RelationGetRelationName(index), blkno),
+			errdetail_internal("%s", what), errhint("Please REINDEX it."));
+}
+
+static void damaged(Relation index, Buffer buffer, const char *what) pg_attribute_noreturn();
+
+static void
+damaged(Relation index, Buffer buffer, const char *what)
+{
+	pmr_damaged(index, BufferGetBlockNumber(buffer), what);
+}
+
+/* The relation's target block, of no other use here, remembers how long the file is at least. */
+Buffer
+pmr_pin_page(Relation index, BlockNumber blkno)
+{
+	BlockNumber known = RelationGetTargetBlock(index);
+
+	if (unlikely(known == InvalidBlockNumber || blkno >= known))
+	{
+		known = RelationGetNumberOfBlocks(index);
+		if (blkno >= known)
+			pmr_damaged(index, blkno, "A link leads past the end of the file.");
+		RelationSetTargetBlock(index, known);
+	}
+	return ReadBuffer(index, blkno);
+}
+
+/*
+ * Checks that this is a page of tuples, which makes SpGistPageIsLeaf() safe.  A
+ * pin is enough if a link that cannot change leads here.
+ */
+void
+pmr_check_page(Relation index, Buffer buffer)
+{
+	Page page = BufferGetPage(buffer);
+
+	if (((PageHeader) page)->pd_special != BLCKSZ - MAXALIGN(sizeof(SpGistPageOpaqueData)) ||
+		SpGistPageGetOpaque(page)->spgist_page_id != SPGIST_PAGE_ID || SpGistPageIsMeta(page))
+		damaged(index, buffer, "A link leads to a page that holds no tuples.");
+}
+
+static inline void *
+tuple_at(Relation index, Buffer buffer, Page page, OffsetNumber offset, Size *size)
+{
+	ItemId item;
+
+	if (offset < FirstOffsetNumber || offset > PageGetMaxOffsetNumber(page) ||
+		offset > MaxIndexTuplesPerPage)
+		damaged(index, buffer, "A link leads to a tuple that does not exist.");
+	item = PageGetItemId(page, offset);
+	*size = ItemIdGetLength(item);
+	if (*size < SGDTSIZE || ItemIdGetOffset(item) + *size > BLCKSZ ||
+		ItemIdGetOffset(item) % MAXIMUM_ALIGNOF != 0)
+		damaged(index, buffer, "A line pointer is not valid.");
+	return page + ItemIdGetOffset(item);
+}
+
+bool
+pmr_page_is_placeholder(Relation index, Buffer buffer, OffsetNumber offset)
+{
+	Size size;
+	SpGistDeadTuple tuple = tuple_at(index, buffer, BufferGetPage(buffer), offset, &size);
+
+	return tuple->tupstate == SPGIST_PLACEHOLDER;
+}
+
+PmrInner *
+pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset)
+{
+	Page page = BufferGetPage(buffer);
+	Size size;
+	PmrInner *inner = tuple_at(index, buffer, page, offset, &size);
+
+	if (SpGistPageIsLeaf(page) || size != sizeof(PmrInner) ||
+		inner->header.tupstate != SPGIST_LIVE || inner->header.nNodes != PMR_LINKS ||
+		inner->header.prefixSize != sizeof(PmrPrefix) || inner->header.size != size ||
+		inner->prefix.kind < PMR_INNER_ROOT || inner->prefix.kind > PMR_INNER_SPILL)
+		damaged(index, buffer, "An inner tuple is not valid.");
+	return inner;
+}
+
+static inline const PmrLeaf *
+leaf_at(Relation index, Buffer buffer, Page page, OffsetNumber offset)
+{
+	Size size;
+	const PmrLeaf *leaf = tuple_at(index, buffer, page, offset, &size);
+
+	if (leaf->header.size != size)
+		damaged(index, buffer, "A leaf tuple has the wrong size.");
+	return leaf;
+}
+
+/* The tuple may be in any state. */
+const PmrLeaf *
+pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber offset)
+{
+	return leaf_at(index, buffer, BufferGetPage(buffer), offset);
+}
+
+/* The next tuple of a chain, of which so many have gone before; NULL if the chain is dead. */
+static inline const PmrLeaf *
+chain_member(Relation index, Buffer buffer, Page page, OffsetNumber offset, int before)
+{
+	const PmrLeaf *leaf = leaf_at(index, buffer, page, offset);
+
+	if (leaf->header.tupstate == SPGIST_DEAD && before == 0)
+		return NULL;
+	if (leaf->header.tupstate != SPGIST_LIVE)
+		damaged(index, buffer, "A chain leads to a tuple that is not live.");
+	if (before >= (int) PageGetMaxOffsetNumber(page) || before >= MaxIndexTuplesPerPage)
+		damaged(index, buffer, "A chain runs in a circle.");
+	return leaf;
+}
+
+void
+pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChainInfo *chain)
+{
+	Page page = BufferGetPage(buffer);
+
+	chain->dead = false;
+	chain->count = chain->weight = 0;
+	chain->space = 0;
+	for (OffsetNumber offset = head; offset != InvalidOffsetNumber;)
+	{
+		const PmrLeaf *leaf = chain_member(index, buffer, page, offset, chain->count);
+
+		chain->offsets[chain->count++] = offset;
+		if (leaf == NULL)
+		{
+			chain->dead = true;
+			break;
+		}
+		chain->weight += pmr_leaf_weight(leaf);
+		chain->space += leaf->header.size + sizeof(ItemIdData);
+		offset = SGLT_GET_NEXTOFFSET(&leaf->header);
+	}
+}
+
+/* Adds the chain's entries to the list. */
+void
+pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries *list)
+{
+	Page page = BufferGetPage(buffer);
+	int count = 0;
+
+	for (OffsetNumber offset = head; offset != InvalidOffsetNumber; count++)
+	{
+		const PmrLeaf *leaf = chain_member(index, buffer, page, offset, count);
+
+		if (leaf == NULL)
+			break;
+		if (!pmr_entries_decode(list, leaf))
+			damaged(index, buffer, "A leaf tuple is not valid.");
+		offset = SGLT_GET_NEXTOFFSET(&leaf->header);
+	}
+}
+
+/* The root tuple of either root page.  Every use of an index starts here. */
+const PmrInner *
+pmr_page_root(Relation index, Buffer buffer)
+{
+	const PmrInner *root;
+
+	pmr_check_page(index, buffer);
+	root = pmr_page_inner(index, buffer, FirstOffsetNumber);
+	if (root->prefix.kind != PMR_INNER_ROOT || root->prefix.root.magic != PMR_MAGIC)
+		damaged(index, buffer, "The root tuple is not that of a pmr index.");
+	if (root->prefix.root.version != PMR_FORMAT_VERSION ||
+		root->prefix.root.space != PMR_SPACE_PLANE)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("index \"%s\" has format version %d, which this pmr cannot read",
+					   RelationGetRelationName(index), root->prefix.root.version),
+				errdetail("It reads version %d.", PMR_FORMAT_VERSION),
+				errhint("Install the release that built the index or a later one, or REINDEX it."));
+	if (root->prefix.root.threshold < PMR_MIN_THRESHOLD ||
+		root->prefix.root.threshold > PMR_MAX_THRESHOLD)
+		damaged(index, buffer, "The threshold is out of range.");
+	return root;
+}
+
+/* A divided block.  That it lies within the block above ensures that every descent ends. */
+PmrBlock
+pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner, const PmrBlock *within)
+{
+	PmrBlock block = {{inner->prefix.corner.x, inner->prefix.corner.y}, 0};
+	uint64 bits = (uint64) (inner->prefix.level + 1023) << 52;
+
+	memcpy(&block.side, &bits, sizeof(double));
+	if (inner->prefix.kind != PMR_INNER_DIVIDED || inner->prefix.level < PMR_MIN_LEVEL ||
+		inner->prefix.level > PMR_ROOT_LEVEL || block.side > within->side ||
+		!pmr_block_holds(within, block.corner) || !pmr_block_is_divisible(&block))
+		damaged(index, buffer, "A divided block is not within its parent.");
+	return block;
+}
+
+/* An inner tuple that links to nothing. */
+PmrInner
+pmr_make_inner(PmrInnerKind kind)
+{
+	PmrInner inner;
+
+	memset(&inner, 0, sizeof(inner));
+	inner.header.tupstate = SPGIST_LIVE;
+	inner.header.nNodes = PMR_LINKS;
+	inner.header.prefixSize = sizeof(PmrPrefix);
+	inner.header.size = sizeof(PmrInner);
+	inner.prefix.kind = kind;
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		ItemPointerSetInvalid(pmr_inner_link(&inner, i));
+		inner.nodes[i].t_info = INDEX_NULL_MASK | sizeof(SpGistNodeTupleData);
+	}
+	return inner;
+}
+
+PmrInner
+pmr_make_divided(const PmrBlock *block)
+{
+	PmrInner inner = pmr_make_inner(PMR_INNER_DIVIDED);
+
+	inner.prefix.corner.x = block->corner.x;
+	inner.prefix.corner.y = block->corner.y;
+	inner.prefix.level = ilogb(block->side);
+	return inner;
+}
+
+/* The metapage or a root page of an empty index.  VACUUM would treat a leaf root specially. */
+void
+pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold)
+{
+	PmrInner root = pmr_make_inner(PMR_INNER_ROOT);
+
+	if (blkno == SPGIST_METAPAGE_BLKNO)
+	{
+		SpGistInitMetapage(page);
+		return;
+	}
+	root.prefix.root.magic = PMR_MAGIC;
+	root.prefix.root.version = PMR_FORMAT_VERSION;
+	root.prefix.root.space = PMR_SPACE_PLANE;
+	root.prefix.root.threshold = threshold;
+	SpGistInitPage(page, blkno == SPGIST_NULL_BLKNO ? SPGIST_NULLS : 0);
+	pmr_page_add(page, &root, sizeof(root), NULL);
+}
+
+/* The caller has made sure of the room.  A hint starts as InvalidOffsetNumber. */
+OffsetNumber
+pmr_page_add(Page page, const void *tuple, Size size, OffsetNumber *hint)
+{
+	return SpGistPageAddNewItem(NULL, page, (Item) unconstify(void *, tuple), size, hint, false);
+}
+
+/* Returns the head of the new chain. */
+OffsetNumber
+pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
+{
+	PGAlignedBlock space;
+	OffsetNumber head = InvalidOffsetNumber;
+	OffsetNumber hint = InvalidOffsetNumber;
+
+	for (int i = start; i < end; i++)
+	{
+		PmrLeaf *tuple = pmr_entry_encode(list, i, space.data);
+
+		SGLT_SET_NEXTOFFSET(&tuple->header, head);
+		head = pmr_page_add(page, tuple, tuple->header.size, &hint);
+	}
+	return head;
+}
+
+/* Leaves placeholders, and if given a target, a redirect in place of the first tuple. */
+void
+pmr_page_remove(Page page, OffsetNumber *offsets, int count, ItemPointer redirect,
+				TransactionId xid)
+{
+	SpGistDeadTupleData workspace = {0};
+	SpGistState state = {.deadTupleStorage = (char *) &workspace, .PMR_REDIRECT_XID = xid};
+
+	spgPageIndexMultiDelete(&state, page, offsets, count,
+							redirect ? SPGIST_REDIRECT : SPGIST_PLACEHOLDER, SPGIST_PLACEHOLDER,
+							redirect ? ItemPointerGetBlockNumber(redirect) : InvalidBlockNumber,
+							redirect ? ItemPointerGetOffsetNumber(redirect) : InvalidOffsetNumber);
+}

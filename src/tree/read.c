@@ -1,0 +1,189 @@
+/*
+ * read.c
+ *	  Following links and redirects.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+
+#include "tree/read.h"
+
+/* How often a walk along a list asks whether it is longer than the file could hold. */
+#define CIRCLE_CHECK_INTERVAL 1024
+
+void
+pmr_stack_init(PmrStack *stack)
+{
+	stack->count = 0;
+	stack->capacity = 16;
+	stack->items = palloc(stack->capacity * sizeof(PmrStackItem));
+}
+
+/* Nodes may be kept only if every search will use one MVCC snapshot, already taken. */
+void
+pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes)
+{
+	*state = (PmrReadState){
+		.index = index,
+		.context = AllocSetContextCreate(CurrentMemoryContext, "pmr nodes", ALLOCSET_DEFAULT_SIZES),
+		.keeps = keep_nodes,
+		.room = keep_nodes ? (Size) work_mem * 1024 : 0};
+}
+
+void
+pmr_read_end(PmrReadState *state)
+{
+	if (BufferIsValid(state->buffer))
+		ReleaseBuffer(state->buffer);
+	MemoryContextDelete(state->context);
+}
+
+static Buffer
+lock_page(PmrReadState *state, BlockNumber blkno)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (!BufferIsValid(state->buffer) || BufferGetBlockNumber(state->buffer) != blkno)
+	{
+		if (BufferIsValid(state->buffer))
+			ReleaseBuffer(state->buffer);
+		state->buffer = InvalidBuffer;
+		state->buffer = pmr_pin_page(state->index, blkno);
+	}
+	LockBuffer(state->buffer, BUFFER_LOCK_SHARE);
+	pmr_check_page(state->index, state->buffer);
+	return state->buffer;
+}
+
+static void
+copy_node(PmrNode *node, const PmrInner *inner, const PmrBlock *block, bool kept)
+{
+	*node = (PmrNode){.block = *block,
+					  .kind = inner->prefix.kind,
+					  .retired = (inner->prefix.flags & PMR_RETIRED) != 0,
+					  .kept = kept};
+	for (int i = 0; i < PMR_LINKS; i++)
+		node->links[i] = inner->nodes[i].t_tid;
+}
+
+static ItemPointerData
+read_root_link(PmrReadState *state, BlockNumber blkno)
+{
+	Buffer buffer = lock_page(state, blkno);
+	const PmrInner *root = pmr_page_root(state->index, buffer);
+	ItemPointerData link = root->nodes[PMR_ROOT_LINK].t_tid;
+
+	state->threshold = root->prefix.root.threshold;
+	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+	return link;
+}
+
+/* Fills in the threshold and the trees.  Call it before each search. */
+void
+pmr_read_roots(PmrReadState *state)
+{
+	ItemPointerData link;
+	int capacity = 1;
+
+	if (state->keeps && state->trees != NULL)
+		return;
+	MemoryContextReset(state->context);
+	state->trees = MemoryContextAlloc(state->context, sizeof(PmrTree));
+	state->ntrees = 0;
+	for (link = read_root_link(state, SPGIST_ROOT_BLKNO); ItemPointerIsValid(&link);)
+	{
+		Buffer buffer = lock_page(state, ItemPointerGetBlockNumber(&link));
+		const PmrInner *inner =
+			pmr_page_inner(state->index, buffer, ItemPointerGetOffsetNumber(&link));
+		PmrTree *tree;
+
+		if (inner->prefix.kind != PMR_INNER_SRID || state->ntrees == PMR_MAX_SRIDS)
+			pmr_damaged(state->index, BufferGetBlockNumber(buffer), "The list of SRIDs is broken.");
+		if (state->ntrees == capacity)
+		{
+			capacity *= 2;
+			state->trees = repalloc(state->trees, capacity * sizeof(PmrTree));
+		}
+		tree = &state->trees[state->ntrees++];
+		tree->summary = (PmrSummary){inner->prefix.srid, inner->prefix.level, inner->prefix.flags};
+		tree->magnitude = ldexp(1, tree->summary.level);
+		tree->tid = link;
+		copy_node(&tree->node, inner, &PMR_ROOT_BLOCK, state->keeps);
+		link = tree->node.links[PMR_SRID_NEXT];
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+	}
+}
+
+PmrSlot
+pmr_null_slot(PmrReadState *state)
+{
+	return (PmrSlot){PMR_ROOT_BLOCK, NULL, read_root_link(state, SPGIST_NULL_BLKNO),
+					 PMR_ALLOW_SPILL, 0};
+}
+
+static void
+check_for_circle(PmrReadState *state, uint64 steps)
+{
+	if (steps % CIRCLE_CHECK_INTERVAL == CIRCLE_CHECK_INTERVAL - 1 &&
+		steps > (uint64) RelationGetNumberOfBlocks(state->index) * MaxIndexTuplesPerPage)
+		pmr_damaged(state->index, ItemPointerGetBlockNumber(&state->found),
+					"Links run in a circle.");
+}
+
+static PmrNode *
+read_node(PmrReadState *state, const PmrSlot *slot, Buffer buffer, OffsetNumber offset)
+{
+	const PmrInner *inner = pmr_page_inner(state->index, buffer, offset);
+	bool is_spill = inner->prefix.kind == PMR_INNER_SPILL;
+	PmrBlock block =
+		is_spill ? slot->block : pmr_inner_block(state->index, buffer, inner, &slot->block);
+	bool keep = slot->kept != NULL && state->room >= sizeof(PmrNode);
+	PmrNode *node = &state->passing;
+
+	if (!(slot->allowed & (is_spill ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED)))
+		pmr_damaged(state->index, BufferGetBlockNumber(buffer), "An inner tuple is out of place.");
+	if (keep)
+	{
+		node = *slot->kept = MemoryContextAlloc(state->context, sizeof(PmrNode));
+		state->room -= sizeof(PmrNode);
+	}
+	copy_node(node, inner, &block, keep);
+	for (int i = PMR_SPILL_MORE + 1; is_spill && i < PMR_LINKS; i++)
+		ItemPointerSetInvalid(&node->links[i]);
+	return node;
+}
+
+PmrNode *
+pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
+{
+	state->found = slot->link;
+	check_for_circle(state, slot->steps);
+	for (uint64 redirects = 0;; redirects++)
+	{
+		Buffer buffer = lock_page(state, ItemPointerGetBlockNumber(&state->found));
+		OffsetNumber offset = ItemPointerGetOffsetNumber(&state->found);
+		const PmrLeaf *head;
+
+		if (!SpGistPageIsLeaf(BufferGetPage(buffer)))
+		{
+			PmrNode *node = read_node(state, slot, buffer, offset);
+
+			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+			return node;
+		}
+		head = pmr_page_leaf(state->index, buffer, offset);
+		if (head->header.tupstate != SPGIST_REDIRECT)
+		{
+			pmr_entries_clear(chain);
+			pmr_page_read_chain(state->index, buffer, offset, chain);
+			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+			return NULL;
+		}
+		if (!ItemPointerIsValid(&head->header.heapPtr))
+			pmr_damaged(state->index, BufferGetBlockNumber(buffer), "A redirect leads nowhere.");
+		state->found = ((const SpGistDeadTupleData *) head)->pointer;
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+		check_for_circle(state, redirects);
+	}
+}

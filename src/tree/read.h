@@ -1,0 +1,178 @@
+/*
+ * read.h
+ *	  Walking the tree while others change it.
+ *
+ * A reader copies out what it needs and holds no lock between calls.  A link,
+ * once read, leads to every entry that was under it then, for as long as the
+ * reader's snapshot lives: moves leave redirects, and merged blocks are kept.
+ * Under an MVCC snapshot that is every entry that matters, so inner tuples need
+ * to be read only once, however many searches follow.
+ */
+#ifndef PMR_READ_H
+#define PMR_READ_H
+
+#include "tree/page.h"
+#include "tree/row.h"
+
+/* An SRID has 21 bits. */
+#define PMR_MAX_SRIDS (1 << 21)
+
+/* An inner tuple in memory. */
+typedef struct PmrNode
+{
+	PmrBlock block;
+	ItemPointerData links[PMR_LINKS];
+	uint8 kind;
+	bool retired;
+	bool kept;						  /* it stays until the reader is reset */
+	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
+} PmrNode;
+
+/* What may lie at the end of a link, besides a chain. */
+#define PMR_ALLOW_DIVIDED 0x01
+#define PMR_ALLOW_SPILL 0x02
+#define PMR_SEALED 0x04 /* the link is in a list of sealed chains */
+
+/* A link that is yet to be followed. */
+typedef struct PmrSlot
+{
+	PmrBlock block;
+	PmrNode **kept; /* where its node is or will be kept, if anywhere */
+	ItemPointerData link;
+	uint8 allowed;
+	uint32 steps; /* along a list of sealed chains */
+} PmrSlot;
+
+/* The rows of one SRID. */
+typedef struct PmrTree
+{
+	PmrSummary summary;
+	double magnitude; /* 2^summary.level */
+	ItemPointerData tid;
+	PmrNode node;
+} PmrTree;
+
+typedef struct PmrReadState
+{
+	Relation index;
+	int threshold;
+	int ntrees;
+	PmrTree *trees;
+	ItemPointerData found; /* the tuple at which the last read ended */
+
+	MemoryContext context;
+	Size room; /* for keeping more nodes */
+	bool keeps;
+	Buffer buffer; /* the last page read, still pinned */
+	PmrNode passing;
+} PmrReadState;
+
+extern void pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes);
+extern void pmr_read_roots(PmrReadState *state);
+extern void pmr_read_end(PmrReadState *state);
+extern PmrSlot pmr_null_slot(PmrReadState *state);
+extern PmrNode *pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain);
+
+/*
+ * Follows a link, which must be valid.  If it leads to a chain, replaces the
+ * list's contents with that and returns NULL.  A node that is not kept is good
+ * until the next call.
+ */
+static inline PmrNode *
+pmr_read(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
+{
+	if (slot->kept != NULL && *slot->kept != NULL)
+		return *slot->kept;
+	return pmr_read_from_page(state, slot, chain);
+}
+
+/* NULL if no row has had the SRID. */
+static inline PmrTree *
+pmr_find_tree(const PmrReadState *state, int32 srid)
+{
+	for (int i = 0; i < state->ntrees; i++)
+	{
+		if (state->trees[i].summary.srid == srid)
+			return &state->trees[i];
+	}
+	return NULL;
+}
+
+static inline bool
+pmr_has_link(const PmrNode *node, int link)
+{
+	return ItemPointerIsValid(&node->links[link]);
+}
+
+static inline PmrSlot
+pmr_tree_slot(PmrTree *tree, int link)
+{
+	return (PmrSlot){PMR_ROOT_BLOCK, tree->node.kept ? &tree->node.below[link] : NULL,
+					 tree->node.links[link],
+					 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
+}
+
+/* A link of the node that was read from the slot above. */
+static inline PmrSlot
+pmr_slot_below(const PmrSlot *above, PmrNode *node, int link)
+{
+	PmrSlot slot = {node->block, node->kept ? &node->below[link] : NULL, node->links[link],
+					PMR_ALLOW_SPILL, 0};
+
+	if (node->kind == PMR_INNER_DIVIDED)
+	{
+		if (link != PMR_OWN_LINK)
+		{
+			slot.block = pmr_block_quadrant(&node->block, link);
+			slot.allowed |= PMR_ALLOW_DIVIDED;
+		}
+	}
+	else if (link == PMR_SPILL_FIRST)
+		slot.allowed = above->allowed & ~PMR_ALLOW_SPILL;
+	else
+	{
+		slot.allowed |= PMR_SEALED;
+		slot.steps = above->steps + 1;
+	}
+	return slot;
+}
+
+/* Slots that a depth-first search has yet to visit, each with a number of the search's own. */
+typedef struct PmrStackItem
+{
+	PmrSlot slot;
+	int note;
+} PmrStackItem;
+
+typedef struct PmrStack
+{
+	int count;
+	int capacity;
+	PmrStackItem *items;
+} PmrStack;
+
+extern void pmr_stack_init(PmrStack *stack);
+
+/* Ignores a link that leads nowhere. */
+static inline void
+pmr_stack_push(PmrStack *stack, PmrSlot slot, int note)
+{
+	if (!ItemPointerIsValid(&slot.link))
+		return;
+	if (unlikely(stack->count == stack->capacity))
+	{
+		stack->capacity *= 2;
+		stack->items = repalloc(stack->items, stack->capacity * sizeof(PmrStackItem));
+	}
+	stack->items[stack->count++] = (PmrStackItem){slot, note};
+}
+
+/* The first link comes off first, which keeps the stack short along a list of sealed chains. */
+static inline void
+pmr_stack_push_all(PmrStack *stack, const PmrSlot *above, PmrNode *node, int note)
+{
+	for (int link = PMR_LINKS - 1; link >= 0; link--)
+		pmr_stack_push(stack, pmr_slot_below(above, node, link), note);
+}
+
+#endif

@@ -1,0 +1,105 @@
+/*
+ * relink.c
+ *	  Changes to links that no SP-GiST record describes, logged with generic WAL.
+ *
+ * None of these moves an entry, so a reader who has the old links loses nothing.
+ */
+#include "postgres.h"
+
+#include "tree/change.h"
+
+/* The record's copy of a tuple.  It is good until something is added to that page. */
+PmrInner *
+pmr_edit_inner(GenericXLogState *record, Buffer buffer, OffsetNumber offset)
+{
+	Page page = GenericXLogRegisterBuffer(record, buffer, 0);
+
+	return (PmrInner *) PageGetItem(page, PageGetItemId(page, offset));
+}
+
+static Page
+edit_target(GenericXLogState *record, const PmrTarget *target, uint16 page_flags)
+{
+	Page page = GenericXLogRegisterBuffer(record, target->buffer,
+										  target->is_new ? GENERIC_XLOG_FULL_IMAGE : 0);
+
+	if (target->is_new)
+		SpGistInitPage(page, page_flags);
+	return page;
+}
+
+ItemPointerData
+pmr_edit_add_chain(GenericXLogState *record, const PmrTarget *target, const PmrEntries *list,
+				   int start, int end)
+{
+	ItemPointerData head;
+
+	ItemPointerSet(&head, BufferGetBlockNumber(target->buffer),
+				   pmr_page_add_chain(edit_target(record, target, SPGIST_LEAF), list, start, end));
+	return head;
+}
+
+/* Adds an inner tuple and points the place at it, as the last step of a record. */
+static void
+finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *place,
+				  const PmrInner *inner)
+{
+	PmrTarget home = pmr_find_inner_space(index, place->buffer);
+	OffsetNumber offset = pmr_page_add(edit_target(record, &home, 0), inner, sizeof(*inner), NULL);
+
+	ItemPointerSet(
+		pmr_inner_link(pmr_edit_inner(record, place->buffer, place->offset), place->link),
+		BufferGetBlockNumber(home.buffer), offset);
+	GenericXLogFinish(record);
+	pmr_release_target(&home);
+}
+
+/* The new tuple must link to whatever the place led to before. */
+void
+pmr_link_inner(Relation index, const PmrPlace *place, const PmrInner *inner)
+{
+	finish_with_inner(index, GenericXLogStart(index), place, inner);
+}
+
+/* Puts a chain at the front of a spill tuple's sealed ones. */
+static void
+finish_with_sealed(Relation index, GenericXLogState *record, const PmrPlace *spill,
+				   ItemPointerData chain)
+{
+	PmrPlace more = {spill->buffer, spill->offset, PMR_SPILL_MORE};
+	PmrInner cell = pmr_make_inner(PMR_INNER_SPILL);
+
+	*pmr_inner_link(&cell, PMR_SPILL_FIRST) = chain;
+	*pmr_inner_link(&cell, PMR_SPILL_MORE) =
+		*pmr_inner_link(pmr_edit_inner(record, spill->buffer, spill->offset), PMR_SPILL_MORE);
+	finish_with_inner(index, record, &more, &cell);
+}
+
+/* Seals a spill tuple's open chain, and leaves that link empty. */
+void
+pmr_seal_chain(Relation index, const PmrPlace *spill)
+{
+	GenericXLogState *record = GenericXLogStart(index);
+	ItemPointer open =
+		pmr_inner_link(pmr_edit_inner(record, spill->buffer, spill->offset), PMR_SPILL_FIRST);
+	ItemPointerData chain = *open;
+
+	ItemPointerSetInvalid(open);
+	finish_with_sealed(index, record, spill, chain);
+}
+
+/* Adds a chain that is sealed from the start. */
+void
+pmr_add_sealed_chain(Relation index, const PmrPlace *spill, const PmrEntries *list, int start,
+					 int end)
+{
+	PmrRequest request = {.leaf = true,
+						  .count = end - start,
+						  .space = pmr_entries_space(list, start, end),
+						  .held = {spill->buffer}};
+	PmrTarget target = pmr_find_space(index, &request);
+	GenericXLogState *record = GenericXLogStart(index);
+
+	finish_with_sealed(index, record, spill, pmr_edit_add_chain(record, &target, list, start, end));
+	pmr_release_target(&target);
+}

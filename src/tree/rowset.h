@@ -1,0 +1,77 @@
+/*
+ * rowset.h
+ *	  A set of rows, each with a byte of state.  Report_Unique is built on it.
+ */
+#ifndef PMR_ROWSET_H
+#define PMR_ROWSET_H
+
+#include "storage/itemptr.h"
+
+typedef struct PmrRowState
+{
+	ItemPointerData row;
+	uint8 state; /* the user's */
+	char status; /* simplehash's */
+} PmrRowState;
+
+static inline uint64
+pmr_row_number(ItemPointerData row)
+{
+	return (uint64) row.ip_blkid.bi_hi << 32 | (uint64) row.ip_blkid.bi_lo << 16 | row.ip_posid;
+}
+
+static inline uint32
+pmr_row_hash(ItemPointerData row)
+{
+	return (pmr_row_number(row) * UINT64CONST(0x9E3779B97F4A7C15)) >> 32;
+}
+
+#define SH_PREFIX pmr_rows
+#define SH_ELEMENT_TYPE PmrRowState
+#define SH_KEY_TYPE ItemPointerData
+#define SH_KEY row
+#define SH_HASH_KEY(table, key) pmr_row_hash(key)
+#define SH_EQUAL(table, a, b) (memcmp(&(a), &(b), sizeof(ItemPointerData)) == 0)
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+#define PMR_SMALL_ROWSET 50
+
+static inline pmr_rows_hash *
+pmr_rowset_create(void)
+{
+	return pmr_rows_create(CurrentMemoryContext, PMR_SMALL_ROWSET, NULL);
+}
+
+/* Costs no more than filling it did, even if it was once far larger. */
+static inline pmr_rows_hash *
+pmr_rowset_clear(pmr_rows_hash *set)
+{
+	MemoryContext context = set->ctx;
+
+	if (set->members == 0)
+		return set;
+	if (set->size <= 1024 || set->size <= (uint64) set->members * 64)
+	{
+		pmr_rows_reset(set);
+		return set;
+	}
+	pmr_rows_destroy(set);
+	return pmr_rows_create(context, PMR_SMALL_ROWSET, NULL);
+}
+
+/* Adds the row in state 0 if it is new.  The pointer is good until the next addition. */
+static inline PmrRowState *
+pmr_rowset_enter(pmr_rows_hash *set, ItemPointerData row)
+{
+	bool found;
+	PmrRowState *entry = pmr_rows_insert(set, row, &found);
+
+	if (!found)
+		entry->state = 0;
+	return entry;
+}
+
+#endif

@@ -1,0 +1,380 @@
+/*
+ * search.c
+ *	  Window, buffer and box searches: depth first, a chain at a time.
+ *
+ * A row is within a distance of the query if one of its q-edges is, or if it
+ * holds part of the query in its interior.  The first is found by visiting the
+ * blocks within reach, and the second by enclose.c.  Chan's filters apply to
+ * blocks and to entries before any segments are compared.
+ *
+ * A row is reported at the first entry that settles it.  One that has only come
+ * within rounding of the boundary waits until the end, in case another does.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "geom/counters.h"
+#include "geom/filter.h"
+#include "tree/enclose.h"
+#include "tree/rowset.h"
+#include "tree/search.h"
+
+/* What to do with the entries under a slot. */
+typedef enum Task
+{
+	TEST_EDGES,
+	TAKE_EDGES, /* the whole block is within reach */
+	TEST_BOXES,
+	TAKE_ROWS,
+	SUGGEST_ROWS
+} Task;
+
+/* States of a row.  Each overrides those before it. */
+enum
+{
+	UNSEEN,
+	ENCLOSES, /* a sure match, unless its boundary turns out to be too near to tell */
+	NEAR,
+	REPORTED
+};
+
+struct PmrSearch
+{
+	PmrReadState *read;
+	const PmrQuery *query;
+	PmrReach reach;
+	PmrStack stack;
+	PmrEntries chain;
+	PmrEncloser encloser;
+	pmr_rows_hash *seen;
+	int waiting; /* rows in it that are not yet reported */
+
+	PmrMatch *matches; /* those from next to count are yet to be returned */
+	int next;
+	int count;
+	int capacity;
+};
+
+PmrSearch *
+pmr_search_create(PmrReadState *read)
+{
+	PmrSearch *search = palloc0(sizeof(PmrSearch));
+
+	search->read = read;
+	pmr_stack_init(&search->stack);
+	pmr_entries_init(&search->chain);
+	pmr_encloser_init(&search->encloser, read);
+	search->seen = pmr_rowset_create();
+	search->capacity = 64;
+	search->matches = palloc(search->capacity * sizeof(PmrMatch));
+	return search;
+}
+
+static inline void
+emit(PmrSearch *search, ItemPointerData row, bool sure)
+{
+	if (unlikely(search->count == search->capacity))
+	{
+		search->capacity *= 2;
+		search->matches = repalloc_huge(search->matches, search->capacity * sizeof(PmrMatch));
+	}
+	search->matches[search->count++] = (PmrMatch){row, sure};
+}
+
+static inline void
+promote(PmrSearch *search, ItemPointerData row, int state, bool trusted)
+{
+	PmrRowState *seen = pmr_rowset_enter(search->seen, row);
+
+	if (!trusted)
+		state = REPORTED; /* nothing could make it sure, so it need not wait */
+	if (state <= seen->state)
+	{
+		pmr_work.duplicates_skipped++;
+		return;
+	}
+	search->waiting += (seen->state == UNSEEN) - (state == REPORTED);
+	seen->state = state;
+	if (state == REPORTED)
+		emit(search, row, trusted);
+}
+
+static void
+found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
+{
+	PmrSearch *search = arg;
+
+	promote(search, row, pmr_touching_is_sure(&search->reach) ? REPORTED : ENCLOSES,
+			pmr_query_trusts(search->query, flags) &&
+				(valid || search->reach.arbiter == PMR_BY_EXACT));
+}
+
+static void
+release_waiting(PmrSearch *search)
+{
+	pmr_rows_iterator iterator;
+	PmrRowState *seen;
+
+	pmr_rows_start_iterate(search->seen, &iterator);
+	while (search->waiting > 0 && (seen = pmr_rows_iterate(search->seen, &iterator)) != NULL)
+	{
+		if (seen->state == REPORTED)
+			continue;
+		emit(search, seen->row, seen->state == ENCLOSES);
+		search->waiting--;
+	}
+}
+
+/* Chan's steps after box reject, for one entry and its box. */
+static PmrVerdict
+test_run(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
+{
+	const PmrShape *shape = search->query->shape;
+	const PmrPoint *run = pmr_entry_vertices(&search->chain, entry);
+	double sure2 = search->reach.sure2;
+
+	if (sure2 >= 0 && pmr_zero_object_bound2(box, &shape->box) <= sure2)
+	{
+		pmr_work.zero_object_hits++;
+		return PMR_YES;
+	}
+	if (sure2 >= 0 && !shape->is_point &&
+		(pmr_box_extent(box) > pmr_box_extent(&shape->box)
+			 ? pmr_run_passes_one_object(run, entry->nvertices, &shape->box, sure2)
+			 : pmr_shape_passes_one_object(shape, box, sure2)))
+	{
+		pmr_work.one_object_hits++;
+		return PMR_YES;
+	}
+	pmr_work.mindist_calls++;
+	return pmr_run_within(shape, run, entry->nvertices, &search->reach);
+}
+
+static void
+test_edges(PmrSearch *search)
+{
+	const PmrQuery *query = search->query;
+
+	for (int i = 0; i < search->chain.count; i++)
+	{
+		const PmrEntry *entry = &search->chain.items[i];
+		PmrBox box = pmr_entry_box(&search->chain, entry);
+		const PmrRowState *seen;
+		PmrVerdict verdict;
+
+		if (entry->nvertices == 0)
+			continue;
+		if (pmr_box_gap2(&box, &query->shape->box) > search->reach.limit2)
+		{
+			pmr_work.box_rejects++;
+			continue;
+		}
+		seen = pmr_rows_lookup(search->seen, entry->row);
+		if (seen != NULL && seen->state == REPORTED)
+		{
+			pmr_work.duplicates_skipped++;
+			continue;
+		}
+		verdict = test_run(search, entry, &box);
+		if (verdict != PMR_NO)
+			promote(search, entry->row, verdict == PMR_YES ? REPORTED : NEAR,
+					pmr_query_trusts(query, entry->flags));
+	}
+}
+
+static void
+take_edges(PmrSearch *search)
+{
+	for (int i = 0; i < search->chain.count; i++)
+	{
+		const PmrEntry *entry = &search->chain.items[i];
+
+		if (entry->nvertices > 0)
+			promote(search, entry->row, REPORTED, pmr_query_trusts(search->query, entry->flags));
+	}
+}
+
+static inline bool
+box_matches(const PmrQuery *query, const PmrBox *box)
+{
+	if (query->relation == PMR_BOX_OVERLAPPING)
+		return pmr_boxes_overlap(box, &query->box);
+	return query->relation == PMR_BOX_INSIDE ? pmr_box_contains(&query->box, box)
+											 : pmr_box_contains(box, &query->box);
+}
+
+static void
+visit_chain(PmrSearch *search, Task task)
+{
+	const PmrEntries *chain = &search->chain;
+
+	pmr_work.blocks_visited++;
+	if (task == TEST_EDGES)
+		test_edges(search);
+	else if (task == TAKE_EDGES)
+		take_edges(search);
+	else
+	{
+		for (int i = 0; i < chain->count; i++)
+		{
+			PmrBox box = pmr_entry_box(chain, &chain->items[i]);
+
+			if (task != TEST_BOXES || box_matches(search->query, &box))
+				emit(search, chain->items[i].row, task != SUGGEST_ROWS);
+		}
+	}
+}
+
+static void
+push_edge_block(PmrSearch *search, PmrSlot slot)
+{
+	const PmrShape *shape = search->query->shape;
+	PmrBox area = pmr_block_box(&slot.block);
+	PmrVerdict verdict;
+
+	if (pmr_box_gap2(&shape->box, &area) > search->reach.limit2)
+		return;
+	if (search->reach.sure2 >= 0 && pmr_area_bound2(&shape->box, &area) <= search->reach.sure2)
+	{
+		pmr_work.zero_object_hits++;
+		verdict = PMR_YES;
+	}
+	else
+		verdict = pmr_area_within(shape, &area, &search->reach);
+	if (verdict != PMR_NO)
+		pmr_stack_push(&search->stack, slot, verdict == PMR_YES ? TAKE_EDGES : TEST_EDGES);
+}
+
+static void
+push_box_block(PmrSearch *search, PmrSlot slot)
+{
+	const PmrQuery *query = search->query;
+	PmrBox area = query->relation == PMR_BOX_INSIDE ? pmr_block_box(&slot.block)
+													: pmr_block_loose_box(&slot.block);
+
+	if (query->relation == PMR_BOX_AROUND ? pmr_box_contains(&area, &query->box)
+										  : pmr_boxes_overlap(&area, &query->box))
+		pmr_stack_push(&search->stack, slot, TEST_BOXES);
+}
+
+static void
+visit_node(PmrSearch *search, const PmrSlot *slot, PmrNode *node, Task task)
+{
+	bool divided = node->kind == PMR_INNER_DIVIDED;
+
+	/* A cover matters only to enclose.c. */
+	int links = divided && (task == TEST_EDGES || task == TAKE_EDGES) ? PMR_QUADRANTS : PMR_LINKS;
+
+	for (int link = links - 1; link >= 0; link--)
+	{
+		if (!pmr_has_link(node, link))
+			continue;
+		if (divided && task == TEST_EDGES)
+			push_edge_block(search, pmr_slot_below(slot, node, link));
+		else if (divided && task == TEST_BOXES)
+			push_box_block(search, pmr_slot_below(slot, node, link));
+		else
+			pmr_stack_push(&search->stack, pmr_slot_below(slot, node, link), task);
+	}
+}
+
+static void
+reset(PmrSearch *search)
+{
+	search->stack.count = search->next = search->count = search->waiting = 0;
+	search->seen = pmr_rowset_clear(search->seen);
+}
+
+static inline void
+push_lists(PmrSearch *search, PmrTree *tree, int rows, Task task)
+{
+	for (int link = PMR_SRID_BOXES; link <= PMR_SRID_EMPTY; link++)
+	{
+		if ((rows & (1 << link)) && pmr_has_link(&tree->node, link))
+			pmr_stack_push(&search->stack, pmr_tree_slot(tree, link), task);
+	}
+}
+
+/* Lists some sets of one SRID's rows, as sure, and some of the other SRIDs', as not. */
+void
+pmr_search_start_list(PmrSearch *search, int32 srid, int its_rows, int other_rows)
+{
+	reset(search);
+	if (its_rows & PMR_ROWS_NULL)
+		pmr_stack_push(&search->stack, pmr_null_slot(search->read), TAKE_ROWS);
+	for (int i = 0; i < search->read->ntrees; i++)
+	{
+		PmrTree *tree = &search->read->trees[i];
+
+		if (tree->summary.srid == srid)
+			push_lists(search, tree, its_rows, TAKE_ROWS);
+		else
+			push_lists(search, tree, other_rows, SUGGEST_ROWS);
+	}
+}
+
+static void
+start_tree(PmrSearch *search, const PmrQuery *query, PmrTree *tree)
+{
+	bool by_box = query->relation != PMR_WITHIN_DISTANCE;
+
+	if (query->scope == PMR_SCOPE_ANYTHING || (!by_box && tree->summary.srid != query->srid))
+	{
+		push_lists(search, tree, PMR_ROWS_NOT_NULL, SUGGEST_ROWS);
+		return;
+	}
+	push_lists(search, tree, PMR_ROWS_LOOSE, SUGGEST_ROWS);
+	if (query->scope == PMR_SCOPE_NOTHING)
+	{
+		/* To PostGIS, empty geometries are equal. */
+		if (query->arbiter == PMR_BY_POSTGIS)
+			push_lists(search, tree, PMR_ROWS_EMPTY, SUGGEST_ROWS);
+	}
+	else if (by_box)
+		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_BOXES), TEST_BOXES);
+	else
+	{
+		search->reach =
+			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, tree));
+		pmr_find_enclosing(&search->encloser, tree, query->shape, found_enclosing, search);
+		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_EDGES), TEST_EDGES);
+	}
+}
+
+/* The query must stay as it is until the search is over. */
+void
+pmr_search_start(PmrSearch *search, const PmrQuery *query)
+{
+	reset(search);
+	search->query = query;
+	for (int i = 0; i < search->read->ntrees; i++)
+		start_tree(search, query, &search->read->trees[i]);
+}
+
+bool
+pmr_search_next(PmrSearch *search, PmrMatch *match)
+{
+	while (search->next == search->count)
+	{
+		PmrStackItem item;
+		PmrNode *node;
+
+		search->next = search->count = 0;
+		if (search->stack.count == 0)
+		{
+			if (search->waiting == 0)
+				return false;
+			release_waiting(search);
+			continue;
+		}
+		item = search->stack.items[--search->stack.count];
+		node = pmr_read(search->read, &item.slot, &search->chain);
+		if (node != NULL)
+			visit_node(search, &item.slot, node, item.note);
+		else
+			visit_chain(search, item.note);
+	}
+	*match = search->matches[search->next++];
+	return true;
+}

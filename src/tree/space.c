@@ -1,0 +1,141 @@
+/*
+ * space.c
+ *	  The page allocator.
+ *
+ * It tries the page that this backend last filled, then the free space map, and
+ * then extends the file.  The map knows of empty pages, and of leaf pages that
+ * VACUUM found partly empty.  Both sources are hints, checked under the lock.
+ *
+ * The caller may hold any buffer locks, as this never waits for one in use.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "storage/freespace.h"
+#include "utils/rel.h"
+
+#include "compat.h"
+#include "tree/lock.h"
+#include "tree/space.h"
+
+#define MAX_MAP_TRIES 4
+
+/* SP-GiST's cache has a place for these, and carries them to other backends on the metapage. */
+static SpGistLastUsedPage *
+last_used(Relation index, bool leaf)
+{
+	return &spgGetCache(index)->lastUsedPages.cachedPage[leaf ? GBUF_LEAF : 0];
+}
+
+typedef enum Outcome
+{
+	TAKEN,
+	UNSUITABLE, /* *free_space is what the map should say of it */
+	UNAVAILABLE /* just now */
+} Outcome;
+
+static Outcome
+try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget *target,
+		 Size *free_space)
+{
+	Outcome outcome = UNSUITABLE;
+	Page page;
+
+	*free_space = 0;
+	if (SpGistBlockIsFixed(blkno))
+		return UNSUITABLE;
+	for (int i = 0; i < lengthof(request->held); i++)
+	{
+		if (BufferIsValid(request->held[i]) && BufferGetBlockNumber(request->held[i]) == blkno)
+			return UNAVAILABLE;
+	}
+	*target = (PmrTarget){.buffer = pmr_pin_page(index, blkno)};
+	if (!ConditionalLockBuffer(target->buffer))
+	{
+		ReleaseBuffer(target->buffer);
+		return UNAVAILABLE;
+	}
+
+	page = BufferGetPage(target->buffer);
+	target->is_new = PageIsNew(page) || PageIsEmpty(page);
+	if (!target->is_new)
+	{
+		pmr_check_page(index, target->buffer);
+		if (SpGistPageIsLeaf(page))
+			*free_space = PageGetExactFreeSpace(page);
+	}
+	if (target->is_new ||
+		((SpGistPageIsLeaf(page) != 0) == request->leaf &&
+		 pmr_page_has_room(page, request->count, request->space + request->spare)))
+	{
+		/* Entries must not move to a page that VACUUM has passed from one that it has not. */
+		outcome = blkno < request->source && pmr_sweep_is_running(index) ? UNAVAILABLE : TAKEN;
+	}
+	if (outcome != TAKEN)
+		UnlockReleaseBuffer(target->buffer);
+	return outcome;
+}
+
+static bool
+try_map(Relation index, const PmrRequest *request, PmrTarget *target)
+{
+	/* An inner tuple needs an empty page, since the map lists no others that it can use. */
+	Size wanted = request->leaf ? request->space + request->spare : BLCKSZ;
+	BlockNumber blkno;
+
+	wanted = Min(wanted, MaxHeapTupleSize);
+	blkno = GetPageWithFreeSpace(index, wanted);
+	for (int i = 0; i < MAX_MAP_TRIES && blkno != InvalidBlockNumber; i++)
+	{
+		Size free_space;
+		Outcome outcome = try_page(index, blkno, request, target, &free_space);
+
+		if (outcome == TAKEN)
+		{
+			RecordPageWithFreeSpace(index, blkno, 0);
+			return true;
+		}
+		blkno = outcome == UNSUITABLE
+					? RecordAndGetPageWithFreeSpace(index, blkno, free_space, wanted)
+					: GetPageWithFreeSpace(index, wanted);
+	}
+	return false;
+}
+
+PmrTarget
+pmr_find_space(Relation index, const PmrRequest *request)
+{
+	BlockNumber last = last_used(index, request->leaf)->blkno;
+	PmrTarget target;
+	Size free_space;
+
+	Assert(request->space <= PMR_CHAIN_SPACE);
+	if (last != InvalidBlockNumber && try_page(index, last, request, &target, &free_space) == TAKEN)
+		return target;
+	if (!try_map(index, request, &target))
+		target = (PmrTarget){.buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL), .is_new = true};
+
+	*last_used(index, request->leaf) = (SpGistLastUsedPage){BufferGetBlockNumber(target.buffer), 0};
+	SpGistUpdateMetaPage(index);
+	return target;
+}
+
+/* Room for an inner tuple, beside its parent if possible.  The parent is exclusively locked. */
+PmrTarget
+pmr_find_inner_space(Relation index, Buffer parent)
+{
+	PmrRequest request = {
+		.count = 1, .space = sizeof(PmrInner) + sizeof(ItemIdData), .held = {parent}};
+
+	if (BufferGetBlockNumber(parent) != SPGIST_NULL_BLKNO &&
+		pmr_page_has_room(BufferGetPage(parent), 1, request.space))
+		return (PmrTarget){.buffer = parent, .borrowed = true};
+	return pmr_find_space(index, &request);
+}
+
+void
+pmr_release_target(const PmrTarget *target)
+{
+	if (BufferIsValid(target->buffer) && !target->borrowed)
+		UnlockReleaseBuffer(target->buffer);
+}

@@ -1,0 +1,35 @@
+/*
+ * walk.h
+ *	  Visiting the whole of a tree, for statistics and checking.
+ */
+#ifndef PMR_WALK_H
+#define PMR_WALK_H
+
+#include "tree/read.h"
+
+/* Any callback may be NULL.  read->found is the tuple that is being visited. */
+typedef struct PmrVisitor
+{
+	PmrReadState *read;
+	void (*node)(struct PmrVisitor *visitor, const PmrNode *node);
+	void (*chain)(struct PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries);
+
+	/* For each block that is not divided.  Levels that were skipped do not add to the depth. */
+	void (*leaf)(struct PmrVisitor *visitor, const PmrBlock *block, int depth, int64 weight);
+} PmrVisitor;
+
+typedef struct PmrStats
+{
+	int threshold;
+	int64 rows;
+	int64 q_edges;
+	int64 blocks;
+	int64 empty_blocks;
+	int depth;
+	int64 max_q_edges;
+} PmrStats;
+
+extern void pmr_walk(PmrVisitor *visitor, PmrSlot slot);
+extern PmrStats pmr_gather_stats(Relation index);
+
+#endif
