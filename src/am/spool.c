@@ -112,6 +112,15 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 	filler->spool->counts.units++;
 }
 
+/* A stand-in reaches a little beyond the box. */
+static bool
+box_anchors_edges(const PmrRow *row)
+{
+	PmrBox box = pmr_entry_box(&row->single, &row->single.items[0]);
+
+	return pmr_box_contains(&box, &row->shape.box);
+}
+
 static void
 put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_alive, void *arg)
 {
@@ -120,7 +129,7 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 
 	pmr_row_read(row, tid, values[0], isnull[0]);
 	filler->spool->counts.index_rows++;
-	if (row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES)
+	if (row->edges.count == 0 || (row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
 	{
 		put_unit(filler, &row->single, 0, row->edges.count);
 		return;

@@ -56,6 +56,7 @@ static void
 log_conflict(Relation index, Buffer buffer, TransactionId horizon)
 {
 	spgxlogVacuumRedirect record = {.PMR_CONFLICT_HORIZON = horizon};
+	XLogRecPtr position;
 
 	if (!RelationNeedsWAL(index))
 		return;
@@ -64,7 +65,8 @@ log_conflict(Relation index, Buffer buffer, TransactionId horizon)
 	XLogBeginInsert();
 	XLogRegisterData((char *) &record, SizeOfSpgxlogVacuumRedirect);
 	XLogRegisterBuffer(0, buffer, REGBUF_STANDARD);
-	PageSetLSN(BufferGetPage(buffer), XLogInsert(RM_SPGIST_ID, XLOG_SPGIST_VACUUM_REDIRECT));
+	position = XLogInsert(RM_SPGIST_ID, XLOG_SPGIST_VACUUM_REDIRECT);
+	PageSetLSN(BufferGetPage(buffer), position);
 	END_CRIT_SECTION();
 }
 

@@ -134,3 +134,8 @@ BEGIN
         RETURN NEXT;
     END LOOP;
 END $$;
+
+-- PostGIS 3.3 can put a triangle at distance 0 from a polygon that is nowhere near it.
+CREATE FUNCTION postgis_can_measure(a geometry, b geometry) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN ST_Dimension(a) < 2 OR ST_Dimension(b) < 2
+    OR (ST_GeometryType(a) IN ('ST_Triangle', 'ST_Tin')) = (ST_GeometryType(b) IN ('ST_Triangle', 'ST_Tin'));
