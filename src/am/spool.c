@@ -129,7 +129,8 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 
 	pmr_row_read(row, tid, values[0], isnull[0]);
 	filler->spool->counts.index_rows++;
-	if (row->edges.count == 0 || (row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
+	if (row->edges.count == 0 ||
+		(row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
 	{
 		put_unit(filler, &row->single, 0, row->edges.count);
 		return;

@@ -126,15 +126,12 @@ list_block(PmrVisitor *visitor, const PmrBlock *block, int depth, int64 q_edges)
 	BlockLister *lister = (BlockLister *) visitor;
 	PmrBox box = pmr_block_box(block);
 	PmrPoint ring[5];
-	uint32 ring_size[2] = {lengthof(ring), 0};
 	Datum values[3] = {0, Int32GetDatum(depth), Int64GetDatum(q_edges)};
 	bool nulls[3] = {false};
 
 	pmr_box_outline(&box, ring);
 	pmr_write_header(&lister->outline, &lister->header);
-	pmr_write_member(&lister->outline, PMR_TYPE_POLYGON, 1);
-	appendBinaryStringInfo(&lister->outline, (char *) ring_size, sizeof(ring_size));
-	appendBinaryStringInfo(&lister->outline, (char *) ring, sizeof(ring));
+	pmr_write_run(&lister->outline, PMR_TYPE_POLYGON, ring, lengthof(ring));
 	values[0] = pmr_write_end(&lister->outline);
 	tuplestore_putvalues(lister->result->setResult, lister->result->setDesc, values, nulls);
 }

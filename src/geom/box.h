@@ -32,6 +32,20 @@ pmr_same_point(PmrPoint a, PmrPoint b)
 	return a.x == b.x && a.y == b.y;
 }
 
+/* Exact at both ends. */
+static inline double
+pmr_interpolate(double from, double to, double fraction)
+{
+	return fraction == 0 ? from : fraction == 1 ? to : from + (to - from) * fraction;
+}
+
+static inline PmrPoint
+pmr_point_along(const PmrPoint *segment, double fraction)
+{
+	return (PmrPoint){pmr_interpolate(segment[0].x, segment[1].x, fraction),
+					  pmr_interpolate(segment[0].y, segment[1].y, fraction)};
+}
+
 static inline void
 pmr_box_add_point(PmrBox *box, PmrPoint p)
 {

@@ -146,6 +146,29 @@ pmr_segments_meet(const PmrPoint *s, const PmrPoint *t)
 }
 
 /*
+ * How far along segment s it meets t, which must cross or touch it without being
+ * parallel.  This is off by at most a few roundings, and is exact at the ends.
+ */
+double
+pmr_crossing_fraction(const PmrPoint *s, const PmrPoint *t)
+{
+	double before = fabs(pmr_exact_cross(t[0], t[1], s[0]));
+	double after = fabs(pmr_exact_cross(t[0], t[1], s[1]));
+
+	return before / (before + after);
+}
+
+/* The same for a point on the line of s, which may be beyond its ends. */
+double
+pmr_collinear_fraction(const PmrPoint *s, PmrPoint p)
+{
+	double dx = s[1].x - s[0].x;
+	double dy = s[1].y - s[0].y;
+
+	return (fabs(dx) >= fabs(dy) ? (p.x - s[0].x) / dx : (p.y - s[0].y) / dy) + 0.0;
+}
+
+/*
  * The distance from p to the segment a-b, computed to about 100 bits and then
  * rounded.  It is 0 only if p is on the segment.
  */

@@ -61,6 +61,14 @@ pmr_nudged_side(PmrPoint a, PmrPoint b, PmrPoint p)
 	return (a.x > b.x) - (a.x < b.x);
 }
 
+static inline bool
+pmr_segments_are_collinear(const PmrPoint *s, const PmrPoint *t)
+{
+	return pmr_orientation(s[0], s[1], t[0]) == 0 && pmr_orientation(s[0], s[1], t[1]) == 0;
+}
+
+extern double pmr_crossing_fraction(const PmrPoint *s, const PmrPoint *t);
+extern double pmr_collinear_fraction(const PmrPoint *s, PmrPoint p);
 extern bool pmr_segments_meet(const PmrPoint *s, const PmrPoint *t);
 extern double pmr_exact_distance(PmrPoint p, PmrPoint a, PmrPoint b);
 

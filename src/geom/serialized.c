@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 
 #include "compat.h"
+#include "geom/exact.h"
 #include "geom/serialized.h"
 
 #define FLAG_Z 0x01
@@ -236,6 +237,35 @@ pmr_reader_next(PmrReader *reader, PmrSequence *sequence)
 	}
 }
 
+/* Copies out x and y, and returns whether all are regular. */
+bool
+pmr_sequence_copy(const PmrSequence *sequence, PmrPoint *out)
+{
+	double least = INFINITY;
+	double sum = 0;
+
+	/* The sum catches NaN and large values at once.  Few sequences need the second look. */
+	for (int i = 0; i < sequence->count; i++)
+	{
+		PmrPoint p = pmr_sequence_point(sequence, i);
+		double x = fabs(p.x);
+		double y = fabs(p.y);
+		double smaller = Min(x, y);
+
+		out[i] = p;
+		least = Min(least, smaller);
+		sum += x + y;
+	}
+	if (sum < PMR_MAX_COORDINATE && least >= PMR_MIN_COORDINATE)
+		return true;
+	for (int i = 0; i < sequence->count; i++)
+	{
+		if (!pmr_is_regular(out[i].x) || !pmr_is_regular(out[i].y))
+			return false;
+	}
+	return true;
+}
+
 /*
  * Starts a value afresh, with the SRID and dimensions of another.  It stores no
  * box, which PostGIS works out when it needs one.
@@ -261,6 +291,18 @@ pmr_write_member(StringInfo out, PmrType type, uint32 count)
 	uint32 words[2] = {type, count};
 
 	appendBinaryStringInfo(out, (char *) words, sizeof(words));
+}
+
+/* Writes a whole member in two dimensions: a point, a line, or a polygon of one ring. */
+void
+pmr_write_run(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
+{
+	uint32 ring_size[2] = {count, 0};
+
+	pmr_write_member(out, type, type == PMR_TYPE_POLYGON ? 1 : count);
+	if (type == PMR_TYPE_POLYGON)
+		appendBinaryStringInfo(out, (char *) ring_size, sizeof(ring_size));
+	appendBinaryStringInfo(out, (const char *) vertices, count * sizeof(PmrPoint));
 }
 
 Datum

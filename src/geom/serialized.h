@@ -80,6 +80,7 @@ extern void pmr_peek_header(Datum geometry, PmrHeader *header);
 extern void pmr_reader_begin(PmrReader *reader, const struct varlena *value);
 extern void pmr_reader_track_path(PmrReader *reader);
 extern bool pmr_reader_next(PmrReader *reader, PmrSequence *sequence);
+extern bool pmr_sequence_copy(const PmrSequence *sequence, PmrPoint *out);
 extern void pmr_check_same_srid(int32 a, int32 b);
 
 static inline PmrPoint
@@ -93,6 +94,7 @@ pmr_sequence_point(const PmrSequence *sequence, int index)
 
 extern void pmr_write_header(StringInfo out, const PmrHeader *like);
 extern void pmr_write_member(StringInfo out, PmrType type, uint32 count);
+extern void pmr_write_run(StringInfo out, PmrType type, const PmrPoint *vertices, int count);
 extern Datum pmr_write_end(StringInfo out);
 
 #endif

@@ -82,35 +82,6 @@ ring_direction(const PmrPoint *ring, int count, double least_x)
 	return pmr_orientation(ring[before], ring[corner], ring[after]);
 }
 
-/* Copies the vertices, and returns whether all are regular. */
-static bool
-copy_vertices(PmrPoint *out, const PmrSequence *sequence)
-{
-	double least = INFINITY;
-	double sum = 0;
-
-	/* The sum catches NaN and large values at once.  Few sequences need the second look. */
-	for (int i = 0; i < sequence->count; i++)
-	{
-		PmrPoint p = pmr_sequence_point(sequence, i);
-		double x = fabs(p.x);
-		double y = fabs(p.y);
-		double smaller = Min(x, y);
-
-		out[i] = p;
-		least = Min(least, smaller);
-		sum += x + y;
-	}
-	if (sum < PMR_MAX_COORDINATE && least >= PMR_MIN_COORDINATE)
-		return true;
-	for (int i = 0; i < sequence->count; i++)
-	{
-		if (!pmr_is_regular(out[i].x) || !pmr_is_regular(out[i].y))
-			return false;
-	}
-	return true;
-}
-
 /* Cuts the chain that is being added into sections, and returns its box. */
 static PmrBox
 add_sections(PmrShape *shape, const PmrChain *chain)
@@ -139,7 +110,7 @@ add_chain(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
 	bool is_ring = sequence->type >= PMR_TYPE_POLYGON;
 	PmrBox box;
 
-	if (!copy_vertices(vertices, sequence))
+	if (!pmr_sequence_copy(sequence, vertices))
 		return false;
 	*chain = (PmrChain){.first = shape->nvertices,
 						.count = sequence->count,
@@ -298,6 +269,35 @@ pmr_shape_stand_in(PmrShape *shape)
 	shape->doubtful = true;
 	finish(shape);
 	return true;
+}
+
+static bool
+visit_piece(const PmrShape *shape, int level, int index, const PmrBox *box,
+			PmrSegmentVisitor visitor, void *arg)
+{
+	const PmrSection *section = &shape->sections[index];
+
+	if (!pmr_boxes_overlap(pmr_shape_box(shape, level, index), box))
+		return false;
+	CHECK_FOR_INTERRUPTS();
+	for (int i = 0; level == 0 && i < section->count - 1; i++)
+	{
+		if (visitor(arg, &shape->vertices[section->first + i]))
+			return true;
+	}
+	for (int i = index * PMR_SHAPE_FANOUT;
+		 level > 0 && i < pmr_shape_children_end(shape, level, index); i++)
+	{
+		if (visit_piece(shape, level - 1, i, box, visitor, arg))
+			return true;
+	}
+	return false;
+}
+
+bool
+pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor, void *arg)
+{
+	return visit_piece(shape, shape->top, 0, box, visitor, arg);
 }
 
 /*

@@ -87,6 +87,11 @@ extern void pmr_shape_free(PmrShape *shape);
 extern void pmr_shape_read(PmrShape *shape, Datum geometry);
 extern bool pmr_shape_stand_in(PmrShape *shape);
 extern bool pmr_shape_float4_box(const PmrShape *shape, PmrBox *box);
+
+/* Calls the visitor on at least the segments that meet the box, until it returns true. */
+typedef bool (*PmrSegmentVisitor)(void *arg, const PmrPoint *segment);
+extern bool pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor,
+							void *arg);
 extern PmrVerdict pmr_shape_encloses(const PmrShape *shape, PmrPoint p);
 
 static inline const PmrBox *

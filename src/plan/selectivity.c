@@ -116,8 +116,7 @@ widened(Datum geometry, double distance)
 
 	initStringInfo(&out);
 	pmr_write_header(&out, &header);
-	pmr_write_member(&out, PMR_TYPE_LINE, 2);
-	appendBinaryStringInfo(&out, (char *) &header.box, sizeof(PmrBox));
+	pmr_write_run(&out, PMR_TYPE_LINE, (PmrPoint[]){header.box.min, header.box.max}, 2);
 	return geometry_constant(pmr_write_end(&out));
 }
 

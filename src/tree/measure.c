@@ -85,8 +85,7 @@ append_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 	static const PmrHeader flat = {0};
 
 	pmr_write_header(out, &flat);
-	pmr_write_member(out, type, count);
-	appendBinaryStringInfo(out, (const char *) vertices, count * sizeof(PmrPoint));
+	pmr_write_run(out, type, vertices, count);
 	pmr_write_end(out);
 }
 
