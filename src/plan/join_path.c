@@ -164,7 +164,7 @@ add_path_for(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *rels[PMR_SIDES]
 	List *others;
 	QualCost cost;
 	double pairs;
-	Cost each_pair = cpu_operator_cost;
+	Cost each_pair = cpu_tuple_cost;
 
 	if (indexes[0] == NULL || indexes[1] == NULL)
 		return;
@@ -180,8 +180,10 @@ add_path_for(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *rels[PMR_SIDES]
 		each_pair += cost.per_tuple;
 	}
 	others = in_running_order(root, list_delete_ptr(list_copy(conditions), info), &cost);
+
+	/* A nested loop is charged only for what each probe is expected to find.  Be no harsher. */
 	pairs = rels[0]->rows * rels[1]->rows *
-			clause_selectivity(root, (Node *) info, 0, JOIN_INNER, NULL);
+			clause_selectivity(root, (Node *) info, rels[1]->relid, JOIN_INNER, NULL);
 
 	path = makeNode(CustomPath);
 	path->path.pathtype = T_CustomScan;
@@ -191,8 +193,7 @@ add_path_for(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *rels[PMR_SIDES]
 	path->path.rows = joinrel->rows;
 	path->path.startup_cost = cost.startup + 2 * random_page_cost;
 	path->path.total_cost = path->path.startup_cost + side_cost(rels[0], indexes[0]) +
-							side_cost(rels[1], indexes[1]) + pairs * (each_pair + cost.per_tuple) +
-							joinrel->rows * cpu_tuple_cost;
+							side_cost(rels[1], indexes[1]) + pairs * (each_pair + cost.per_tuple);
 	path->methods = &path_methods;
 	path->custom_private =
 		list_make4(expressions, others, list_make2_oid(indexes[0]->indexoid, indexes[1]->indexoid),

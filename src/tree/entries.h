@@ -47,7 +47,6 @@ extern int pmr_entries_fitting(const PmrEntries *list, int start, Size space);
 extern Size pmr_entries_space(const PmrEntries *list, int start, int end);
 
 extern PmrLeaf *pmr_entry_encode(const PmrEntries *list, int index, void *out);
-extern bool pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple);
 
 static inline void
 pmr_entries_clear(PmrEntries *list)
@@ -84,6 +83,49 @@ pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices
 		list->vertices[entry->first + i] = vertices[i];
 	list->nvertices += nvertices;
 	return entry;
+}
+
+/*
+ * Adds the entry in a live leaf tuple, which must be aligned and as long as it
+ * says.  Returns false if the tuple makes no sense.
+ */
+static inline bool
+pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
+{
+	PmrEntry entry = {.row = tuple->header.heapPtr, .kind = tuple->kind, .flags = tuple->flags};
+	const PmrPoint *vertices = (const PmrPoint *) (tuple + 1);
+	Size size = tuple->header.size - sizeof(PmrLeaf);
+	Size nvertices = size / sizeof(PmrPoint);
+	PmrPoint pair[2];
+	bool sensible;
+
+	if (tuple->kind == PMR_ENTRY_LINE)
+		sensible = size % sizeof(PmrPoint) == 0 && nvertices >= 2;
+	else if (tuple->kind == PMR_ENTRY_RING && size % sizeof(PmrPoint) == sizeof(PmrRingHeader))
+	{
+		sensible = nvertices != 1;
+		entry.ring = *(const PmrRingHeader *) vertices;
+		vertices = (const PmrPoint *) ((const PmrRingHeader *) vertices + 1);
+	}
+	else if ((tuple->kind == PMR_ENTRY_BOX || tuple->kind == PMR_ENTRY_POINT) &&
+			 size == sizeof(PmrPoint))
+	{
+		const float4 *sides = (const float4 *) vertices;
+
+		sensible = true;
+		pair[0] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[0], sides[1]} : vertices[0];
+		pair[1] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[2], sides[3]} : vertices[0];
+		vertices = pair;
+		nvertices = 2;
+	}
+	else
+		sensible = tuple->kind == PMR_ENTRY_ROW && size == 0;
+
+	if (!sensible || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
+		!ItemPointerIsValid(&entry.row))
+		return false;
+	pmr_entries_add(list, &entry, vertices, nvertices);
+	return true;
 }
 
 /* What counts toward the threshold: q-edges, or boxes. */

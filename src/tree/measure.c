@@ -9,6 +9,8 @@
  */
 #include "postgres.h"
 
+#include "utils/memutils.h"
+
 #include "geom/counters.h"
 #include "geom/kernel.h"
 #include "tree/measure.h"
@@ -17,6 +19,8 @@ void
 pmr_measurer_init(PmrMeasurer *measurer)
 {
 	measurer->postgis = (PmrCallSite){.context = CurrentMemoryContext};
+	measurer->scratch = AllocSetContextCreate(CurrentMemoryContext, "pmr distance", ALLOCSET_DEFAULT_SIZES);
+	initStringInfo(&measurer->point);
 	initStringInfo(&measurer->piece);
 }
 
@@ -79,37 +83,30 @@ pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
 	pmr_work.segment_tests += tests;
 }
 
-static void
-append_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
+static Datum
+write_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 {
 	static const PmrHeader flat = {0};
 
 	pmr_write_header(out, &flat);
 	pmr_write_run(out, type, vertices, count);
-	pmr_write_end(out);
+	return pmr_write_end(out);
 }
 
 static double
 postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
 {
-	union
-	{
-		char bytes[32];
-		double alignment;
-	} point;
-	StringInfo piece = &measurer->piece;
+	Datum point = write_piece(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
+	Datum piece = kind == PMR_ENTRY_POINT ? write_piece(&measurer->piece, PMR_TYPE_POINT, run, 1)
+										  : write_piece(&measurer->piece, PMR_TYPE_LINE, run, nvertices);
+	MemoryContext caller = MemoryContextSwitchTo(measurer->scratch);
 	bool isnull;
+	double distance =
+		DatumGetFloat8(pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, piece, point, 0, &isnull));
 
-	append_piece(piece, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
-	Assert(piece->len == sizeof(point));
-	memcpy(point.bytes, piece->data, sizeof(point));
-	if (kind == PMR_ENTRY_POINT)
-		append_piece(piece, PMR_TYPE_POINT, run, 1);
-	else
-		append_piece(piece, PMR_TYPE_LINE, run, nvertices);
-	return DatumGetFloat8(pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE,
-										   PointerGetDatum(piece->data),
-										   PointerGetDatum(point.bytes), 0, &isnull));
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(measurer->scratch);
+	return distance;
 }
 
 /* For a point query. */

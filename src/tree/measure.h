@@ -13,7 +13,7 @@ typedef struct PmrMeasuredChain
 	PmrEntries entries;
 	double *entry_gaps2;   /* approximate lower bounds; infinite once an entry is dealt with */
 	double *segment_gaps2; /* for a point query, by the segment's first vertex */
-	double least_gap2;	   /* of the entries, for the search to keep */
+	int nearest; /* the entry that the search has queued it under */
 	int capacity;
 } PmrMeasuredChain;
 
@@ -29,6 +29,8 @@ typedef struct PmrMeasurer
 	double last_distance;
 
 	PmrCallSite postgis;
+	MemoryContext scratch; /* for what PostGIS leaves behind */
+	StringInfoData point;
 	StringInfoData piece;
 } PmrMeasurer;
 

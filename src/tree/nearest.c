@@ -15,7 +15,6 @@
 #include <float.h>
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "geom/counters.h"
 #include "tree/enclose.h"
@@ -74,7 +73,6 @@ struct PmrNearest
 	PmrNode *path[PMR_ROOT_LEVEL - PMR_MIN_LEVEL + 1];
 
 	MemoryContext context;
-	MemoryContext scratch; /* for PostGIS */
 	Pool slots;
 	Pool chains;
 };
@@ -119,8 +117,6 @@ pmr_nearest_create(PmrReadState *read)
 
 	nearest->read = read;
 	nearest->context = CurrentMemoryContext;
-	nearest->scratch =
-		AllocSetContextCreate(CurrentMemoryContext, "pmr distances", ALLOCSET_SMALL_SIZES);
 	pmr_queue_init(&nearest->queue);
 	nearest->list = pmr_search_create(read);
 	pmr_encloser_init(&nearest->encloser, read);
@@ -216,19 +212,44 @@ start_at_own_block(PmrNearest *nearest, PmrSlot slot)
 	push_outside(nearest);
 }
 
-/* Queues the chain under its nearest remaining entry, if there is one. */
+static inline bool
+was_reported(PmrNearest *nearest, ItemPointerData row)
+{
+	if (nearest->reported->members == 0 || pmr_rows_lookup(nearest->reported, row) == NULL)
+		return false;
+	pmr_work.duplicates_skipped++;
+	return true;
+}
+
+/* Queues the chain under its nearest entry that is still of interest, if there is one. */
 static void
 push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 {
-	double least = INFINITY;
+	double *gaps2 = chain->entry_gaps2;
 
-	for (int i = 0; i < chain->entries.count; i++)
-		least = Min(least, chain->entry_gaps2[i]);
-	chain->least_gap2 = least;
-	if (isinf(least))
-		pool_return(&nearest->chains, chain);
-	else
-		push(nearest, CHAIN, pmr_lower_bound(&nearest->measurer, least), chain);
+	for (;;)
+	{
+		double least = INFINITY;
+		int best = 0;
+
+		for (int i = 0; i < chain->entries.count; i++)
+		{
+			best = gaps2[i] < least ? i : best;
+			least = Min(least, gaps2[i]);
+		}
+		if (isinf(least))
+		{
+			pool_return(&nearest->chains, chain);
+			return;
+		}
+		if (!was_reported(nearest, chain->entries.items[best].row))
+		{
+			chain->nearest = best;
+			push(nearest, CHAIN, pmr_lower_bound(&nearest->measurer, least), chain);
+			return;
+		}
+		gaps2[best] = INFINITY;
+	}
 }
 
 static void
@@ -254,38 +275,20 @@ open_slot(PmrNearest *nearest, PmrSlot *slot)
 	pool_return(&nearest->slots, slot);
 }
 
-static inline bool
-was_reported(PmrNearest *nearest, ItemPointerData row)
-{
-	if (nearest->reported->members == 0 || pmr_rows_lookup(nearest->reported, row) == NULL)
-		return false;
-	pmr_work.duplicates_skipped++;
-	return true;
-}
-
-/* Measures the chain's nearest remaining entries. */
+/* Measures the entry that the chain was queued under. */
 static void
 open_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 {
-	MemoryContext caller = MemoryContextSwitchTo(nearest->scratch);
+	ItemPointerData row = chain->entries.items[chain->nearest].row;
 
-	for (int i = 0; i < chain->entries.count; i++)
+	if (!was_reported(nearest, row))
 	{
 		double distance;
-		bool sure;
+		bool sure = pmr_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance);
 
-		if (chain->entry_gaps2[i] != chain->least_gap2)
-			continue;
-		if (!was_reported(nearest, chain->entries.items[i].row))
-		{
-			sure = pmr_measure_exactly(&nearest->measurer, chain, i, &distance);
-			push_row(nearest, chain->entries.items[i].row, distance, sure);
-		}
-		chain->entry_gaps2[i] = INFINITY;
+		push_row(nearest, row, distance, sure);
 	}
-	MemoryContextSwitchTo(caller);
-	if (!nearest->scratch->isReset)
-		MemoryContextReset(nearest->scratch);
+	chain->entry_gaps2[chain->nearest] = INFINITY;
 	push_chain(nearest, chain);
 }
 

@@ -59,7 +59,7 @@ pmr_check_page(Relation index, Buffer buffer)
 		damaged(index, buffer, "A link leads to a page that holds no tuples.");
 }
 
-static inline void *
+static pg_attribute_always_inline void *
 tuple_at(Relation index, Buffer buffer, Page page, OffsetNumber offset, Size *size)
 {
 	ItemId item;
@@ -99,7 +99,7 @@ pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset)
 	return inner;
 }
 
-static inline const PmrLeaf *
+static pg_attribute_always_inline const PmrLeaf *
 leaf_at(Relation index, Buffer buffer, Page page, OffsetNumber offset)
 {
 	Size size;
@@ -118,7 +118,7 @@ pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber offset)
 }
 
 /* The next tuple of a chain, of which so many have gone before; NULL if the chain is dead. */
-static inline const PmrLeaf *
+static pg_attribute_always_inline const PmrLeaf *
 chain_member(Relation index, Buffer buffer, Page page, OffsetNumber offset, int before)
 {
 	const PmrLeaf *leaf = leaf_at(index, buffer, page, offset);
@@ -156,6 +156,16 @@ pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChain
 	}
 }
 
+/* A chain is written tail first, and pages fill downward, so it mostly follows its head. */
+static inline void
+prefetch_chain(const PmrLeaf *head)
+{
+#ifdef __GNUC__
+	for (int i = 1; i <= 10; i++)
+		__builtin_prefetch((const char *) head + i * 64);
+#endif
+}
+
 /* Adds the chain's entries to the list. */
 void
 pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries *list)
@@ -163,6 +173,7 @@ pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries
 	Page page = BufferGetPage(buffer);
 	int count = 0;
 
+	prefetch_chain(leaf_at(index, buffer, page, head));
 	for (OffsetNumber offset = head; offset != InvalidOffsetNumber; count++)
 	{
 		const PmrLeaf *leaf = chain_member(index, buffer, page, offset, count);

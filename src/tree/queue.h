@@ -36,7 +36,8 @@ pmr_queue_init(PmrQueue *queue)
 static inline bool
 pmr_queued_before(const PmrQueued *a, const PmrQueued *b)
 {
-	return a->key < b->key || (a->key == b->key && a->kind < b->kind);
+	/* Without branches, which would be unpredictable. */
+	return (a->key < b->key) | ((a->key == b->key) & (a->kind < b->kind));
 }
 
 static inline void
@@ -65,7 +66,8 @@ pmr_queue_pop(PmrQueue *queue)
 
 	for (int64 child = 1; child < queue->count; hole = child, child = 2 * child + 1)
 	{
-		child += child + 1 < queue->count && pmr_queued_before(&items[child + 1], &items[child]);
+		/* One past the end is still the last item, so it is safe to look at. */
+		child += pmr_queued_before(&items[child + 1], &items[child]);
 		if (!pmr_queued_before(&items[child], &last))
 			break;
 		items[hole] = items[child];

@@ -20,6 +20,9 @@
 #include "tree/rowset.h"
 #include "tree/search.h"
 
+#define FIRST_BATCH 32
+#define MAX_BATCH 1024
+
 /* What to do with the entries under a slot. */
 typedef enum Task
 {
@@ -44,6 +47,7 @@ struct PmrSearch
 	PmrReadState *read;
 	const PmrQuery *query;
 	PmrReach reach;
+	PmrBox interior; /* well inside a query that is a rectangle */
 	PmrStack stack;
 	PmrEntries chain;
 	PmrEncloser encloser;
@@ -54,7 +58,15 @@ struct PmrSearch
 	int next;
 	int count;
 	int capacity;
+	int batch_size;
 };
+
+#define ST_SORT sort_matches
+#define ST_ELEMENT_TYPE PmrMatch
+#define ST_COMPARE(a, b) ((pmr_row_number((a)->row) > pmr_row_number((b)->row)) - (pmr_row_number((a)->row) < pmr_row_number((b)->row)))
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
 
 PmrSearch *
 pmr_search_create(PmrReadState *read)
@@ -170,6 +182,11 @@ test_edges(PmrSearch *search)
 			pmr_work.box_rejects++;
 			continue;
 		}
+		if (pmr_box_contains(&search->interior, &box))
+		{
+			promote(search, entry->row, REPORTED, pmr_query_trusts(query, entry->flags));
+			continue;
+		}
 		seen = pmr_rows_lookup(search->seen, entry->row);
 		if (seen != NULL && seen->state == REPORTED)
 		{
@@ -283,6 +300,7 @@ static void
 reset(PmrSearch *search)
 {
 	search->stack.count = search->next = search->count = search->waiting = 0;
+	search->batch_size = FIRST_BATCH;
 	search->seen = pmr_rowset_clear(search->seen);
 }
 
@@ -337,6 +355,7 @@ start_tree(PmrSearch *search, const PmrQuery *query, PmrTree *tree)
 	{
 		search->reach =
 			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, tree));
+		search->interior = query->shape->is_rectangle ? pmr_box_expand(&query->shape->box, -search->reach.slack) : PMR_NO_BOX;
 		pmr_find_enclosing(&search->encloser, tree, query->shape, found_enclosing, search);
 		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_EDGES), TEST_EDGES);
 	}
@@ -352,28 +371,37 @@ pmr_search_start(PmrSearch *search, const PmrQuery *query)
 		start_tree(search, query, &search->read->trees[i]);
 }
 
-bool
-pmr_search_next(PmrSearch *search, PmrMatch *match)
+/* Finds the next batch of rows, and puts it in table order, so that a page is pinned once. */
+static void
+find_batch(PmrSearch *search)
 {
-	while (search->next == search->count)
+	search->next = search->count = 0;
+	while (search->stack.count > 0 && search->count < search->batch_size)
 	{
-		PmrStackItem item;
-		PmrNode *node;
+		PmrStackItem item = search->stack.items[--search->stack.count];
+		PmrNode *node = pmr_read(search->read, &item.slot, &search->chain);
 
-		search->next = search->count = 0;
-		if (search->stack.count == 0)
-		{
-			if (search->waiting == 0)
-				return false;
-			release_waiting(search);
-			continue;
-		}
-		item = search->stack.items[--search->stack.count];
-		node = pmr_read(search->read, &item.slot, &search->chain);
 		if (node != NULL)
 			visit_node(search, &item.slot, node, item.note);
 		else
 			visit_chain(search, item.note);
+	}
+	if (search->stack.count == 0 && search->waiting > 0)
+		release_waiting(search);
+	sort_matches(search->matches, search->count);
+	search->batch_size = Min(2 * search->batch_size, MAX_BATCH);
+}
+
+bool
+pmr_search_next(PmrSearch *search, PmrMatch *match)
+{
+	if (search->next == search->count)
+	{
+		if (search->stack.count == 0 && search->waiting == 0)
+			return false;
+		find_batch(search);
+		if (search->count == 0)
+			return false;
 	}
 	*match = search->matches[search->next++];
 	return true;
