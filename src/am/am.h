@@ -23,7 +23,7 @@ typedef enum PmrStrategy
 
 #define PMR_STRATEGIES PMR_STRATEGY_PROBE_DISTANCE
 
-#define PMR_DEFAULT_THRESHOLD 32
+#define PMR_DEFAULT_THRESHOLD 64
 #define PMR_DEFAULT_FILLFACTOR 90
 
 typedef struct PmrOptions

@@ -2,7 +2,8 @@
  * box.h
  *	  Points and axis-parallel boxes.
  *
- * Comparisons here are exact.  Distances are rounded, by less than the slack
+ * Comparisons here are exact, and are joined without branches, which would be
+ * unpredictable.  Distances are rounded, by less than the slack
  * that mindist.h defines.
  */
 #ifndef PMR_BOX_H
@@ -94,21 +95,21 @@ pmr_box_expand(const PmrBox *box, double margin)
 static inline bool
 pmr_boxes_overlap(const PmrBox *a, const PmrBox *b)
 {
-	return a->min.x <= b->max.x && b->min.x <= a->max.x && a->min.y <= b->max.y &&
-		   b->min.y <= a->max.y;
+	return (a->min.x <= b->max.x) & (b->min.x <= a->max.x) & (a->min.y <= b->max.y) &
+		   (b->min.y <= a->max.y);
 }
 
 static inline bool
 pmr_box_contains(const PmrBox *outer, const PmrBox *inner)
 {
-	return outer->min.x <= inner->min.x && inner->max.x <= outer->max.x &&
-		   outer->min.y <= inner->min.y && inner->max.y <= outer->max.y;
+	return (outer->min.x <= inner->min.x) & (inner->max.x <= outer->max.x) &
+		   (outer->min.y <= inner->min.y) & (inner->max.y <= outer->max.y);
 }
 
 static inline bool
 pmr_box_holds(const PmrBox *box, PmrPoint p)
 {
-	return box->min.x <= p.x && p.x <= box->max.x && box->min.y <= p.y && p.y <= box->max.y;
+	return (box->min.x <= p.x) & (p.x <= box->max.x) & (box->min.y <= p.y) & (p.y <= box->max.y);
 }
 
 /* The longer side. */

@@ -96,12 +96,15 @@ add_leaf(Relation index, const PmrTarget *target, const PmrPlace *place, OffsetN
 	PGAlignedBlock space;
 	PmrLeaf *tuple = pmr_entry_encode(list, entry, space.data);
 	spgxlogAddLeaf record = {.newPage = target->is_new, .offnumHeadLeaf = head};
+	int before = place != NULL || dead ? 0 : pmr_page_weight_bound(index, target->buffer, head);
+
+	tuple->weight_so_far = Min(before + pmr_leaf_weight(tuple), PG_UINT16_MAX);
 
 	START_CRIT_SECTION();
 	prepare(target, SPGIST_LEAF);
 	if (place != NULL)
 	{
-		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size, NULL);
+		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size);
 		record.offnumParent = place->offset;
 		record.nodeI = place->link;
 		set_link(place, target->buffer, record.offnumLeaf);
@@ -118,7 +121,7 @@ add_leaf(Relation index, const PmrTarget *target, const PmrPlace *place, OffsetN
 		/* It goes second, so that the link to the head stands. */
 		SGLT_SET_NEXTOFFSET(&tuple->header,
 							SGLT_GET_NEXTOFFSET((SpGistLeafTuple) tuple_on(target->buffer, head)));
-		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size, NULL);
+		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size);
 		SGLT_SET_NEXTOFFSET((SpGistLeafTuple) tuple_on(target->buffer, head), record.offnumLeaf);
 	}
 
@@ -275,10 +278,12 @@ place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_L
  */
 bool
 pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainInfo *chain,
-				const PmrBlock *block, const PmrEntries parts[PMR_LINKS])
+				const PmrBlock *block, const PmrEntries parts[PMR_LINKS], Size spare)
 {
-	PmrRequest request = {
-		.leaf = true, .source = BufferGetBlockNumber(buffer), .held = {place->buffer, buffer}};
+	PmrRequest request = {.leaf = true,
+						  .spare = spare,
+						  .source = BufferGetBlockNumber(buffer),
+						  .held = {place->buffer, buffer}};
 	int moving = place_parts(BufferGetPage(buffer), chain, parts, &request);
 	PmrTarget pages[4] = {{buffer}};
 	PmrTarget *destination = &pages[1];
@@ -307,7 +312,7 @@ pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainIn
 	START_CRIT_SECTION();
 	prepare(destination, SPGIST_LEAF);
 	prepare(home, 0);
-	record.offnumInner = pmr_page_add(BufferGetPage(home->buffer), &divided, sizeof(divided), NULL);
+	record.offnumInner = pmr_page_add(BufferGetPage(home->buffer), &divided, sizeof(divided));
 	ItemPointerSet(&redirect, BufferGetBlockNumber(home->buffer), record.offnumInner);
 	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &redirect,
 					record.stateSrc.PMR_REDIRECT_XID);

@@ -29,7 +29,7 @@ extern void pmr_move_chain(Relation index, const PmrPlace *place, Buffer buffer,
 						   Size spare);
 extern bool pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer,
 							PmrChainInfo *chain, const PmrBlock *block,
-							const PmrEntries parts[PMR_LINKS]);
+							const PmrEntries parts[PMR_LINKS], Size spare);
 
 /* Logged with generic records. */
 extern void pmr_link_inner(Relation index, const PmrPlace *place, const PmrInner *inner);

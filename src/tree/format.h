@@ -107,7 +107,9 @@ typedef struct PmrLeaf
 	SpGistLeafTupleData header;
 	uint8 kind;
 	uint8 flags;
-	uint16 unused;
+
+	/* The chain's weight once this was in it.  The newest tuple is always first or second. */
+	uint16 weight_so_far;
 } PmrLeaf;
 
 typedef struct PmrRingHeader

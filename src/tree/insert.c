@@ -20,6 +20,12 @@
 #include "tree/lock.h"
 #include "tree/read.h"
 
+/*
+ * The chains that insertion makes are young and will grow, and moving one to
+ * another page costs as much as several insertions.  So they leave this much free.
+ */
+#define GROWING_ROOM (BLCKSZ / 2)
+
 struct PmrWriter
 {
 	Relation index;
@@ -63,7 +69,7 @@ void
 pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
 {
 	writer->index = index;
-	writer->spare = pmr_spare_space(fillfactor);
+	writer->spare = Max(pmr_spare_space(fillfactor), GROWING_ROOM);
 }
 
 static void
@@ -138,7 +144,7 @@ split(PmrWriter *writer, const PmrPlace *place, Buffer leaf, PmrChainInfo *chain
 	}
 	pmr_entries_group(old);
 	divide_into(old, divided, parts);
-	done = pmr_split_chain(writer->index, place, leaf, chain, divided, parts);
+	done = pmr_split_chain(writer->index, place, leaf, chain, divided, parts, writer->spare);
 	for (int i = 0; i < PMR_LINKS; i++)
 		pmr_entries_free(&parts[i]);
 	return done;
@@ -169,21 +175,29 @@ store(PmrWriter *writer, Cursor *cursor, ItemPointer link, Buffer leaf, const Pm
 	PmrPlace place = place_of(writer, cursor);
 	OffsetNumber head = ItemPointerGetOffsetNumberNoCheck(link);
 	Size space = pmr_entries_space(list, 0, list->count);
+	int weight = pmr_entries_weight(list);
+	bool may_split = !cursor->flat && cursor->splits > 0;
+	bool fits = BufferIsValid(leaf) && pmr_page_has_room(BufferGetPage(leaf), list->count, space);
 	PmrChainInfo chain;
 	PmrBlock divided;
 	bool full;
 	bool crowded;
-	bool fits;
 
 	chain.weight = chain.space = 0;
 	if (BufferIsValid(leaf))
+	{
+		int bound = pmr_page_weight_bound(index, leaf, head);
+
+		/* Most insertions need not look along the chain. */
+		if (fits && (!may_split || Max(bound, 0) + weight <= writer->threshold))
+		{
+			pmr_extend_chain(index, leaf, head, bound < 0, list, 0);
+			return STORED;
+		}
 		pmr_page_survey_chain(index, leaf, head, &chain);
+	}
 	full = chain.space + space > PMR_CHAIN_SPACE;
-	crowded = !cursor->flat &&
-			  (full ||
-			   (cursor->splits > 0 && chain.weight + pmr_entries_weight(list) > writer->threshold));
-	fits =
-		BufferIsValid(leaf) && !full && pmr_page_has_room(BufferGetPage(leaf), list->count, space);
+	crowded = (full && !cursor->flat) || (may_split && chain.weight + weight > writer->threshold);
 
 	if (crowded || !fits)
 	{

@@ -19,7 +19,8 @@ void
 pmr_measurer_init(PmrMeasurer *measurer)
 {
 	measurer->postgis = (PmrCallSite){.context = CurrentMemoryContext};
-	measurer->scratch = AllocSetContextCreate(CurrentMemoryContext, "pmr distance", ALLOCSET_DEFAULT_SIZES);
+	measurer->scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "pmr distance", ALLOCSET_DEFAULT_SIZES);
 	initStringInfo(&measurer->point);
 	initStringInfo(&measurer->piece);
 }
@@ -96,13 +97,15 @@ write_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 static double
 postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
 {
-	Datum point = write_piece(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
-	Datum piece = kind == PMR_ENTRY_POINT ? write_piece(&measurer->piece, PMR_TYPE_POINT, run, 1)
-										  : write_piece(&measurer->piece, PMR_TYPE_LINE, run, nvertices);
+	Datum point =
+		write_piece(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
+	Datum piece = kind == PMR_ENTRY_POINT
+					  ? write_piece(&measurer->piece, PMR_TYPE_POINT, run, 1)
+					  : write_piece(&measurer->piece, PMR_TYPE_LINE, run, nvertices);
 	MemoryContext caller = MemoryContextSwitchTo(measurer->scratch);
 	bool isnull;
-	double distance =
-		DatumGetFloat8(pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, piece, point, 0, &isnull));
+	double distance = DatumGetFloat8(
+		pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, piece, point, 0, &isnull));
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(measurer->scratch);

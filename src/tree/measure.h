@@ -13,7 +13,7 @@ typedef struct PmrMeasuredChain
 	PmrEntries entries;
 	double *entry_gaps2;   /* approximate lower bounds; infinite once an entry is dealt with */
 	double *segment_gaps2; /* for a point query, by the segment's first vertex */
-	int nearest; /* the entry that the search has queued it under */
+	int nearest;		   /* the entry that the search has queued it under */
 	int capacity;
 } PmrMeasuredChain;
 

@@ -102,7 +102,7 @@ write_cluster(OpenPage *page, PmrWaiting *waiting)
 			*pmr_inner_link(&waiting->tuple, i) = write_cluster(page, waiting->below[i]);
 	}
 	ItemPointerSet(&link, BufferGetBlockNumber(page->buffer),
-				   pmr_page_add(page->image.data, &waiting->tuple, sizeof(PmrInner), NULL));
+				   pmr_page_add(page->image.data, &waiting->tuple, sizeof(PmrInner)));
 	pfree(waiting);
 	return link;
 }

@@ -1,6 +1,6 @@
 /*
  * page.c
- *	  Reading and placing tuples on one page.
+ *	  Reading tuples from one page.
  */
 #include "postgres.h"
 
@@ -132,6 +132,21 @@ chain_member(Relation index, Buffer buffer, Page page, OffsetNumber offset, int 
 	return leaf;
 }
 
+/* No less than the chain's weight, and the same if it has not been vacuumed.  -1 if it is dead. */
+int
+pmr_page_weight_bound(Relation index, Buffer buffer, OffsetNumber offset)
+{
+	Page page = BufferGetPage(buffer);
+	const PmrLeaf *head = chain_member(index, buffer, page, offset, 0);
+	const PmrLeaf *second;
+
+	if (head == NULL)
+		return -1;
+	offset = SGLT_GET_NEXTOFFSET(&head->header);
+	second = offset == InvalidOffsetNumber ? head : chain_member(index, buffer, page, offset, 1);
+	return Max(head->weight_so_far, second->weight_so_far);
+}
+
 void
 pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChainInfo *chain)
 {
@@ -222,93 +237,4 @@ pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner, const PmrB
 		!pmr_block_holds(within, block.corner) || !pmr_block_is_divisible(&block))
 		damaged(index, buffer, "A divided block is not within its parent.");
 	return block;
-}
-
-/* An inner tuple that links to nothing. */
-PmrInner
-pmr_make_inner(PmrInnerKind kind)
-{
-	PmrInner inner;
-
-	memset(&inner, 0, sizeof(inner));
-	inner.header.tupstate = SPGIST_LIVE;
-	inner.header.nNodes = PMR_LINKS;
-	inner.header.prefixSize = sizeof(PmrPrefix);
-	inner.header.size = sizeof(PmrInner);
-	inner.prefix.kind = kind;
-	for (int i = 0; i < PMR_LINKS; i++)
-	{
-		ItemPointerSetInvalid(pmr_inner_link(&inner, i));
-		inner.nodes[i].t_info = INDEX_NULL_MASK | sizeof(SpGistNodeTupleData);
-	}
-	return inner;
-}
-
-PmrInner
-pmr_make_divided(const PmrBlock *block)
-{
-	PmrInner inner = pmr_make_inner(PMR_INNER_DIVIDED);
-
-	inner.prefix.corner.x = block->corner.x;
-	inner.prefix.corner.y = block->corner.y;
-	inner.prefix.level = ilogb(block->side);
-	return inner;
-}
-
-/* The metapage or a root page of an empty index.  VACUUM would treat a leaf root specially. */
-void
-pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold)
-{
-	PmrInner root = pmr_make_inner(PMR_INNER_ROOT);
-
-	if (blkno == SPGIST_METAPAGE_BLKNO)
-	{
-		SpGistInitMetapage(page);
-		return;
-	}
-	root.prefix.root.magic = PMR_MAGIC;
-	root.prefix.root.version = PMR_FORMAT_VERSION;
-	root.prefix.root.space = PMR_SPACE_PLANE;
-	root.prefix.root.threshold = threshold;
-	SpGistInitPage(page, blkno == SPGIST_NULL_BLKNO ? SPGIST_NULLS : 0);
-	pmr_page_add(page, &root, sizeof(root), NULL);
-}
-
-/* The caller has made sure of the room.  A hint starts as InvalidOffsetNumber. */
-OffsetNumber
-pmr_page_add(Page page, const void *tuple, Size size, OffsetNumber *hint)
-{
-	return SpGistPageAddNewItem(NULL, page, (Item) unconstify(void *, tuple), size, hint, false);
-}
-
-/* Returns the head of the new chain. */
-OffsetNumber
-pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
-{
-	PGAlignedBlock space;
-	OffsetNumber head = InvalidOffsetNumber;
-	OffsetNumber hint = InvalidOffsetNumber;
-
-	for (int i = start; i < end; i++)
-	{
-		PmrLeaf *tuple = pmr_entry_encode(list, i, space.data);
-
-		SGLT_SET_NEXTOFFSET(&tuple->header, head);
-		head = pmr_page_add(page, tuple, tuple->header.size, &hint);
-	}
-	return head;
-}
-
-/* Leaves placeholders, and if given a target, a redirect in place of the first tuple. */
-void
-pmr_page_remove(Page page, OffsetNumber *offsets, int count, ItemPointer redirect,
-				TransactionId xid)
-{
-	SpGistDeadTupleData workspace = {0};
-	SpGistState state = {.deadTupleStorage = (char *) &workspace, .PMR_REDIRECT_XID = xid};
-
-	spgPageIndexMultiDelete(&state, page, offsets, count,
-							redirect ? SPGIST_REDIRECT : SPGIST_PLACEHOLDER, SPGIST_PLACEHOLDER,
-							redirect ? ItemPointerGetBlockNumber(redirect) : InvalidBlockNumber,
-							redirect ? ItemPointerGetOffsetNumber(redirect) : InvalidOffsetNumber);
 }

@@ -22,6 +22,7 @@ typedef struct PmrChainInfo
 	OffsetNumber offsets[MaxIndexTuplesPerPage];
 } PmrChainInfo;
 
+/* page.c */
 extern void pmr_damaged(Relation index, BlockNumber blkno, const char *what)
 	pg_attribute_noreturn();
 
@@ -30,6 +31,7 @@ extern void pmr_check_page(Relation index, Buffer buffer);
 extern PmrInner *pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset);
 extern bool pmr_page_is_placeholder(Relation index, Buffer buffer, OffsetNumber offset);
 extern const PmrLeaf *pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber offset);
+extern int pmr_page_weight_bound(Relation index, Buffer buffer, OffsetNumber offset);
 extern void pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head,
 								  PmrChainInfo *chain);
 extern void pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries *list);
@@ -37,10 +39,11 @@ extern const PmrInner *pmr_page_root(Relation index, Buffer buffer);
 extern PmrBlock pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner,
 								const PmrBlock *within);
 
+/* place.c */
 extern PmrInner pmr_make_inner(PmrInnerKind kind);
 extern PmrInner pmr_make_divided(const PmrBlock *block);
 extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold);
-extern OffsetNumber pmr_page_add(Page page, const void *tuple, Size size, OffsetNumber *hint);
+extern OffsetNumber pmr_page_add(Page page, const void *tuple, Size size);
 extern OffsetNumber pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end);
 extern void pmr_page_remove(Page page, OffsetNumber *offsets, int count, ItemPointer redirect,
 							TransactionId xid);

@@ -45,7 +45,7 @@ finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *plac
 				  const PmrInner *inner)
 {
 	PmrTarget home = pmr_find_inner_space(index, place->buffer);
-	OffsetNumber offset = pmr_page_add(edit_target(record, &home, 0), inner, sizeof(*inner), NULL);
+	OffsetNumber offset = pmr_page_add(edit_target(record, &home, 0), inner, sizeof(*inner));
 
 	ItemPointerSet(
 		pmr_inner_link(pmr_edit_inner(record, place->buffer, place->offset), place->link),

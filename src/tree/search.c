@@ -63,7 +63,9 @@ struct PmrSearch
 
 #define ST_SORT sort_matches
 #define ST_ELEMENT_TYPE PmrMatch
-#define ST_COMPARE(a, b) ((pmr_row_number((a)->row) > pmr_row_number((b)->row)) - (pmr_row_number((a)->row) < pmr_row_number((b)->row)))
+#define ST_COMPARE(a, b) \
+	((pmr_row_number((a)->row) > pmr_row_number((b)->row)) - \
+	 (pmr_row_number((a)->row) < pmr_row_number((b)->row)))
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
@@ -164,40 +166,42 @@ test_run(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 }
 
 static void
+test_entry(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
+{
+	PmrVerdict verdict = PMR_YES;
+
+	if (!pmr_box_contains(&search->interior, box))
+	{
+		const PmrRowState *seen = pmr_rows_lookup(search->seen, entry->row);
+
+		if (seen == NULL || seen->state != REPORTED)
+			verdict = test_run(search, entry, box);
+	}
+	if (verdict != PMR_NO)
+		promote(search, entry->row, verdict == PMR_YES ? REPORTED : NEAR,
+				pmr_query_trusts(search->query, entry->flags));
+}
+
+/* Box reject comes first, for the whole chain, where it needs no unpredictable branch. */
+static void
 test_edges(PmrSearch *search)
 {
-	const PmrQuery *query = search->query;
+	const PmrEntries *chain = &search->chain;
+	const PmrEntry *near[MaxIndexTuplesPerPage];
+	PmrBox boxes[MaxIndexTuplesPerPage];
+	int count = 0;
 
-	for (int i = 0; i < search->chain.count; i++)
+	for (int i = 0; i < chain->count; i++)
 	{
-		const PmrEntry *entry = &search->chain.items[i];
-		PmrBox box = pmr_entry_box(&search->chain, entry);
-		const PmrRowState *seen;
-		PmrVerdict verdict;
-
-		if (entry->nvertices == 0)
+		if (chain->items[i].nvertices == 0)
 			continue;
-		if (pmr_box_gap2(&box, &query->shape->box) > search->reach.limit2)
-		{
-			pmr_work.box_rejects++;
-			continue;
-		}
-		if (pmr_box_contains(&search->interior, &box))
-		{
-			promote(search, entry->row, REPORTED, pmr_query_trusts(query, entry->flags));
-			continue;
-		}
-		seen = pmr_rows_lookup(search->seen, entry->row);
-		if (seen != NULL && seen->state == REPORTED)
-		{
-			pmr_work.duplicates_skipped++;
-			continue;
-		}
-		verdict = test_run(search, entry, &box);
-		if (verdict != PMR_NO)
-			promote(search, entry->row, verdict == PMR_YES ? REPORTED : NEAR,
-					pmr_query_trusts(query, entry->flags));
+		near[count] = &chain->items[i];
+		boxes[count] = pmr_entry_box(chain, near[count]);
+		count += pmr_box_gap2(&boxes[count], &search->query->shape->box) <= search->reach.limit2;
 	}
+	pmr_work.box_rejects += chain->count - count;
+	for (int i = 0; i < count; i++)
+		test_entry(search, near[i], &boxes[i]);
 }
 
 static void
@@ -296,6 +300,30 @@ visit_node(PmrSearch *search, const PmrSlot *slot, PmrNode *node, Task task)
 	}
 }
 
+/* Skips the levels, already in memory, where all that is within reach is in one quadrant. */
+static PmrSlot
+skip_ahead(const PmrSearch *search, PmrSlot slot)
+{
+	PmrBox box = pmr_box_expand(&search->query->shape->box,
+								sqrt(search->reach.limit2) + search->reach.slack);
+	PmrNode *node = slot.kept != NULL ? *slot.kept : NULL;
+	PmrNode *parent = NULL;
+	int taken = 0;
+
+	while (node != NULL && node->kind == PMR_INNER_DIVIDED &&
+		   pmr_block_holds(&node->block, box.min))
+	{
+		int quadrant = pmr_quadrant_of(&node->block, box.min);
+
+		if (quadrant != pmr_quadrant_of(&node->block, box.max))
+			break;
+		parent = node;
+		taken = quadrant;
+		node = node->below[quadrant];
+	}
+	return parent != NULL ? pmr_slot_below(NULL, parent, taken) : slot;
+}
+
 static void
 reset(PmrSearch *search)
 {
@@ -355,9 +383,12 @@ start_tree(PmrSearch *search, const PmrQuery *query, PmrTree *tree)
 	{
 		search->reach =
 			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, tree));
-		search->interior = query->shape->is_rectangle ? pmr_box_expand(&query->shape->box, -search->reach.slack) : PMR_NO_BOX;
+		search->interior = query->shape->is_rectangle
+							   ? pmr_box_expand(&query->shape->box, -search->reach.slack)
+							   : PMR_NO_BOX;
 		pmr_find_enclosing(&search->encloser, tree, query->shape, found_enclosing, search);
-		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_EDGES), TEST_EDGES);
+		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_slot(tree, PMR_SRID_EDGES)),
+					   TEST_EDGES);
 	}
 }
 

@@ -12,6 +12,7 @@
 
 #include "access/htup_details.h"
 #include "storage/freespace.h"
+#include "storage/smgr.h"
 #include "utils/rel.h"
 
 #include "compat.h"
@@ -113,7 +114,13 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	if (last != InvalidBlockNumber && try_page(index, last, request, &target, &free_space) == TAKEN)
 		return target;
 	if (!try_map(index, request, &target))
+	{
 		target = (PmrTarget){.buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL), .is_new = true};
+
+		/* Both save system calls: see pmr_pin_page(), and a map that is missing is looked for. */
+		RelationSetTargetBlock(index, BufferGetBlockNumber(target.buffer) + 1);
+		RecordPageWithFreeSpace(index, BufferGetBlockNumber(target.buffer), 0);
+	}
 
 	*last_used(index, request->leaf) = (SpGistLastUsedPage){BufferGetBlockNumber(target.buffer), 0};
 	SpGistUpdateMetaPage(index);
