@@ -6,14 +6,47 @@ BUILD_PACKAGES = gcc libc6-dev postgresql-server-dev-@PG@
 SERVER_PACKAGES = $(BUILD_PACKAGES) postgresql-@PG@ postgresql-@PG@-postgis-3
 MAP_PACKAGES = $(SERVER_PACKAGES) gdal-bin
 TEST_PACKAGES = $(MAP_PACKAGES) postgresql-@PG@-pgtap libtap-parser-sourcehandler-pgtap-perl \
-	libipc-run-perl
+	libipc-run-perl postgresql-@PG@-pgrouting
 LINT_PACKAGES = $(BUILD_PACKAGES) git clang-format clang-tidy shellcheck libperl-critic-perl
 
 # Each suite's makefile adds its targets to TEST_TARGETS and its packages to TEST_PACKAGES.
 TEST_TARGETS = test-regress test-pgtap
--include test/sql.mk test/safety.mk
+include test/safety.mk
 
-.PHONY: test test-regress test-pgtap test-maps lint format
+.PHONY: demo bench dist deb test test-regress test-pgtap test-maps test-install test-upgrade lint format
+
+demo:
+	@scripts/need-packages $(MAP_PACKAGES)
+	@scripts/with-server -c shared_buffers=512MB demo/run "$$PMR_DEMO_DATA"
+
+# MAPS names a folder of GeoPackages, and ONLY some of the files in bench/.
+BENCH_SETTINGS = -c shared_buffers=2GB -c max_wal_size=8GB
+
+bench:
+	@scripts/need-packages $(MAP_PACKAGES)
+	@scripts/with-server $(BENCH_SETTINGS) bench/run "$$MAPS" $(ONLY)
+
+META.json: FORCE
+	@sed -i '/"meta-spec"/,/}/!s/"version": "[^"]*"/"version": "$(EXTVERSION)"/' $@
+
+dist:
+	@scripts/need-packages git zip
+	@scripts/package dist $(EXTVERSION)
+
+deb:
+	@scripts/need-packages git build-essential debhelper postgresql-server-dev-all
+	@scripts/package deb $(EXTVERSION)
+
+test-install: dist
+	@scripts/need-packages $(SERVER_PACKAGES) unzip
+	test/install archive pmr-$(EXTVERSION).zip
+
+# FROM names the commit of an earlier release.
+FROM = HEAD
+
+test-upgrade:
+	@scripts/need-packages $(SERVER_PACKAGES) git
+	test/upgrade $(FROM)
 
 # One suite at a time, because they share the build; and all of them, though one fails.
 test:
@@ -34,7 +67,7 @@ test-pgtap:
 test-maps:
 	$(if $(MAPS),,$(error Name the folder of maps: make test-maps MAPS=folder))
 	@scripts/need-packages $(TEST_PACKAGES)
-	scripts/with-server $(firstword $(wildcard test/maps/run) test/maps) "$$MAPS"
+	scripts/with-server test/maps/run "$$MAPS"
 
 lint:
 	@scripts/need-packages $(LINT_PACKAGES)

@@ -28,3 +28,9 @@ test-assert:
 test-pg17:
 	scripts/need-packages debootstrap
 	scripts/in-pg17 make $(SUITE) TESTS='$(TESTS)'
+
+RUNS = 2000000
+
+fuzz:
+	@scripts/need-packages $(BUILD_PACKAGES) clang libclang-rt-dev
+	test/fuzz/run $(RUNS)
