@@ -13,9 +13,12 @@ RETURN format('SELECT ARRAY[count(*), sum(p.id * 31 # n.id)]
 \echo Point in polygon, microseconds a point
 SELECT map, ours AS "pmr runs", shown(1000 * gist.ms / gist_count) AS "GiST", shown(1000 * cut.ms / count) AS "cut 64",
        shown(1000 * pmr.ms / count) AS pmr, shown(cut.ms / pmr.ms) AS "ratio to cut",
-       compared(map || ' ' || ours, (timed('pmr', polygon_query(map, probes, ours, gist_count), 1)).answer, gist.answer) AS answers
+       compared(map || ' ' || ours, (timed('pmr', polygon_query(map, probes, ours || scope, gist_count), 1)).answer,
+                (timed('gist', polygon_query(map, probes, 'ST_Intersects(geom, p.geom)' || scope, gist_count), 1)).answer) AS answers
 FROM polygon_work, probes(map, count) AS probes,
      timed('gist', polygon_query(map, probes, 'ST_Intersects(geom, p.geom)', gist_count)) AS gist,
      timed('cut64', polygon_query(map, probes, 'ST_Intersects(geom, p.geom)', count)) AS cut,
-     unnest(ARRAY['geom <&> p.geom', 'ST_Intersects(geom, p.geom)']) AS ours,
+     -- pmr's own operator has its own rule for invalid polygons, so it is compared on the others.
+     LATERAL (VALUES ('geom <&> p.geom', format(' AND id NOT IN (SELECT id FROM %I WHERE NOT ST_IsValid(geom, 0))', map)),
+                     ('ST_Intersects(geom, p.geom)', '')) AS spelling (ours, scope),
      timed('pmr', polygon_query(map, probes, ours, count)) AS pmr;

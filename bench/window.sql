@@ -1,6 +1,7 @@
 CREATE TABLE window_work AS
 SELECT *, 10000 AS count
-FROM (VALUES ('brooklyn_edges', 200), ('aachen_roads', 200), ('dc_roads', 200), ('floyd_roads', 500), ('town_streets', 200))
+FROM (VALUES ('brooklyn_edges', 200), ('aachen_roads', 100), ('aachen_roads', 200), ('dc_roads', 200), ('floyd_roads', 500),
+             ('town_streets', 200))
      AS w (map, side)
 WHERE have(map);
 SELECT twins(ARRAY(SELECT map FROM window_work), 'gist', 'pmr') \gexec

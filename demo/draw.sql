@@ -3,15 +3,16 @@
 WITH chosen AS (
     SELECT p.geom AS probe, s.geom AS segment, s.point
     FROM (SELECT geom FROM probes ORDER BY geom <-> (SELECT ST_Centroid(ST_Collect(geom)) FROM probes) LIMIT 40) AS p
-    LEFT JOIN LATERAL (SELECT s.* FROM (SELECT geom FROM under_pmr ORDER BY geom <~> p.geom LIMIT 1) AS nearest,
+    LEFT JOIN LATERAL (SELECT s.*, nearest.geom <~> p.geom AS apart
+                       FROM (SELECT geom FROM under_pmr ORDER BY geom <~> p.geom LIMIT 1) AS nearest,
                                        pmr_nearest_segment(ST_CurveToLine(nearest.geom), p.geom) AS s) AS s ON true
-    ORDER BY s.distance DESC NULLS LAST LIMIT 1
+    ORDER BY s.apart DESC NULLS LAST LIMIT 1
 ), view AS (
-    -- It is as high as it takes to show a few dozen blocks.
+    -- It is as high as it takes to show a dozen blocks or so.
     SELECT *, ST_Expand(probe, 450 / scale, 200 / scale) AS frame
     FROM chosen, LATERAL (SELECT 200 / coalesce(nullif(max(distance), 0), 1) AS scale
                           FROM (SELECT ST_Distance(block, probe) AS distance FROM pmr_blocks('under_pmr_index')
-                                WHERE q_edges > 0 ORDER BY 1 LIMIT 45) AS blocks) AS zoom
+                                WHERE q_edges > 0 ORDER BY 1 LIMIT 14) AS blocks) AS zoom
 ), things (layer, class, geom) AS (
     SELECT CASE kind WHEN 'park' THEN 1 WHEN 'river' THEN 2 ELSE 3 END, kind, ST_CurveToLine(geom) FROM map, view WHERE geom && frame
     UNION ALL SELECT 4, 'block', ST_Boundary(block) FROM pmr_blocks('under_pmr_index'), view WHERE block && frame

@@ -11,7 +11,7 @@ RETURN ST_Point(500000 + x + 55 * sin(y / 310) + 9 * sin(y / 47 + x / 200),
 CREATE TABLE town_rivers AS
 SELECT river AS id, 'river' AS kind, 'River ' || river AS name,
        ST_MakeLine(pg_temp.bend(t, :size * 120.0 * river / (:size / 12 + 2)
-                                   + 260 * sin(t / 420 + river) + 60 * sin(t / 95)) ORDER BY t) AS geom
+                                   + 260 * sin(t / 420.0 + river) + 60 * sin(t / 95.0)) ORDER BY t) AS geom
 FROM generate_series(1, :size / 12 + 1) AS river, generate_series(0, :size * 120, 4) AS t
 GROUP BY river;
 

@@ -20,7 +20,8 @@ demo:
 	@scripts/with-server -c shared_buffers=512MB demo/run "$$PMR_DEMO_DATA"
 
 # MAPS names a folder of GeoPackages, and ONLY some of the files in bench/.
-BENCH_SETTINGS = -c shared_buffers=2GB -c max_wal_size=8GB
+SHARED_BUFFERS = 2GB
+BENCH_SETTINGS = -c shared_buffers=$(SHARED_BUFFERS) -c max_wal_size=8GB
 
 bench:
 	@scripts/need-packages $(MAP_PACKAGES)

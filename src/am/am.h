@@ -54,11 +54,11 @@ extern IndexBulkDeleteResult *pmr_am_vacuum_cleanup(IndexVacuumInfo *info,
 
 /* scan.c */
 extern IndexScanDesc pmr_am_begin_scan(Relation index, int nkeys, int norderbys);
-extern void pmr_am_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys,
+extern void pmr_am_rescan(IndexScanDesc desc, ScanKey keys, int nkeys, ScanKey orderbys,
 						  int norderbys);
-extern bool pmr_am_get_tuple(IndexScanDesc scan, ScanDirection direction);
-extern int64 pmr_am_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap);
-extern void pmr_am_end_scan(IndexScanDesc scan);
+extern bool pmr_am_get_tuple(IndexScanDesc desc, ScanDirection direction);
+extern int64 pmr_am_get_bitmap(IndexScanDesc desc, TIDBitmap *bitmap);
+extern void pmr_am_end_scan(IndexScanDesc desc);
 
 /* cost.c */
 extern void pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,

@@ -180,9 +180,10 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 	else
 	{
 		/* A box is the cheaper one to recheck. */
-		for (int i = desc->numberOfKeys - 1; i >= 0; i--)
+		scan->driver = &scan->conditions[0];
+		for (int i = 1; i < desc->numberOfKeys; i++)
 		{
-			if (scan->driver == NULL || scan->conditions[i].query.relation == PMR_WITHIN_DISTANCE)
+			if (scan->driver->query.relation != PMR_WITHIN_DISTANCE)
 				scan->driver = &scan->conditions[i];
 		}
 		pmr_search_start(scan->driver->search, &scan->driver->query);

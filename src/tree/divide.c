@@ -93,9 +93,9 @@ count_short(const PmrEntries *list, double side)
  * Whether dividing would separate the entries of a block: the list, and perhaps
  * more.  *smallest is the block to divide, which skips levels that would be empty.
  */
-bool
-pmr_split_separates(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
-					PmrBlock *smallest)
+static bool
+split_separates(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
+				PmrBlock *smallest)
 {
 	PmrFootprint footprint = PMR_NO_FOOTPRINT;
 	int64 weight = pmr_entries_weight(list);
@@ -125,7 +125,7 @@ bool
 pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
 			   PmrBlock *divided)
 {
-	if (pmr_split_separates(list, more, block, divided))
+	if (split_separates(list, more, block, divided))
 		return true;
 	if (divided->side == block->side)
 		return false;

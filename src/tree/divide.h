@@ -35,8 +35,6 @@ pmr_footprint_is_within(const PmrFootprint *footprint, const PmrBlock *block)
 		   pmr_block_holds(block, footprint->box.min) && pmr_block_holds(block, footprint->box.max);
 }
 
-extern bool pmr_split_separates(const PmrEntries *list, const PmrEntries *more,
-								const PmrBlock *block, PmrBlock *smallest);
 extern bool pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
 						   PmrBlock *divided);
 extern void pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_LINKS]);

@@ -21,7 +21,7 @@
 #include "tree/pack.h"
 
 /* A bucket that cannot split is sealed at this many entries and vertices together. */
-#define SEAL_SIZE 16384
+#define SEAL_SIZE 4096
 
 /* What lies under one link. */
 typedef struct Bucket
@@ -30,17 +30,17 @@ typedef struct Bucket
 	bool flat;	   /* it never splits */
 	int64 refused; /* its size when it last could not split */
 	PmrEntries entries;
-	PmrSubtree sealed; /* chains already written */
-	PmrSubtree done;   /* once finished: all of it */
-	bool is_divided;   /* whether "done" is a divided block */
+	struct Frame *frame; /* once it has split, and until it is finished */
+	PmrSubtree sealed;	 /* chains already written */
+	PmrSubtree done;	 /* once finished: all of it */
+	bool is_divided;	 /* whether "done" is a divided block */
 } Bucket;
 
-/* A divided block on the path.  Its quadrants before the current one are finished. */
+/* A divided block.  Its quadrants before the current one are finished. */
 typedef struct Frame
 {
 	Bucket *bucket;
-	struct Frame *parent;
-	struct Frame *child;
+	struct Frame *parent; /* once it is on the path */
 	PmrBlock block;
 	int current;
 	Bucket links[PMR_LINKS];
@@ -67,7 +67,6 @@ struct PmrLoader
 	PmrPacker *packer;
 	HTAB *forests;
 	Forest *latest;
-	PmrEntries passing[2]; /* a unit's entries on their way down the path */
 };
 
 PmrLoader *
@@ -84,8 +83,6 @@ pmr_loader_create(Relation index, int threshold, int fillfactor, Size memory)
 	loader->threshold = threshold;
 	loader->packer = pmr_packer_create(index, fillfactor);
 	loader->forests = hash_create("pmr SRIDs", 4, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-	pmr_entries_init(&loader->passing[0]);
-	pmr_entries_init(&loader->passing[1]);
 	MemoryContextSwitchTo(caller);
 	return loader;
 }
@@ -131,14 +128,13 @@ should_split(PmrLoader *loader, const Bucket *bucket, PmrBlock *divided)
 }
 
 /* Moves the bucket's entries down into a new frame. */
-static Frame *
+static void
 open_frame(Bucket *bucket, const PmrBlock *block)
 {
 	Frame *frame = palloc(sizeof(Frame));
 	PmrEntries *parts[PMR_LINKS];
 
 	frame->bucket = bucket;
-	frame->parent = frame->child = NULL;
 	frame->block = *block;
 	frame->current = 0;
 	for (int i = 0; i < PMR_LINKS; i++)
@@ -150,7 +146,7 @@ open_frame(Bucket *bucket, const PmrBlock *block)
 	}
 	pmr_divide(&bucket->entries, block, parts);
 	pmr_entries_free(&bucket->entries);
-	return frame;
+	bucket->frame = frame;
 }
 
 static void
@@ -191,6 +187,7 @@ close_frame(PmrLoader *loader, Frame *frame)
 												 : pmr_pack_inner(loader->packer, &divided, below);
 	bucket->is_divided = true;
 	wrap_sealed(loader, bucket);
+	bucket->frame = NULL;
 	pfree(frame);
 }
 
@@ -202,8 +199,10 @@ finish_bucket(PmrLoader *loader, Bucket *bucket)
 
 	check_stack_depth();
 	if (should_split(loader, bucket, &divided))
+		open_frame(bucket, &divided);
+	if (bucket->frame != NULL)
 	{
-		close_frame(loader, open_frame(bucket, &divided));
+		close_frame(loader, bucket->frame);
 		return;
 	}
 	if (pmr_entries_fitting(entries, 0, PMR_CHAIN_SPACE) < entries->count)
@@ -222,10 +221,7 @@ close_deepest(PmrLoader *loader, Tree *tree)
 	close_frame(loader, tree->deepest);
 	tree->deepest = parent;
 	if (parent != NULL)
-	{
-		parent->child = NULL;
 		parent->current++;
-	}
 }
 
 /* Whether the blocks that the anchor may meet are all still open. */
@@ -239,88 +235,91 @@ is_in_order(const Tree *tree, PmrPoint anchor)
 	return frame == NULL || pmr_quadrant_of(&frame->block, anchor) >= frame->current;
 }
 
-/* Finishes everything that comes before the anchor, and returns the bucket that it is in. */
+/*
+ * Finishes everything that comes before the anchor, and extends the path toward it
+ * as far as the keys can be relied on.  Returns the bucket at the end of the path.
+ */
 static Bucket *
 advance(PmrLoader *loader, Tree *tree, PmrPoint anchor)
 {
-	Frame *frame;
-	int quadrant;
+	Bucket *bucket = &tree->root;
 
-	if (tree->deepest == NULL)
-		return &tree->root;
+	while (tree->deepest != NULL && !pmr_block_holds(&tree->deepest->block, anchor))
+		close_deepest(loader, tree);
 	for (;;)
 	{
-		frame = tree->deepest;
-		if (pmr_block_holds(&frame->block, anchor))
-			break;
-		close_deepest(loader, tree);
-	}
-	quadrant = pmr_quadrant_of(&frame->block, anchor);
-	for (; frame->current < quadrant; frame->current++)
-		finish_bucket(loader, &frame->links[frame->current]);
-	return &frame->links[quadrant];
-}
+		Frame *frame = tree->deepest;
 
-static int64
-size_of(const Bucket *bucket)
-{
-	return (int64) bucket->entries.count + bucket->entries.nvertices;
-}
-
-/* Splits the anchor's bucket while it is well over the threshold.  The rest can wait. */
-static void
-relieve(PmrLoader *loader, Tree *tree, Bucket *bucket, PmrPoint anchor)
-{
-	while (size_of(bucket) > Max(4 * loader->threshold, 2 * bucket->refused))
-	{
-		PmrBlock divided;
-		Frame *frame;
-
-		if (!pmr_key_orders_quadrants(&bucket->block) || !should_split(loader, bucket, &divided))
+		if (frame != NULL)
 		{
-			bucket->refused = size_of(bucket);
-			if (size_of(bucket) > SEAL_SIZE &&
-				!pmr_split_separates(&bucket->entries, NULL, &bucket->block, &divided))
-				seal(loader, bucket);
-			return;
-		}
+			int quadrant = pmr_quadrant_of(&frame->block, anchor);
 
-		/* More is to come, anywhere in the block, so no level can be skipped yet. */
-		frame = open_frame(bucket, &bucket->block);
-		frame->parent = tree->deepest;
-		if (tree->deepest != NULL)
-			tree->deepest->child = frame;
-		tree->deepest = frame;
-		bucket = advance(loader, tree, anchor);
+			for (; frame->current < quadrant; frame->current++)
+				finish_bucket(loader, &frame->links[frame->current]);
+			bucket = &frame->links[quadrant];
+		}
+		if (bucket->frame == NULL || !pmr_key_orders_quadrants(&bucket->block))
+			return bucket;
+		bucket->frame->parent = frame;
+		tree->deepest = bucket->frame;
 	}
 }
 
-/* Divides entries that reach beyond the anchor's bucket, from the block that holds them down. */
+/* Keeps a bucket small, by splitting or else sealing.  Going by the threshold can wait. */
 static void
-distribute(PmrLoader *loader, Tree *tree, const PmrEntries *list, const PmrFootprint *footprint)
+relieve(PmrLoader *loader, Bucket *bucket)
 {
-	Frame *frame = tree->deepest;
+	int64 size = (int64) bucket->entries.count + bucket->entries.nvertices;
+	PmrBlock divided;
 
-	while (frame->parent != NULL && !pmr_footprint_is_within(footprint, &frame->block))
-		frame = frame->parent;
-	for (int turn = 0; frame != NULL && list->count > 0; frame = frame->child, turn ^= 1)
+	if (size <= Max(4 * loader->threshold, 2 * bucket->refused))
+		return;
+
+	/* More may come, anywhere in the block, so no level can be skipped yet. */
+	if (should_split(loader, bucket, &divided))
+		open_frame(bucket, &bucket->block);
+	else if (size > SEAL_SIZE)
+		seal(loader, bucket);
+	else
+		bucket->refused = size;
+}
+
+/* Adds entries that all meet the bucket's block. */
+static void
+pour(PmrLoader *loader, Bucket *bucket, const PmrEntries *list, const PmrFootprint *footprint)
+{
+	PmrEntries passing[PMR_LINKS];
+	PmrEntries *parts[PMR_LINKS];
+	Bucket *links;
+	int quadrant;
+
+	while (bucket->frame != NULL && (quadrant = pmr_sole_quadrant(footprint, &bucket->block)) >= 0)
+		bucket = &bucket->frame->links[quadrant];
+	if (bucket->frame == NULL)
 	{
-		PmrEntries *parts[PMR_LINKS];
-		PmrEntries *passing = &loader->passing[turn];
-
-		for (int i = 0; i < PMR_LINKS; i++)
-			parts[i] = &frame->links[i].entries;
-		if (frame->child != NULL)
-			parts[frame->current] = passing;
-		pmr_entries_clear(passing);
-		pmr_divide(list, &frame->block, parts);
-		relieve(loader, tree, &frame->links[PMR_OWN_LINK], frame->block.corner);
-		list = passing;
+		pmr_entries_append(&bucket->entries, list, 0, list->count);
+		relieve(loader, bucket);
+		return;
 	}
-	for (int i = 0; i < lengthof(loader->passing); i++)
+
+	check_stack_depth();
+	links = bucket->frame->links;
+	for (int i = 0; i < PMR_LINKS; i++)
 	{
-		if (loader->passing[i].vertex_capacity > SEAL_SIZE)
-			pmr_entries_free(&loader->passing[i]);
+		pmr_entries_init(&passing[i]);
+		parts[i] = links[i].frame != NULL ? &passing[i] : &links[i].entries;
+	}
+	pmr_divide(list, &bucket->block, parts);
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		PmrFootprint part = PMR_NO_FOOTPRINT;
+
+		relieve(loader, &links[i]);
+		if (passing[i].count == 0)
+			continue;
+		pmr_footprint_add(&part, &passing[i]);
+		pour(loader, &links[i], &passing[i], &part);
+		pmr_entries_free(&passing[i]);
 	}
 }
 
@@ -334,11 +333,11 @@ add_to_tree(PmrLoader *loader, Tree *tree, const PmrEntries *list, PmrPoint anch
 		return;
 	bucket = advance(loader, tree, anchor);
 	pmr_footprint_add(&footprint, list);
-	if (tree->deepest == NULL || pmr_footprint_is_within(&footprint, &bucket->block))
-		pmr_entries_append(&bucket->entries, list, 0, list->count);
-	else
-		distribute(loader, tree, list, &footprint);
-	relieve(loader, tree, bucket, anchor);
+	for (const Frame *frame = tree->deepest;
+		 frame != NULL && !pmr_footprint_is_within(&footprint, &bucket->block);
+		 frame = frame->parent)
+		bucket = frame->bucket;
+	pour(loader, bucket, list, &footprint);
 }
 
 static Forest *

@@ -51,7 +51,8 @@ fuzz_entry(const uint8 *data, size_t size)
 		return;
 	tuple->header.size = size;
 	pmr_entries_init(&list);
-	if (pmr_entries_decode(&list, tuple) && pmr_entry_encode(&list, 0, palloc(size))->header.size != size)
+	if (pmr_entries_decode(&list, tuple) &&
+		pmr_entry_encode(&list, 0, palloc(size))->header.size != size)
 		abort();
 }
 
@@ -66,7 +67,8 @@ fuzz_buffer(const uint8 *data, size_t size)
 int
 LLVMFuzzerTestOneInput(const uint8 *data, size_t size)
 {
-	static void (*const targets[])(const uint8 *, size_t) = {fuzz_geometry, fuzz_entry, fuzz_buffer};
+	static void (*const targets[])(const uint8 *, size_t) = {fuzz_geometry, fuzz_entry,
+															 fuzz_buffer};
 
 	if (size > 0 && setjmp(server_error) == 0)
 		targets[data[0] % lengthof(targets)](data + 1, size - 1);
