@@ -104,6 +104,7 @@ find_faces(Oid relation, const char *column, Datum point, const char *query)
 		!pmr_lines_distance(&source.lines, point, &distance))
 		return 0;
 
+	pmr_welder_init(&source.lines.welder, p);
 	foreach(cell, pmr_trace_shells(p, isfinite(distance) ? distance : 0, fetch_window, &source))
 	{
 		const PmrPoints *shell = lfirst(cell);

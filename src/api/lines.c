@@ -128,24 +128,31 @@ add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double 
 
 		for (const PmrPoint *v = line->vertices; v < line->vertices + line->sequence.count - 1; v++)
 		{
+			PmrPoint ends[2];
+
 			CHECK_FOR_INTERRUPTS();
 			box = pmr_box_of(v, 2);
-			if (pmr_box_gap2(&box, &area->box) <= reach.limit2 && !pmr_same_point(v[0], v[1]) &&
-				pmr_run_within(area, v, 2, &reach) == PMR_YES)
+			if (pmr_box_gap2(&box, &area->box) > reach.limit2 ||
+				pmr_run_within(area, v, 2, &reach) == PMR_NO)
+				continue;
+			ends[0] = pmr_weld(&lines->welder, v[0]);
+			ends[1] = pmr_weld(&lines->welder, v[1]);
+			if (!pmr_same_point(ends[0], ends[1]))
 			{
-				pmr_points_add(segments, v[0]);
-				pmr_points_add(segments, v[1]);
+				pmr_points_add(segments, ends[0]);
+				pmr_points_add(segments, ends[1]);
 			}
 		}
 	}
 	MemoryContextReset(lines->scratch);
 }
 
-/* Adds the segments that have a length and are within the distance of a geometry. */
+/* Adds at least the segments that, once welded, have a length and are within the distance. */
 void
 pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments)
 {
-	Datum arguments[] = {area, Float8GetDatum(distance)};
+	double reach = distance + 4 * lines->welder.tolerance;
+	Datum arguments[] = {area, Float8GetDatum(reach)};
 	Portal cursor = SPI_cursor_open(NULL, lines->near, arguments, NULL, true);
 	PmrShape shape;
 
@@ -161,7 +168,7 @@ pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments
 
 			add_near_segments(
 				lines, SPI_getbinval(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &isnull),
-				&shape, distance, segments);
+				&shape, reach, segments);
 		}
 		SPI_freetuptable(SPI_tuptable);
 	} while (SPI_processed == ROWS_PER_FETCH);

@@ -10,15 +10,17 @@
 
 #include "executor/spi.h"
 #include "geom/face.h"
+#include "geom/weld.h"
 
 typedef struct PmrLines
 {
 	SPIPlanPtr nearest;
 	SPIPlanPtr near;
 	MemoryContext scratch;
+	PmrWelder welder; /* for the caller to initialise */
 } PmrLines;
 
-extern void pmr_lines_open(PmrLines *lines, Oid relation, const char *column);
+extern void pmr_lines_open(PmrLines *lines, Oid oid, const char *column);
 extern bool pmr_lines_distance(PmrLines *lines, Datum point, double *distance);
 extern void pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments);
 extern const char *pmr_quoted_schema(Oid schema);

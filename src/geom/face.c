@@ -106,6 +106,14 @@ turn_between(const PmrPoint *from, const PmrPoint *to)
 	return atan2(ux * vy - uy * vx, ux * vx + uy * vy);
 }
 
+static bool
+sorts_before(const PmrPoint *a, const PmrPoint *b)
+{
+	int end = pmr_same_point(a[0], b[0]);
+
+	return a[end].x != b[end].x ? a[end].x < b[end].x : a[end].y < b[end].y;
+}
+
 static void
 offer(Choice *choice, int side, const Position *position)
 {
@@ -117,8 +125,7 @@ offer(Choice *choice, int side, const Position *position)
 
 	/* Among overlapping segments any will do, as long as it is always the same. */
 	if (side > choice->side || turn > 0 ||
-		(turn == 0 &&
-		 memcmp(position->segment, choice->position.segment, 2 * sizeof(PmrPoint)) < 0))
+		(turn == 0 && sorts_before(position->segment, choice->position.segment)))
 		*choice = (Choice){side, *position};
 }
 
@@ -191,9 +198,10 @@ walk(Walker *walker, Position position, PmrPoint *eastmost)
 	PmrPoints *ring = palloc0(sizeof(PmrPoints));
 	double turning = 0;
 	const Visit *first;
+	bool found;
 
 	walker->walks++;
-	for (bool found = false; !found;)
+	do
 	{
 		PmrPoint corner;
 		Choice choice = step(walker, &position, false, &corner);
@@ -208,7 +216,7 @@ walk(Walker *walker, Position position, PmrPoint *eastmost)
 		if (!found)
 			*visit = (Visit){position, walker->walks, ring->count, turning};
 		pmr_points_add(ring, corner);
-	}
+	} while (!found);
 	if (first->walk != walker->walks)
 		return false;
 

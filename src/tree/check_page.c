@@ -52,7 +52,7 @@ check_page(Relation index, Buffer buffer, PmrEntries *scratch)
 		check_leaf_page(index, buffer, scratch, states);
 	else
 	{
-		for (OffsetNumber i = FirstOffsetNumber; i <= PageGetMaxOffsetNumber(page); i++)
+		for (int i = FirstOffsetNumber; i <= (int) PageGetMaxOffsetNumber(page); i++)
 		{
 			if (pmr_page_is_placeholder(index, buffer, i))
 				states[SPGIST_PLACEHOLDER]++;

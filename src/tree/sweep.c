@@ -139,7 +139,7 @@ free_retired(Relation index, Buffer buffer)
 	GenericXLogState *record;
 	int count = 0;
 
-	for (OffsetNumber i = FirstOffsetNumber; i <= PageGetMaxOffsetNumber(page); i++)
+	for (int i = FirstOffsetNumber; i <= (int) PageGetMaxOffsetNumber(page); i++)
 	{
 		const PmrPrefix *prefix;
 

@@ -16,7 +16,7 @@ BEGIN
     -- Vertices, points near them, and points in and around the invalid rows.
     CREATE TABLE probes AS
     SELECT row_number() OVER () AS id, d, ST_Translate(geom, d * (random() - 0.5) * moved, d * (random() - 0.5) * moved) AS geom
-    FROM ((SELECT v.geom, (random() < 0.8)::int FROM peer, ST_DumpPoints(geom) AS v ORDER BY random()
+    FROM ((SELECT v.geom, (id % 5 > 0)::int FROM peer, ST_DumpPoints(geom) AS v ORDER BY random()
            LIMIT (SELECT CASE WHEN max(ST_NPoints(geom)) > 100000 THEN 15 ELSE 300 END FROM peer))
           UNION ALL
           SELECT v.geom, 0 FROM peer, ST_DumpPoints(ST_GeneratePoints(ST_Expand(ST_Envelope(geom), 1), 20, 1)) AS v

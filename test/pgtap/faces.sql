@@ -50,6 +50,9 @@ FROM unnest('{POINT(-5 5):POINT(50 5):POINT EMPTY:NULL}'::geometry[]) AS spot;
 -- A road that stops one float short of another closes nothing.
 INSERT INTO lines VALUES ('gap', ST_MakeLine('POINT(0 8)', ST_MakePoint(10 - 2 ^ -49, 8)));
 SELECT is(ST_Area(pmr_enclosing_polygon('lines', 'POINT(5 9)')), 96::float8, 'a gap of one float is a gap');
+SELECT is(round(ST_Area(pmr_enclosing_polygon('lines', 'POINT(21 1)'))), NULL, 'nothing lies to the east yet');
+INSERT INTO lines VALUES ('noisy', ST_MakeLine(ARRAY[ST_Point(20, 0), ST_Point(24, 0), ST_Point(20, 4), ST_Point(20, 2 ^ -48)]));
+SELECT is(round(ST_Area(pmr_enclosing_polygon('lines', 'POINT(21 1)'))), 8::float8, 'but two ends that differ by noise are joined');
 
 CREATE VIEW "roads ""only""; --" AS SELECT geom AS "the geom", ST_Centroid(geom) AS centre FROM lines WHERE kind = 'road';
 \set view '"roads ""only""; --"'

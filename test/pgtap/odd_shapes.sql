@@ -108,7 +108,7 @@ BEGIN
         RETURN QUERY SELECT verdict(disagreements(query, method),
                                     format('%s, %s: %s', family, (ARRAY['grown', 'built'])[built + 1], description))
                      FROM searches WHERE NOT (postgis_spelling AND family IN ('invalid', 'tangled'))
-                                     AND NOT (description LIKE 'ST_Intersects%' AND family IN ('enormous', 'non-finite'));
+                                     AND NOT (description LIKE 'ST_Intersects%' AND family IN ('enormous', 'minute', 'non-finite'));
         RETURN NEXT lives_ok('SELECT pmr_check(''things_pmr'')', family || ': the index is sound');
         REINDEX INDEX things_pmr;
     END LOOP;
