@@ -217,9 +217,11 @@ visit(Merger *merger, Site site)
 		site = (Site){pmr_slot_below(&copy->slot, &node, PMR_SPILL_MORE), copy->slot.link,
 					  PMR_SPILL_MORE};
 	}
-	for (int i = list_length(sites) - 1; i >= 0; i--)
-		simplify(merger, list_nth(sites, i));
-	list_free_deep(sites);
+	for (; sites != NIL; sites = list_delete_last(sites))
+	{
+		simplify(merger, llast(sites));
+		pfree(llast(sites));
+	}
 }
 
 void

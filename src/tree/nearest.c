@@ -185,7 +185,7 @@ climb(PmrNearest *nearest)
 	for (int i = 0; i < PMR_QUADRANTS; i++)
 	{
 		if (i != visited)
-			push_slot(nearest, pmr_slot_below(NULL, node, i));
+			push_slot(nearest, pmr_divided_slot(node, i));
 	}
 	push_outside(nearest);
 }
@@ -207,7 +207,7 @@ start_at_own_block(PmrNearest *nearest, PmrSlot slot)
 		node = node->below[quadrant];
 	}
 	if (nearest->depth > 0)
-		slot = pmr_slot_below(NULL, nearest->path[nearest->depth - 1], quadrant);
+		slot = pmr_divided_slot(nearest->path[nearest->depth - 1], quadrant);
 	push_slot(nearest, slot);
 	push_outside(nearest);
 }

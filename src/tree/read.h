@@ -112,29 +112,28 @@ pmr_tree_slot(PmrTree *tree, int link)
 					 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
 }
 
-/* A link of the node that was read from the slot above. */
+/* A link of a divided block. */
+static inline PmrSlot
+pmr_divided_slot(PmrNode *node, int link)
+{
+	bool own = link == PMR_OWN_LINK;
+
+	return (PmrSlot){own ? node->block : pmr_block_quadrant(&node->block, link),
+					 node->kept ? &node->below[link] : NULL, node->links[link],
+					 PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED), 0};
+}
+
+/* A link of whatever node was read from the slot above. */
 static inline PmrSlot
 pmr_slot_below(const PmrSlot *above, PmrNode *node, int link)
 {
-	PmrSlot slot = {node->block, node->kept ? &node->below[link] : NULL, node->links[link],
-					PMR_ALLOW_SPILL, 0};
+	bool first = link == PMR_SPILL_FIRST;
 
 	if (node->kind == PMR_INNER_DIVIDED)
-	{
-		if (link != PMR_OWN_LINK)
-		{
-			slot.block = pmr_block_quadrant(&node->block, link);
-			slot.allowed |= PMR_ALLOW_DIVIDED;
-		}
-	}
-	else if (link == PMR_SPILL_FIRST)
-		slot.allowed = above->allowed & ~PMR_ALLOW_SPILL;
-	else
-	{
-		slot.allowed |= PMR_SEALED;
-		slot.steps = above->steps + 1;
-	}
-	return slot;
+		return pmr_divided_slot(node, link);
+	return (PmrSlot){node->block, node->kept ? &node->below[link] : NULL, node->links[link],
+					 first ? above->allowed & ~PMR_ALLOW_SPILL : PMR_ALLOW_SPILL | PMR_SEALED,
+					 first ? 0 : above->steps + 1};
 }
 
 /* Slots that a depth-first search has yet to visit, each with a number of the search's own. */

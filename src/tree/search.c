@@ -201,7 +201,7 @@ test_edges(PmrSearch *search)
 	}
 	pmr_work.box_rejects += chain->count - count;
 	for (int i = 0; i < count; i++)
-		test_entry(search, near[i], &boxes[i]);
+		test_entry(search, near[i], &boxes[i]); /* NOLINT(clang-analyzer-core.CallAndMessage) */
 }
 
 static void
@@ -321,7 +321,7 @@ skip_ahead(const PmrSearch *search, PmrSlot slot)
 		taken = quadrant;
 		node = node->below[quadrant];
 	}
-	return parent != NULL ? pmr_slot_below(NULL, parent, taken) : slot;
+	return parent != NULL ? pmr_divided_slot(parent, taken) : slot;
 }
 
 static void
