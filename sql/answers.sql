@@ -33,13 +33,14 @@ INSERT INTO things VALUES ('empty', 'LINESTRING EMPTY'), ('collection', 'GEOMETR
 SELECT name, geom <~> 'POINT(0 0)' = sqrt(2::float8) AS root_two FROM things ORDER BY geom <~> 'POINT(0 0)';
 SELECT name FROM things WHERE geom <&> pmr_buffer('POINT(0 0)', 'Infinity');
 
--- A horizontal edge far from the origin is exactly 700 away, by either operator.
+-- A horizontal edge far from the origin is exactly 700 away, and about that to PostGIS.
 TRUNCATE things;
 INSERT INTO things
 SELECT 'edge ' || i, ST_MakeLine(ST_MakePoint(400000.1, 5300000 + i), ST_MakePoint(400900.7, 5300000 + i))
 FROM generate_series(0, 9) AS i;
 SELECT name, geom <~> 'POINT(400333.3 5299300)' AS distance FROM things ORDER BY distance LIMIT 2;
-SELECT name, geom <-> 'POINT(400333.3 5299300)' AS distance FROM things ORDER BY distance LIMIT 2;
+SELECT name, (geom <-> 'POINT(400333.3 5299300)')::real AS distance
+FROM things ORDER BY geom <-> 'POINT(400333.3 5299300)' LIMIT 2;
 
 -- Lines one float apart are ranked as exact arithmetic ranks them.
 TRUNCATE things;

@@ -14,6 +14,7 @@ pmr_query_init(PmrQuery *query)
 	query->shape = &query->operand.shape;
 }
 
+/* What @ and ~ say of an empty geometry depends on the version of PostGIS. */
 void
 pmr_query_set_box(PmrQuery *query, PmrRelation relation, Datum geometry)
 {
@@ -30,7 +31,7 @@ pmr_query_set_box(PmrQuery *query, PmrRelation relation, Datum geometry)
 		usable = pmr_box_is_regular(&header.box);
 	else if (pmr_operand_shape(&query->operand, geometry)->class == PMR_SHAPE_EMPTY)
 	{
-		query->scope = PMR_SCOPE_NOTHING;
+		query->scope = relation == PMR_BOX_OVERLAPPING ? PMR_SCOPE_NOTHING : PMR_SCOPE_ANYTHING;
 		return;
 	}
 	else

@@ -371,13 +371,14 @@ start_tree(PmrSearch *search, const PmrQuery *query, PmrTree *tree)
 		return;
 	}
 	push_lists(search, tree, PMR_ROWS_LOOSE, SUGGEST_ROWS);
+
+	/* To PostGIS, empty geometries are equal, and may be inside any box. */
+	if (by_box ? query->relation != PMR_BOX_OVERLAPPING
+			   : query->scope == PMR_SCOPE_NOTHING && query->arbiter == PMR_BY_POSTGIS)
+		push_lists(search, tree, PMR_ROWS_EMPTY, SUGGEST_ROWS);
 	if (query->scope == PMR_SCOPE_NOTHING)
-	{
-		/* To PostGIS, empty geometries are equal. */
-		if (query->arbiter == PMR_BY_POSTGIS)
-			push_lists(search, tree, PMR_ROWS_EMPTY, SUGGEST_ROWS);
-	}
-	else if (by_box)
+		return;
+	if (by_box)
 		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_BOXES), TEST_BOXES);
 	else
 	{

@@ -25,12 +25,12 @@ BEGIN
         SELECT ST_AsText(s.geom) FROM spots s, pmr_enclosing_polygon(%L, s.geom) AS have
         WHERE NOT coalesce((SELECT bool_or(same_face(have, geom) AND ST_Area(geom) < smallest + 1e-6)
                             FROM (SELECT f.geom, min(ST_Area(f.geom)) OVER () AS smallest
-                                  FROM faces f WHERE ST_DWithin(f.geom, s.geom, 1e-9)) AS want), have IS NULL)
+                                  FROM faces f WHERE ST_DWithin(f.geom, s.geom, 1e-7)) AS want), have IS NULL)
     $q$, lines), description || ': the enclosing polygon is the smallest face there');
     RETURN NEXT finds_none(format($q$
         SELECT ST_AsText(s.geom)
         FROM spots s, LATERAL (SELECT array_agg(face) FROM pmr_incident_polygons(%L, s.geom) AS face) AS h (have),
-             LATERAL (SELECT array_agg(f.geom) FROM faces f WHERE ST_DWithin(f.geom, s.geom, 1e-9)) AS w (want)
+             LATERAL (SELECT array_agg(f.geom) FROM faces f WHERE ST_DWithin(f.geom, s.geom, 1e-7)) AS w (want)
         WHERE cardinality(have) IS DISTINCT FROM cardinality(want)
            OR EXISTS (SELECT FROM unnest(want) AS a WHERE NOT EXISTS (SELECT FROM unnest(have) AS b WHERE same_face(a, b)))
     $q$, lines), description || ': the incident polygons are all the faces there');

@@ -59,7 +59,8 @@ my $near = "SELECT id FROM under_pmr WHERE ST_DWithin(geom, ST_Point($x, $y, 385
 like($node->safe_psql('postgres', "EXPLAIN $near"), qr/pmr_index/, 'the first query of a connection uses the index');
 
 my $count   = "SELECT count(*) FROM ($near) near;";
-my $objects = join ' + ', map { "(SELECT count(*) FROM $_ t WHERE t::text LIKE '%pmr\\_%')" } qw(pg_proc pg_type pg_operator pg_am pg_opfamily);
+my $objects = join ' + ', map { "(SELECT count(*) FROM pg_$_->[0] WHERE $_->[1] ~ '^(_?pmr|<[&~]>)')" }
+  [qw(proc proname)], [qw(type typname)], [qw(operator oprname)], [qw(am amname)], [qw(opfamily opfname)];
 my @lines   = split /\n/, $node->safe_psql(
 	'postgres', qq{
 	$count
