@@ -78,6 +78,9 @@ DECLARE
     by_scan text;
 BEGIN
     PERFORM set_config('enable_bitmapscan', (seed % 2 = 0)::text, true);
+    -- From PostgreSQL 16, this would let an aggregate choose the order of its input.
+    PERFORM set_config(name, 'off', true) FROM unnest('{enable_presorted_aggregate}'::text[]) name
+    WHERE current_setting(name, true) IS NOT NULL;
     FOR query IN SELECT queries(seed) LOOP
         IF plan_of(format(query, tab)) !~ 'Index Name: "\w+_pmr' THEN
             RAISE 'the index is not used: %', plan_of(format(query, tab));
