@@ -24,7 +24,7 @@ SHARED_BUFFERS = 2GB
 BENCH_SETTINGS = -c shared_buffers=$(SHARED_BUFFERS) -c max_wal_size=8GB
 
 bench:
-	@scripts/need-packages $(MAP_PACKAGES)
+	@scripts/need-packages $(MAP_PACKAGES) procps
 	@scripts/with-server $(BENCH_SETTINGS) bench/run "$$MAPS" $(ONLY)
 
 META.json: FORCE

@@ -116,8 +116,7 @@ bounds_order(const PmrQuery *query, const PmrQuery *order)
 {
 	return query->relation == PMR_WITHIN_DISTANCE && query->scope == PMR_SCOPE_SHAPE &&
 		   order->scope == PMR_SCOPE_SHAPE && !query->unsure && !order->unsure &&
-		   !isinf(query->distance) && query->operand.key_size > 0 &&
-		   pmr_operand_holds(&order->operand, PointerGetDatum(query->operand.key));
+		   !isinf(query->distance) && pmr_same_shape(query->shape, order->shape);
 }
 
 static void

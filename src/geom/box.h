@@ -70,7 +70,14 @@ pmr_box_of(const PmrPoint *points, int count)
 {
 	PmrBox box = PMR_NO_BOX;
 
-	for (int i = 0; i < count; i++)
+	if (count == 0)
+		return box;
+
+	/* Most runs are this short, and so need no loop of unpredictable length. */
+	box = (PmrBox){points[0], points[0]};
+	pmr_box_add_point(&box, points[count / 2]);
+	pmr_box_add_point(&box, points[count - 1]);
+	for (int i = 1; count > 3 && i < count - 1; i++)
 		pmr_box_add_point(&box, points[i]);
 	return box;
 }
@@ -143,16 +150,6 @@ pmr_box_gap2(const PmrBox *a, const PmrBox *b)
 	dx += fabs(dx);
 	dy += fabs(dy);
 	return (dx * dx + dy * dy) * 0.25;
-}
-
-/* The square of the greatest distance between two boxes. */
-static inline double
-pmr_box_span2(const PmrBox *a, const PmrBox *b)
-{
-	double dx = Max(a->max.x - b->min.x, b->max.x - a->min.x);
-	double dy = Max(a->max.y - b->min.y, b->max.y - a->min.y);
-
-	return dx * dx + dy * dy;
 }
 
 static inline double

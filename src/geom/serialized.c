@@ -117,9 +117,6 @@ pmr_reader_begin(PmrReader *reader, const struct varlena *value)
 	pmr_read_header(value, &reader->header);
 	reader->position = VARDATA_ANY(value) + reader->header.size;
 	reader->end = VARDATA_ANY(value) + VARSIZE_ANY_EXHDR(value);
-	if (reader->end - reader->position < 8)
-		truncated();
-	reader->type = word_at(reader->position, 0);
 	reader->met_curve = reader->met_empty = reader->met_facets = false;
 	reader->path = NULL;
 	reader->depth = 0;

@@ -60,7 +60,6 @@ typedef struct PmrNesting
 typedef struct PmrReader
 {
 	PmrHeader header;
-	uint32 type;	   /* of the whole value */
 	bool met_curve;	   /* stopped at a curve, or at a type unknown to us */
 	bool met_empty;	   /* passed over something empty */
 	bool met_facets;   /* met a triangle, TIN or polyhedral surface */

@@ -229,6 +229,22 @@ pmr_shape_read(PmrShape *shape, Datum geometry)
 		pfree(value);
 }
 
+/* Whether two regular shapes have the same SRID, chains and vertices. */
+bool
+pmr_same_shape(const PmrShape *a, const PmrShape *b)
+{
+	bool same = a->header.srid == b->header.srid && a->nchains == b->nchains &&
+				a->nvertices == b->nvertices;
+
+	for (int i = 0; same && i < a->nchains; i++)
+		same = a->chains[i].count == b->chains[i].count &&
+			   a->chains[i].dimension == b->chains[i].dimension &&
+			   a->chains[i].polygon == b->chains[i].polygon;
+	for (int i = 0; same && i < a->nvertices; i++)
+		same = pmr_same_point(a->vertices[i], b->vertices[i]);
+	return same;
+}
+
 /* The box that PostGIS's box operators see.  Returns false if there is none that we can use. */
 bool
 pmr_shape_float4_box(const PmrShape *shape, PmrBox *box)

@@ -85,6 +85,7 @@ typedef struct PmrShape
 extern void pmr_shape_init(PmrShape *shape);
 extern void pmr_shape_free(PmrShape *shape);
 extern void pmr_shape_read(PmrShape *shape, Datum geometry);
+extern bool pmr_same_shape(const PmrShape *a, const PmrShape *b);
 extern bool pmr_shape_stand_in(PmrShape *shape);
 extern bool pmr_shape_float4_box(const PmrShape *shape, PmrBox *box);
 

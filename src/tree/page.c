@@ -30,18 +30,24 @@ damaged(Relation index, Buffer buffer, const char *what)
 }
 
 /* The relation's target block, of no other use here, remembers how long the file is at least. */
-Buffer
-pmr_pin_page(Relation index, BlockNumber blkno)
+bool
+pmr_page_exists(Relation index, BlockNumber blkno)
 {
 	BlockNumber known = RelationGetTargetBlock(index);
 
 	if (unlikely(known == InvalidBlockNumber || blkno >= known))
 	{
 		known = RelationGetNumberOfBlocks(index);
-		if (blkno >= known)
-			pmr_damaged(index, blkno, "A link leads past the end of the file.");
 		RelationSetTargetBlock(index, known);
 	}
+	return blkno < known;
+}
+
+Buffer
+pmr_pin_page(Relation index, BlockNumber blkno)
+{
+	if (!pmr_page_exists(index, blkno))
+		pmr_damaged(index, blkno, "A link leads past the end of the file.");
 	return ReadBuffer(index, blkno);
 }
 

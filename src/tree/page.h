@@ -26,6 +26,7 @@ typedef struct PmrChainInfo
 extern void pmr_damaged(Relation index, BlockNumber blkno, const char *what)
 	pg_attribute_noreturn();
 
+extern bool pmr_page_exists(Relation index, BlockNumber blkno);
 extern Buffer pmr_pin_page(Relation index, BlockNumber blkno);
 extern void pmr_check_page(Relation index, Buffer buffer);
 extern PmrInner *pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset);

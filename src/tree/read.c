@@ -13,6 +13,17 @@
 /* How often a walk along a list asks whether it is longer than the file could hold. */
 #define CIRCLE_CHECK_INTERVAL 1024
 
+/* Inner tuples save more for their size, so chains leave them this much of the room. */
+#define ROOM_FOR_NODES(total) ((total) / 4)
+
+/* The entries and then the vertices follow it in memory. */
+typedef struct KeptChain
+{
+	PmrNode node;
+	int count;
+	int nvertices;
+} KeptChain;
+
 void
 pmr_stack_init(PmrStack *stack)
 {
@@ -25,11 +36,11 @@ pmr_stack_init(PmrStack *stack)
 void
 pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes)
 {
-	*state = (PmrReadState){
-		.index = index,
-		.context = AllocSetContextCreate(CurrentMemoryContext, "pmr nodes", ALLOCSET_DEFAULT_SIZES),
-		.keeps = keep_nodes,
-		.room = keep_nodes ? (Size) work_mem * 1024 : 0};
+	*state = (PmrReadState){.index = index,
+							.context = GenerationContextCreate(CurrentMemoryContext, "pmr nodes", 0,
+															   8192, 256 * 1024UL),
+							.keeps = keep_nodes,
+							.room = keep_nodes ? (Size) work_mem * 1024 : 0};
 }
 
 void
@@ -86,7 +97,8 @@ pmr_read_roots(PmrReadState *state)
 	ItemPointerData link;
 	int capacity = 1;
 
-	if (state->keeps && state->trees != NULL)
+	state->repeated = state->trees != NULL;
+	if (state->keeps && state->repeated)
 		return;
 	MemoryContextReset(state->context);
 	state->trees = MemoryContextAlloc(state->context, sizeof(PmrTree));
@@ -131,6 +143,13 @@ check_for_circle(PmrReadState *state, uint64 steps)
 					"Links run in a circle.");
 }
 
+static void *
+take_room(PmrReadState *state, Size size)
+{
+	state->room -= size;
+	return MemoryContextAlloc(state->context, size);
+}
+
 static PmrNode *
 read_node(PmrReadState *state, const PmrSlot *slot, Buffer buffer, OffsetNumber offset)
 {
@@ -144,20 +163,56 @@ read_node(PmrReadState *state, const PmrSlot *slot, Buffer buffer, OffsetNumber 
 	if (!(slot->allowed & (is_spill ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED)))
 		pmr_damaged(state->index, BufferGetBlockNumber(buffer), "An inner tuple is out of place.");
 	if (keep)
-	{
-		node = *slot->kept = MemoryContextAlloc(state->context, sizeof(PmrNode));
-		state->room -= sizeof(PmrNode);
-	}
+		node = *slot->kept = take_room(state, sizeof(PmrNode));
 	copy_node(node, inner, &block, keep);
 	for (int i = PMR_SPILL_MORE + 1; is_spill && i < PMR_LINKS; i++)
 		ItemPointerSetInvalid(&node->links[i]);
 	return node;
 }
 
+static void
+keep_chain(PmrReadState *state, const PmrSlot *slot, const PmrEntries *chain)
+{
+	Size entries = chain->count * sizeof(PmrEntry);
+	Size vertices = chain->nvertices * sizeof(PmrPoint);
+	Size size = sizeof(KeptChain) + entries + vertices;
+	KeptChain *kept;
+
+	if (slot->kept == NULL || !state->repeated || chain->count == 0 ||
+		state->room < size + ROOM_FOR_NODES((Size) work_mem * 1024))
+		return;
+	kept = take_room(state, size);
+	*kept = (KeptChain){{.kind = PMR_KEPT_CHAIN}, chain->count, chain->nvertices};
+	memcpy(kept + 1, chain->items, entries);
+	memcpy((char *) (kept + 1) + entries, chain->vertices, vertices);
+	*slot->kept = &kept->node;
+}
+
+static void
+recall_chain(const KeptChain *kept, PmrEntries *chain)
+{
+	Size entries = kept->count * sizeof(PmrEntry);
+
+	pmr_entries_clear(chain);
+	pmr_entries_grow(chain, kept->count, kept->nvertices);
+	chain->count = kept->count;
+	chain->nvertices = kept->nvertices;
+	memcpy(chain->items, kept + 1, entries);
+	memcpy(chain->vertices, (const char *) (kept + 1) + entries,
+		   kept->nvertices * sizeof(PmrPoint));
+}
+
+/* pmr_read(), for all but a kept inner tuple. */
 PmrNode *
-pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
+pmr_read_afresh(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
 {
 	state->found = slot->link;
+	if (slot->kept != NULL && *slot->kept != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		recall_chain((KeptChain *) *slot->kept, chain);
+		return NULL;
+	}
 	check_for_circle(state, slot->steps);
 	for (uint64 redirects = 0;; redirects++)
 	{
@@ -178,6 +233,7 @@ pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
 			pmr_entries_clear(chain);
 			pmr_page_read_chain(state->index, buffer, offset, chain);
 			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+			keep_chain(state, slot, chain);
 			return NULL;
 		}
 		if (!ItemPointerIsValid(&head->header.heapPtr))

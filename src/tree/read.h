@@ -5,8 +5,8 @@
  * A reader copies out what it needs and holds no lock between calls.  A link,
  * once read, leads to every entry that was under it then, for as long as the
  * reader's snapshot lives: moves leave redirects, and merged blocks are kept.
- * Under an MVCC snapshot that is every entry that matters, so inner tuples need
- * to be read only once, however many searches follow.
+ * Under an MVCC snapshot that is every entry that matters, so what has been
+ * read can be kept, within work_mem, for however many searches follow.
  */
 #ifndef PMR_READ_H
 #define PMR_READ_H
@@ -16,6 +16,9 @@
 
 /* An SRID has 21 bits. */
 #define PMR_MAX_SRIDS (1 << 21)
+
+/* The kind of a kept node that stands for a chain.  pmr_read() never returns one. */
+#define PMR_KEPT_CHAIN 0
 
 /* An inner tuple in memory. */
 typedef struct PmrNode
@@ -63,6 +66,7 @@ typedef struct PmrReadState
 	MemoryContext context;
 	Size room; /* for keeping more nodes */
 	bool keeps;
+	bool repeated; /* this is not the first search, so more are likely */
 	Buffer buffer; /* the last page read, still pinned */
 	PmrNode passing;
 } PmrReadState;
@@ -71,7 +75,7 @@ extern void pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes)
 extern void pmr_read_roots(PmrReadState *state);
 extern void pmr_read_end(PmrReadState *state);
 extern PmrSlot pmr_null_slot(PmrReadState *state);
-extern PmrNode *pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain);
+extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain);
 
 /*
  * Follows a link, which must be valid.  If it leads to a chain, replaces the
@@ -81,9 +85,9 @@ extern PmrNode *pmr_read_from_page(PmrReadState *state, const PmrSlot *slot, Pmr
 static inline PmrNode *
 pmr_read(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
 {
-	if (slot->kept != NULL && *slot->kept != NULL)
+	if (slot->kept != NULL && *slot->kept != NULL && (*slot->kept)->kind != PMR_KEPT_CHAIN)
 		return *slot->kept;
-	return pmr_read_from_page(state, slot, chain);
+	return pmr_read_afresh(state, slot, chain);
 }
 
 /* NULL if no row has had the SRID. */

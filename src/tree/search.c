@@ -20,7 +20,8 @@
 #include "tree/rowset.h"
 #include "tree/search.h"
 
-#define FIRST_BATCH 32
+#define FEW_MATCHES 64
+#define FIRST_BATCH 48
 #define MAX_BATCH 1024
 
 /* What to do with the entries under a slot. */
@@ -61,7 +62,7 @@ struct PmrSearch
 	int batch_size;
 };
 
-#define ST_SORT sort_matches
+#define ST_SORT sort_many_matches
 #define ST_ELEMENT_TYPE PmrMatch
 #define ST_COMPARE(a, b) \
 	((pmr_row_number((a)->row) > pmr_row_number((b)->row)) - \
@@ -69,6 +70,33 @@ struct PmrSearch
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
+
+/* For a few, counting those that come before each beats a sort's unpredictable branches. */
+static void
+sort_matches(PmrMatch *matches, int count)
+{
+	PmrMatch unsorted[FEW_MATCHES];
+	uint64 keys[FEW_MATCHES];
+
+	if (count > FEW_MATCHES)
+	{
+		sort_many_matches(matches, count);
+		return;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		unsorted[i] = matches[i];
+		keys[i] = pmr_row_number(matches[i].row) * FEW_MATCHES + i;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		int before = 0;
+
+		for (int j = 0; j < count; j++)
+			before += keys[j] < keys[i];
+		matches[before] = unsorted[i];
+	}
+}
 
 PmrSearch *
 pmr_search_create(PmrReadState *read)

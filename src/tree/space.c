@@ -42,8 +42,9 @@ try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget
 	Outcome outcome = UNSUITABLE;
 	Page page;
 
+	/* Hints are not logged, so after a crash they can name a page that never reached the disk. */
 	*free_space = 0;
-	if (SpGistBlockIsFixed(blkno))
+	if (SpGistBlockIsFixed(blkno) || !pmr_page_exists(index, blkno))
 		return UNSUITABLE;
 	for (int i = 0; i < lengthof(request->held); i++)
 	{
@@ -117,7 +118,8 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	{
 		target = (PmrTarget){.buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL), .is_new = true};
 
-		/* Both save system calls: see pmr_pin_page(), and a map that is missing is looked for. */
+		/* Both save system calls: see pmr_page_exists(), and a map that is missing is looked for.
+		 */
 		RelationSetTargetBlock(index, BufferGetBlockNumber(target.buffer) + 1);
 		RecordPageWithFreeSpace(index, BufferGetBlockNumber(target.buffer), 0);
 	}

@@ -52,6 +52,12 @@ SELECT is(outcome_of($$SELECT id FROM things WHERE geom <-> 'POINT(500 0)' < 2 O
 SELECT cmp_ok(blocks_visited, '<', 5::bigint, 'and the scan stops there') FROM pmr_counters();
 
 SELECT pmr_reset_counters() \gset
+SELECT count(*) AS found
+FROM probes p, LATERAL (SELECT FROM things WHERE geom <&> pmr_buffer(p.geom, 30) ORDER BY geom <~> p.geom LIMIT 1) AS n
+WHERE ST_GeometryType(p.geom) = 'ST_Point' \gset
+SELECT cmp_ok(blocks_visited, '<', 15 * :found::bigint, 'a wide bound adds no search of its own') FROM pmr_counters();
+
+SELECT pmr_reset_counters() \gset
 SELECT cmp_ok(cardinality(rows_of(format('SELECT geom <~> %1$s FROM things ORDER BY geom <~> %1$s LIMIT 50', :'q'))), '=', 50, 'fifty distances');
 SELECT is(mindist_calls, 0::bigint, 'all come from the index') FROM pmr_counters();
 
