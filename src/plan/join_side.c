@@ -13,25 +13,17 @@
 #include "utils/memutils.h"
 
 #include "plan/join_side.h"
-#include "tree/rowset.h"
 
 typedef struct RowEntry
 {
-	ItemPointerData tid;
+	ItemPointerData row;
 	char status;
-	PmrJoinRow *row;
+	PmrJoinRow *known;
 } RowEntry;
 
 #define SH_PREFIX pmr_join_rows
 #define SH_ELEMENT_TYPE RowEntry
-#define SH_KEY_TYPE ItemPointerData
-#define SH_KEY tid
-#define SH_HASH_KEY(table, key) pmr_row_hash(key)
-#define SH_EQUAL(table, a, b) (memcmp(&(a), &(b), sizeof(ItemPointerData)) == 0)
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+#include "tree/rowhash.h"
 
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
@@ -131,9 +123,9 @@ pmr_side_row(PmrJoinSide *side, ItemPointerData tid)
 	MemoryContext caller;
 
 	if (found)
-		return entry->row;
-	row = entry->row = MemoryContextAlloc(side->memory, offsetof(PmrJoinRow, columns) +
-															side->noutput * sizeof(NullableDatum));
+		return entry->known;
+	row = entry->known = MemoryContextAlloc(
+		side->memory, offsetof(PmrJoinRow, columns) + side->noutput * sizeof(NullableDatum));
 	row->tid = tid;
 	row->shape = NULL;
 	row->passes = load(side, tid) && ExecQualAndReset(side->filter, side->node->ps.ps_ExprContext);

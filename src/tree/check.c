@@ -18,7 +18,6 @@
 
 #include "tree/check.h"
 #include "tree/ledger.h"
-#include "tree/rowset.h"
 #include "tree/walk.h"
 
 typedef struct Account
@@ -33,14 +32,7 @@ typedef struct Account
 
 #define SH_PREFIX accounts
 #define SH_ELEMENT_TYPE Account
-#define SH_KEY_TYPE ItemPointerData
-#define SH_KEY row
-#define SH_HASH_KEY(table, key) pmr_row_hash(key)
-#define SH_EQUAL(table, a, b) (memcmp(&(a), &(b), sizeof(ItemPointerData)) == 0)
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+#include "tree/rowhash.h"
 
 typedef struct Checker
 {

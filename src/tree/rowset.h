@@ -14,28 +14,9 @@ typedef struct PmrRowState
 	char status; /* simplehash's */
 } PmrRowState;
 
-static inline uint64
-pmr_row_number(ItemPointerData row)
-{
-	return (uint64) row.ip_blkid.bi_hi << 32 | (uint64) row.ip_blkid.bi_lo << 16 | row.ip_posid;
-}
-
-static inline uint32
-pmr_row_hash(ItemPointerData row)
-{
-	return (pmr_row_number(row) * UINT64CONST(0x9E3779B97F4A7C15)) >> 32;
-}
-
 #define SH_PREFIX pmr_rows
 #define SH_ELEMENT_TYPE PmrRowState
-#define SH_KEY_TYPE ItemPointerData
-#define SH_KEY row
-#define SH_HASH_KEY(table, key) pmr_row_hash(key)
-#define SH_EQUAL(table, a, b) (memcmp(&(a), &(b), sizeof(ItemPointerData)) == 0)
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+#include "tree/rowhash.h"
 
 #define PMR_SMALL_ROWSET 50
 
