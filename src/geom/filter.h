@@ -5,7 +5,7 @@
  * They rest on one fact: an object touches every side of its tight box.  Each
  * returns the square of an upper bound on the distance between two objects.
  *
- * E. P. F. Chan, "Evaluation of Buffer Queries in Spatial Databases", SSTD 2001.
+ * E. P. F. Chan, "Evaluation of Buffer Queries in Spatial Databases", 2001.
  */
 #ifndef PMR_FILTER_H
 #define PMR_FILTER_H
