@@ -300,7 +300,7 @@ pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainIn
 		return false;
 	if (request.count > 0)
 		*destination = pmr_find_space(index, &request);
-	*home = pmr_find_inner_space(index, place->buffer);
+	*home = pmr_find_inner_space(index, place->buffer, destination->buffer);
 	record.initDest = destination->is_new;
 	record.initInner = home->is_new;
 	record.innerIsParent = home->borrowed;

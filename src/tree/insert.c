@@ -460,6 +460,8 @@ find_tree(PmrWriter *writer, const PmrSummary *summary, int link)
 					 .flat = link > PMR_SRID_BOXES,
 					 .splits = PG_INT32_MAX};
 
+	pmr_prepare_space(writer->index);
+
 	/* After an error, the pin and the lock are gone. */
 	writer->buffer = InvalidBuffer;
 	writer->mode = BUFFER_LOCK_UNLOCK;

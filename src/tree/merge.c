@@ -172,6 +172,7 @@ simplify(Merger *merger, Site *site)
 	if (!plan_step(merger, &site->slot, &step))
 		return;
 
+	pmr_prepare_space(index);
 	pmr_lock_gate(index, ExclusiveLock);
 	if (plan_step(merger, &site->slot, &step))
 	{

@@ -42,9 +42,9 @@ pmr_edit_add_chain(GenericXLogState *record, const PmrTarget *target, const PmrE
 /* Adds an inner tuple and points the place at it, as the last step of a record. */
 static void
 finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *place,
-				  const PmrInner *inner)
+				  const PmrInner *inner, Buffer taken)
 {
-	PmrTarget home = pmr_find_inner_space(index, place->buffer);
+	PmrTarget home = pmr_find_inner_space(index, place->buffer, taken);
 	OffsetNumber offset = pmr_page_add(edit_target(record, &home, 0), inner, sizeof(*inner));
 
 	ItemPointerSet(
@@ -58,13 +58,13 @@ finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *plac
 void
 pmr_link_inner(Relation index, const PmrPlace *place, const PmrInner *inner)
 {
-	finish_with_inner(index, GenericXLogStart(index), place, inner);
+	finish_with_inner(index, GenericXLogStart(index), place, inner, InvalidBuffer);
 }
 
 /* Puts a chain at the front of a spill tuple's sealed ones. */
 static void
 finish_with_sealed(Relation index, GenericXLogState *record, const PmrPlace *spill,
-				   ItemPointerData chain)
+				   ItemPointerData chain, Buffer taken)
 {
 	PmrPlace more = {spill->buffer, spill->offset, PMR_SPILL_MORE};
 	PmrInner cell = pmr_make_inner(PMR_INNER_SPILL);
@@ -72,7 +72,7 @@ finish_with_sealed(Relation index, GenericXLogState *record, const PmrPlace *spi
 	*pmr_inner_link(&cell, PMR_SPILL_FIRST) = chain;
 	*pmr_inner_link(&cell, PMR_SPILL_MORE) =
 		*pmr_inner_link(pmr_edit_inner(record, spill->buffer, spill->offset), PMR_SPILL_MORE);
-	finish_with_inner(index, record, &more, &cell);
+	finish_with_inner(index, record, &more, &cell, taken);
 }
 
 /* Seals a spill tuple's open chain, and leaves that link empty. */
@@ -85,7 +85,7 @@ pmr_seal_chain(Relation index, const PmrPlace *spill)
 	ItemPointerData chain = *open;
 
 	ItemPointerSetInvalid(open);
-	finish_with_sealed(index, record, spill, chain);
+	finish_with_sealed(index, record, spill, chain, InvalidBuffer);
 }
 
 /* Adds a chain that is sealed from the start. */
@@ -100,6 +100,7 @@ pmr_add_sealed_chain(Relation index, const PmrPlace *spill, const PmrEntries *li
 	PmrTarget target = pmr_find_space(index, &request);
 	GenericXLogState *record = GenericXLogStart(index);
 
-	finish_with_sealed(index, record, spill, pmr_edit_add_chain(record, &target, list, start, end));
+	finish_with_sealed(index, record, spill, pmr_edit_add_chain(record, &target, list, start, end),
+					   target.buffer);
 	pmr_release_target(&target);
 }

@@ -21,6 +21,13 @@
 
 #define MAX_MAP_TRIES 4
 
+/* Call this before locking any page.  Filling SP-GiST's cache reads the catalogs, and may wait. */
+void
+pmr_prepare_space(Relation index)
+{
+	spgGetCache(index);
+}
+
 /* SP-GiST's cache has a place for these, and carries them to other backends on the metapage. */
 static SpGistLastUsedPage *
 last_used(Relation index, bool leaf)
@@ -118,9 +125,10 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	{
 		target = (PmrTarget){.buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL), .is_new = true};
 
-		/* Both save system calls: see pmr_page_exists(), and a map that is missing is looked for.
-		 */
+		/* Spare pmr_page_exists() a system call. */
 		RelationSetTargetBlock(index, BufferGetBlockNumber(target.buffer) + 1);
+
+		/* This creates the map.  While there is none, each search of it costs a system call. */
 		RecordPageWithFreeSpace(index, BufferGetBlockNumber(target.buffer), 0);
 	}
 
@@ -129,12 +137,15 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	return target;
 }
 
-/* Room for an inner tuple, beside its parent if possible.  The parent is exclusively locked. */
+/*
+ * Room for an inner tuple, beside its parent if possible.  The parent is exclusively
+ * locked.  "taken" is a page found earlier for the same change, or InvalidBuffer.
+ */
 PmrTarget
-pmr_find_inner_space(Relation index, Buffer parent)
+pmr_find_inner_space(Relation index, Buffer parent, Buffer taken)
 {
 	PmrRequest request = {
-		.count = 1, .space = sizeof(PmrInner) + sizeof(ItemIdData), .held = {parent}};
+		.count = 1, .space = sizeof(PmrInner) + sizeof(ItemIdData), .held = {parent, taken}};
 
 	if (BufferGetBlockNumber(parent) != SPGIST_NULL_BLKNO &&
 		pmr_page_has_room(BufferGetPage(parent), 1, request.space))

@@ -23,11 +23,17 @@ typedef struct PmrRequest
 	Size space;
 	Size spare;			/* room to leave besides, if the page is in use */
 	BlockNumber source; /* the highest leaf page that entries are moving from, or 0 */
-	Buffer held[2];		/* pages that the caller has locked, or InvalidBuffer */
+
+	/*
+	 * The pages that the caller has locked, or InvalidBuffer.  Any that is still empty must
+	 * be here, because on a temporary index a lock excludes no one.
+	 */
+	Buffer held[2];
 } PmrRequest;
 
+extern void pmr_prepare_space(Relation index);
 extern PmrTarget pmr_find_space(Relation index, const PmrRequest *request);
-extern PmrTarget pmr_find_inner_space(Relation index, Buffer parent);
+extern PmrTarget pmr_find_inner_space(Relation index, Buffer parent, Buffer taken);
 extern void pmr_release_target(const PmrTarget *target);
 
 #endif

@@ -4,7 +4,7 @@
 use strict;
 use warnings;
 
-use PmrTest qw(start_node create_table is_sound stat_of);
+use PmrTest qw(start_node create_table is_sound stat_of pass_horizon);
 use PostgreSQL::Test::Utils;
 use Test::More;
 
@@ -50,6 +50,23 @@ is( $node->safe_psql(
 	}),
 	"sound\n0\nsound",
 	'temporary tables');
+
+# Rows too large for one chain take an empty leaf page and an inner tuple in one change, and
+# VACUUM keeps offering empty pages for both.  Locks cannot keep the two apart on a temporary index.
+my $copies = 'INSERT INTO piles SELECT %d, ST_Collect(ST_Point(1, 1)) FROM generate_series(1, %d);';
+my $round = join q{}, sprintf($copies, 1, 460), sprintf($copies, 0, 700),
+  'DELETE FROM piles WHERE id = 0; VACUUM piles;', pass_horizon(),
+  'VACUUM (INDEX_CLEANUP ON) piles;';
+like(
+	$node->safe_psql(
+		'postgres', qq{
+		CREATE TEMP TABLE piles (id bigint, geom geometry);
+		CREATE INDEX piles_pmr ON piles USING pmr (geom) WITH (threshold = 2);
+		@{[ $round x 50 ]}
+		SELECT pmr_check('piles_pmr'), rows, q_edges FROM pmr_stats('piles_pmr');
+	}),
+	qr/\|50\|23000\z/,
+	'a temporary index gives no empty page to two uses');
 
 # With the leader busy on one index, a worker takes another.
 my (undef, undef, $verbose) = $node->psql(
