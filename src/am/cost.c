@@ -14,11 +14,29 @@
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/selfuncs.h"
+#include "utils/spccache.h"
 
 #include "am/am.h"
 #include "tree/format.h"
 
 #define BOX_ENTRY_SPACE (sizeof(PmrLeaf) + 4 * sizeof(float4) + sizeof(ItemIdData))
+
+/*
+ * An index-only scan is not charged for all-visible pages of the table, but ours
+ * visits them all the same; see is_visible() in scan.c.
+ */
+static Cost
+uncharged_fetches(PlannerInfo *root, const IndexPath *path)
+{
+	const IndexOptInfo *index = path->indexinfo;
+	double page_cost;
+
+	if (path->path.pathtype != T_IndexOnlyScan)
+		return 0;
+	get_tablespace_page_costs(index->rel->reltablespace, &page_cost, NULL);
+	return index_pages_fetched(index->tuples, index->rel->pages, index->pages, root) *
+		   index->rel->allvisfrac * page_cost;
+}
 
 void
 pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
@@ -38,7 +56,7 @@ pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost
 	genericcostestimate(root, &compact_path, loop_count, &costs);
 
 	*startup_cost = costs.indexStartupCost + descent;
-	*total_cost = costs.indexTotalCost + descent;
+	*total_cost = costs.indexTotalCost + descent + uncharged_fetches(root, path);
 	*selectivity = costs.indexSelectivity;
 	*correlation = 0;
 	*pages = costs.numIndexPages;

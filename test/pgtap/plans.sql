@@ -101,6 +101,12 @@ SELECT uses_index('SELECT id FROM few ' || clause, 'few_pmr', 'one page of toast
 FROM unnest(ARRAY[$$WHERE ST_Intersects(geom, 'POINT(100 1)')$$, $$WHERE geom <&> 'POINT(100 1)'$$,
                   $$ORDER BY geom <-> 'POINT(0 0)' LIMIT 1$$]) AS clause;
 
+-- The index is far smaller than this table, but a scan of it still has to visit every row.
+CREATE TABLE wide AS SELECT ST_Point(i, i) AS geom, repeat('x', 900) AS filler FROM generate_series(1, 5000) AS i;
+CREATE INDEX wide_pmr ON wide USING pmr (geom);
+UPDATE pg_class SET relallvisible = relpages WHERE oid = 'wide'::regclass;
+SELECT matches(outline(plan_of('SELECT count(*) FROM wide')), 'Seq Scan', 'count(*) does not go through the index');
+
 CREATE FUNCTION st_intersects(geometry, geometry) RETURNS boolean LANGUAGE plpgsql IMMUTABLE STRICT AS 'BEGIN RETURN true; END';
 SELECT is(outcome_of(format('SELECT count(*) FROM things WHERE ST_Intersects(geom, %s)', :'q'), 'index'), outcome_of('SELECT count(geom) FROM things'),
           'a namesake of a PostGIS function is not taken for it');
