@@ -42,6 +42,15 @@ pmr_owns_relation(Oid relation)
 #endif
 }
 
+/* Raises "snapshot too old" if old_snapshot_threshold let VACUUM take entries from the page. */
+static inline void
+pmr_test_for_old_snapshot(Snapshot snapshot, Relation index, Buffer buffer)
+{
+#if PG_VERSION_NUM < 170000
+	TestForOldSnapshot(snapshot, index, BufferGetPage(buffer));
+#endif
+}
+
 /* Adds a page to a fork, and returns it exclusively locked. */
 static inline Buffer
 pmr_extend_fork(Relation index, ForkNumber fork, BufferAccessStrategy strategy)

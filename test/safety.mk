@@ -1,5 +1,5 @@
 # Tests of crashes, concurrency and damage, the fuzzers, and the suite on other servers.
-# PMR_SOAK=N runs what depends on chance N times as long.  docs/testing.md has the rest.
+# PMR_SOAK=N runs what depends on chance N times as long.  docs/development.md has the rest.
 
 TEST_TARGETS += test-isolation test-tap
 EXTRA_CLEAN += $(wildcard test/modules/*/*.o test/modules/*/*.so) output_iso

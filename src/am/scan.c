@@ -91,7 +91,7 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 	MemoryContext caller = MemoryContextSwitchTo(scan->context);
 
 	scan->mvcc = IsMVCCSnapshot(desc->xs_snapshot);
-	pmr_read_begin(&scan->read, desc->indexRelation, scan->mvcc);
+	pmr_read_begin(&scan->read, desc->indexRelation, desc->xs_snapshot, (Size) work_mem * 1024);
 	scan->conditions = palloc0((desc->numberOfKeys + 1) * sizeof(PmrCondition));
 	for (int i = 0; i <= desc->numberOfKeys; i++)
 		pmr_condition_init(&scan->conditions[i], &scan->read);

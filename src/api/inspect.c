@@ -146,7 +146,7 @@ pmr_blocks(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	initStringInfo(&lister.outline);
-	pmr_read_begin(&read, opened.index, false);
+	pmr_read_begin(&read, opened.index, NULL, 0);
 	pmr_read_roots(&read);
 	for (int i = 0; i < read.ntrees; i++)
 	{

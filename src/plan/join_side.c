@@ -7,6 +7,7 @@
 #include "access/genam.h"
 #include "access/tableam.h"
 #include "executor/executor.h"
+#include "miscadmin.h"
 #include "pgstat.h"
 #include "storage/predicate.h"
 #include "utils/datum.h"
@@ -25,6 +26,9 @@ typedef struct RowEntry
 #define SH_ELEMENT_TYPE RowEntry
 #include "tree/rowhash.h"
 
+/* Each index keeps one part in so many of work_mem.  The rest is for rows. */
+#define INDEX_SHARE 8
+
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
 
@@ -41,8 +45,8 @@ pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int nout
 	side->index = index_open(index, exec_rt_fetch(rti, estate)->rellockmode);
 	side->fetch = table_index_fetch_begin(table);
 	side->slot = table_slot_create(table, &estate->es_tupleTable);
-	pmr_read_begin(&side->read, side->index, true);
-	side->read.room /= 8; /* the rest of work_mem is for rows */
+	pmr_read_begin(&side->read, side->index, estate->es_snapshot,
+				   (Size) work_mem * 1024 / INDEX_SHARE);
 	PredicateLockRelation(side->index, estate->es_snapshot);
 	pgstat_count_index_scan(side->index);
 

@@ -279,7 +279,7 @@ pmr_check_entries(Relation heap, Relation index, bool against_heap)
 					   .on_standby = RecoveryInProgress(),
 					   .passes = 1 + needed / (maintenance_work_mem * 1024.0)};
 
-	pmr_read_begin(&read, index, false);
+	pmr_read_begin(&read, index, NULL, 0);
 	pmr_row_init(&checker.row);
 	for (checker.pass = 0; checker.pass < checker.passes; checker.pass++)
 	{

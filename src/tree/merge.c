@@ -231,7 +231,7 @@ pmr_merge(Relation index)
 	Merger merger;
 	ItemPointerData null_root;
 
-	pmr_read_begin(&merger.read, index, false);
+	pmr_read_begin(&merger.read, index, NULL, 0);
 	pmr_entries_init(&merger.chain);
 	pmr_entries_init(&merger.merged);
 	pmr_read_roots(&merger.read);

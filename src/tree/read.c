@@ -7,14 +7,16 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 
+#include "compat.h"
 #include "tree/read.h"
 
 /* How often a walk along a list asks whether it is longer than the file could hold. */
 #define CIRCLE_CHECK_INTERVAL 1024
 
-/* Inner tuples save more for their size, so chains leave them this much of the room. */
-#define ROOM_FOR_NODES(total) ((total) / 4)
+/* Inner tuples save more for their size, so chains leave them one part in so many of the room. */
+#define NODE_SHARE 4
 
 /* The entries and then the vertices follow it in memory. */
 typedef struct KeptChain
@@ -32,15 +34,22 @@ pmr_stack_init(PmrStack *stack)
 	stack->items = palloc(stack->capacity * sizeof(PmrStackItem));
 }
 
-/* Nodes may be kept only if every search will use one MVCC snapshot, already taken. */
+/*
+ * The snapshot is the one that every search will use, or NULL if there are to be no
+ * searches.  If it is an MVCC one, so many bytes of what is read are kept.
+ */
 void
-pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes)
+pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory)
 {
+	bool keeps = snapshot != NULL && IsMVCCSnapshot(snapshot);
+
 	*state = (PmrReadState){.index = index,
+							.snapshot = snapshot,
 							.context = GenerationContextCreate(CurrentMemoryContext, "pmr nodes", 0,
 															   8192, 256 * 1024UL),
-							.keeps = keep_nodes,
-							.room = keep_nodes ? (Size) work_mem * 1024 : 0};
+							.keeps = keeps,
+							.room = keeps ? memory : 0,
+							.node_room = memory / NODE_SHARE};
 }
 
 void
@@ -63,6 +72,7 @@ lock_page(PmrReadState *state, BlockNumber blkno)
 		state->buffer = pmr_pin_page(state->index, blkno);
 	}
 	LockBuffer(state->buffer, BUFFER_LOCK_SHARE);
+	pmr_test_for_old_snapshot(state->snapshot, state->index, state->buffer);
 	pmr_check_page(state->index, state->buffer);
 	return state->buffer;
 }
@@ -179,7 +189,7 @@ keep_chain(PmrReadState *state, const PmrSlot *slot, const PmrEntries *chain)
 	KeptChain *kept;
 
 	if (slot->kept == NULL || !state->repeated || chain->count == 0 ||
-		state->room < size + ROOM_FOR_NODES((Size) work_mem * 1024))
+		state->room < size + state->node_room)
 		return;
 	kept = take_room(state, size);
 	*kept = (KeptChain){{.kind = PMR_KEPT_CHAIN}, chain->count, chain->nvertices};

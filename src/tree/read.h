@@ -6,13 +6,14 @@
  * once read, leads to every entry that was under it then, for as long as the
  * reader's snapshot lives: moves leave redirects, and merged blocks are kept.
  * Under an MVCC snapshot that is every entry that matters, so what has been
- * read can be kept, within work_mem, for however many searches follow.
+ * read can be kept for however many searches follow.
  */
 #ifndef PMR_READ_H
 #define PMR_READ_H
 
 #include "tree/page.h"
 #include "tree/row.h"
+#include "utils/snapshot.h"
 
 /* An SRID has 21 bits. */
 #define PMR_MAX_SRIDS (1 << 21)
@@ -64,14 +65,16 @@ typedef struct PmrReadState
 	ItemPointerData found; /* the tuple at which the last read ended */
 
 	MemoryContext context;
-	Size room; /* for keeping more nodes */
+	Snapshot snapshot;
+	Size room;		/* for keeping more */
+	Size node_room; /* the part of that which chains may not take */
 	bool keeps;
 	bool repeated; /* this is not the first search, so more are likely */
 	Buffer buffer; /* the last page read, still pinned */
 	PmrNode passing;
 } PmrReadState;
 
-extern void pmr_read_begin(PmrReadState *state, Relation index, bool keep_nodes);
+extern void pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory);
 extern void pmr_read_roots(PmrReadState *state);
 extern void pmr_read_end(PmrReadState *state);
 extern PmrSlot pmr_null_slot(PmrReadState *state);

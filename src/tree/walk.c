@@ -99,7 +99,7 @@ pmr_gather_stats(Relation index)
 	PmrVisitor edges = {&read, NULL, count_q_edges, count_block};
 	StatsVisitor state = {rows};
 
-	pmr_read_begin(&read, index, false);
+	pmr_read_begin(&read, index, NULL, 0);
 	pmr_read_roots(&read);
 	state.stats.threshold = read.threshold;
 	pmr_walk(&state.visitor, pmr_null_slot(&read));

@@ -4,22 +4,16 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table is_sound stat_of vacuum_until_merged start_load
-  finish_load);
-use PostgreSQL::Test::Cluster;
+use PmrTest qw(soak start_node start_standby create_table is_sound stat_of vacuum_until_merged
+  start_load finish_load);
 use Test::More;
 
 my $primary = start_node('primary', 'wal_keep_size = 2GB');
 
 create_table($primary, 'places',  built => 500);
 create_table($primary, 'scratch', kind  => 'UNLOGGED', built => 100);
-$primary->backup('base');
 
-my $standby = PostgreSQL::Test::Cluster->new('standby');
-$standby->init_from_backup($primary, 'base', has_streaming => 1);
-$standby->append_conf('postgresql.conf',
-	"hot_standby_feedback = on\nwal_receiver_status_interval = 1\nmax_standby_streaming_delay = -1");
-$standby->start;
+my $standby = start_standby($primary, 'max_standby_streaming_delay = -1');
 
 my $old_connection = $standby->background_psql('postgres', timeout => 600 * soak());
 my $far_away       = q{

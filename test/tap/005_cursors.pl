@@ -5,20 +5,14 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table stat_of pass_horizon);
-use PostgreSQL::Test::Cluster;
+use PmrTest qw(soak start_node start_standby create_table stat_of pass_horizon);
 use Test::More;
 
 my $primary = start_node('primary', 'enable_seqscan = off', 'enable_bitmapscan = off');
 
 create_table($primary, 'places', built => 400, grown => 200);
-$primary->backup('base');
 
-my $standby = PostgreSQL::Test::Cluster->new('standby');
-$standby->init_from_backup($primary, 'base', has_streaming => 1);
-$standby->append_conf('postgresql.conf',
-	"hot_standby_feedback = on\nwal_receiver_status_interval = 1");
-$standby->start;
+my $standby = start_standby($primary);
 
 # Each query gives an id and a distance, and has %s for its table.
 my %queries = (

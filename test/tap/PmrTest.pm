@@ -13,7 +13,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT_OK = qw(
-  soak start_node create_table is_sound stat_of pass_horizon vacuum_until_merged
+  soak start_node start_standby create_table is_sound stat_of pass_horizon vacuum_until_merged
   start_load finish_load recover_after
 );
 
@@ -46,6 +46,20 @@ sub start_node
 	$node->safe_psql('postgres',
 		'CREATE EXTENSION pmr CASCADE;' . slurp_file('test/tap/fixture.sql'));
 	return $node;
+}
+
+# Starts a streaming standby that sends feedback, with any more settings.
+sub start_standby
+{
+	my ($primary, @settings) = @_;
+	my $standby = PostgreSQL::Test::Cluster->new('standby');
+
+	$primary->backup('base');
+	$standby->init_from_backup($primary, 'base', has_streaming => 1);
+	$standby->append_conf('postgresql.conf',
+		join "\n", 'hot_standby_feedback = on', 'wal_receiver_status_interval = 1', @settings);
+	$standby->start;
+	return $standby;
 }
 
 # Creates a table and its index.  "built" rows come before the index, and "grown" rows after.
