@@ -18,7 +18,7 @@
 #include "utils/snapmgr.h"
 
 #include "am/am.h"
-#include "am/key.h"
+#include "am/condition.h"
 #include "tree/nearest.h"
 
 /* An ordered scan stops wading toward a sieve's last rows after passing this many for each. */
@@ -114,7 +114,7 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 static bool
 bounds_order(const PmrQuery *query, const PmrQuery *order)
 {
-	return query->relation == PMR_WITHIN_DISTANCE && query->scope == PMR_SCOPE_SHAPE &&
+	return query->predicate == PMR_WITHIN_DISTANCE && query->scope == PMR_SCOPE_SHAPE &&
 		   order->scope == PMR_SCOPE_SHAPE && !query->unsure && !order->unsure &&
 		   !isinf(query->distance) && pmr_same_shape(query->shape, order->shape);
 }
@@ -133,12 +133,12 @@ start_ordered(IndexScanDesc desc, ScanOpaque *scan)
 	for (int i = 0; order != NULL && i < desc->numberOfKeys; i++)
 	{
 		const PmrQuery *query = &scan->conditions[i].query;
-		const PmrTree *tree = pmr_find_tree(&scan->read, order->srid);
+		const PmrForest *forest = pmr_find_forest(&scan->read, order->srid);
 		PmrReach reach;
 
-		if (tree == NULL || !bounds_order(query, order))
+		if (forest == NULL || !bounds_order(query, order))
 			continue;
-		reach = pmr_reach(PMR_BY_POSTGIS, query->distance, pmr_query_magnitude(query, tree));
+		reach = pmr_reach(PMR_BY_POSTGIS, query->distance, pmr_query_magnitude(query, forest));
 		limit = sqrt(reach.limit2);
 		scan->sure_within =
 			query->arbiter == order->arbiter && reach.sure2 > 0 ? sqrt(reach.sure2) : -1;
@@ -182,7 +182,7 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 		scan->driver = &scan->conditions[0];
 		for (int i = 1; i < desc->numberOfKeys; i++)
 		{
-			if (scan->driver->query.relation != PMR_WITHIN_DISTANCE)
+			if (scan->driver->query.predicate != PMR_WITHIN_DISTANCE)
 				scan->driver = &scan->conditions[i];
 		}
 		pmr_search_start(scan->driver->search, &scan->driver->query);

@@ -44,7 +44,7 @@ static Datum
 area_of(Source *source, const PmrPoint *ring, int count)
 {
 	pmr_write_header(&source->area, &source->header);
-	pmr_write_run(&source->area, PMR_TYPE_POLYGON, ring, count);
+	pmr_write_simple(&source->area, PMR_TYPE_POLYGON, ring, count);
 	return pmr_write_end(&source->area);
 }
 
@@ -75,7 +75,7 @@ read_point(Datum geometry, PmrPoint *point, int32 *srid)
 
 	pmr_shape_init(&shape);
 	pmr_shape_read(&shape, geometry);
-	if (!pmr_require_plain(&shape))
+	if (!pmr_require_regular(&shape))
 		return false;
 	if (!shape.is_point)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -118,7 +118,7 @@ find_faces(Oid relation, const char *column, Datum point, const char *query)
 	pmr_write_header(&source.area, &source.header);
 	pmr_write_member(&source.area, PMR_TYPE_MULTILINE, segments.count / 2);
 	for (int i = 0; i < segments.count; i += 2)
-		pmr_write_run(&source.area, PMR_TYPE_LINE, &segments.items[i], 2);
+		pmr_write_simple(&source.area, PMR_TYPE_LINE, &segments.items[i], 2);
 	arguments[0] = pmr_write_end(&source.area);
 	arguments[1] = point;
 	arguments[2] = Float8GetDatum(distance == 0 ? tolerance_for(&p, 1) : 0);

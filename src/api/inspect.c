@@ -131,7 +131,7 @@ list_block(PmrVisitor *visitor, const PmrBlock *block, int depth, int64 q_edges)
 
 	pmr_box_outline(&box, ring);
 	pmr_write_header(&lister->outline, &lister->header);
-	pmr_write_run(&lister->outline, PMR_TYPE_POLYGON, ring, lengthof(ring));
+	pmr_write_simple(&lister->outline, PMR_TYPE_POLYGON, ring, lengthof(ring));
 	values[0] = pmr_write_end(&lister->outline);
 	tuplestore_putvalues(lister->result->setResult, lister->result->setDesc, values, nulls);
 }
@@ -148,10 +148,10 @@ pmr_blocks(PG_FUNCTION_ARGS)
 	initStringInfo(&lister.outline);
 	pmr_read_begin(&read, opened.index, NULL, 0);
 	pmr_read_roots(&read);
-	for (int i = 0; i < read.ntrees; i++)
+	for (int i = 0; i < read.nforests; i++)
 	{
-		lister.header.srid = read.trees[i].summary.srid;
-		pmr_walk(&lister.visitor, pmr_tree_slot(&read.trees[i], PMR_SRID_EDGES));
+		lister.header.srid = read.forests[i].summary.srid;
+		pmr_walk(&lister.visitor, pmr_tree_slot(&read.forests[i], PMR_SRID_EDGES));
 	}
 	pmr_read_end(&read);
 	close_index(opened, AccessShareLock);

@@ -158,7 +158,7 @@ pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments
 
 	pmr_shape_init(&shape);
 	pmr_shape_read(&shape, area);
-	pmr_require_plain(&shape);
+	pmr_require_regular(&shape);
 	do
 	{
 		SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH);

@@ -1,6 +1,6 @@
 /*
  * clip.c
- *	  Cutting a segment where it meets a shape's chains.
+ *	  Cutting a segment where it meets a shape's strands.
  */
 #include "postgres.h"
 

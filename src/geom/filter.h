@@ -14,16 +14,16 @@
 
 /* How far inside a side of its float4 box an object may stop. */
 static inline double
-pmr_float4_looseness(const PmrBox *box)
+pmr_float4_overhang(const PmrBox *box)
 {
 	return pmr_box_magnitude(box) * 0x1p-23 + 0x1p-149;
 }
 
-/* What a bound must not exceed to be surely within reach, when it comes from loose boxes. */
+/* What a bound must not exceed to be surely within reach, when its boxes overhang their objects. */
 static inline double
-pmr_loose_sure2(const PmrReach *reach, double looseness)
+pmr_sure2_despite(const PmrReach *reach, double overhang)
 {
-	double sure = reach->distance * (1 - 0x1p-48) - reach->slack - looseness;
+	double sure = reach->distance * (1 - 0x1p-48) - reach->slack - overhang;
 
 	return sure > 0 ? sure * sure : -1;
 }

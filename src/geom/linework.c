@@ -29,7 +29,7 @@ refuse_coordinate(void)
 
 /* Returns false if the shape is empty, and raises an error if only PostGIS can measure it. */
 bool
-pmr_require_plain(const PmrShape *shape)
+pmr_require_regular(const PmrShape *shape)
 {
 	if (shape->class == PMR_SHAPE_CURVED)
 		refuse_curve();

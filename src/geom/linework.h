@@ -30,7 +30,7 @@ typedef struct PmrLinework
 } PmrLinework;
 
 extern void pmr_linework_read(PmrLinework *linework, Datum geometry, bool with_paths);
-extern bool pmr_require_plain(const PmrShape *shape);
+extern bool pmr_require_regular(const PmrShape *shape);
 extern double pmr_line_fraction(PmrLine *line, int place, double along);
 extern void pmr_line_write_vertex(const PmrLine *line, int place, double along, StringInfo out);
 

@@ -332,18 +332,18 @@ begin_measure(Walk *walk, double limit, double magnitude)
 	walk->nfinalists = 0;
 }
 
-/* A chain that meets no boundary is wholly inside or outside, so one vertex of each tells. */
+/* A strand that meets no boundary is wholly inside or outside, so one vertex of each tells. */
 static PmrVerdict
-encloses_a_chain(const PmrShape *outer, const PmrShape *inner)
+encloses_a_strand(const PmrShape *outer, const PmrShape *inner)
 {
 	PmrVerdict verdict = PMR_NO;
 
 	if (outer->npolygons == 0 || !pmr_boxes_overlap(&outer->box, &inner->box))
 		return PMR_NO;
-	for (int i = 0; i < inner->nchains && verdict == PMR_NO; i++)
+	for (int i = 0; i < inner->nstrands && verdict == PMR_NO; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		verdict = pmr_shape_encloses(outer, inner->vertices[inner->chains[i].first]);
+		verdict = pmr_shape_encloses(outer, inner->vertices[inner->strands[i].first]);
 	}
 	return verdict;
 }
@@ -351,9 +351,9 @@ encloses_a_chain(const PmrShape *outer, const PmrShape *inner)
 static PmrVerdict
 either_encloses(const PmrShape *a, const PmrShape *b)
 {
-	PmrVerdict verdict = encloses_a_chain(a, b);
+	PmrVerdict verdict = encloses_a_strand(a, b);
 
-	return verdict != PMR_NO ? verdict : encloses_a_chain(b, a);
+	return verdict != PMR_NO ? verdict : encloses_a_strand(b, a);
 }
 
 static inline bool
@@ -442,7 +442,7 @@ run_gap2(const Piece *piece, const PmrBox *area)
 }
 
 /*
- * Lowers *least2 to about the squared distance from the piece's chains to the
+ * Lowers *least2 to about the squared distance from the piece's strands to the
  * area, or less.  Gives up once that is at most enough2.
  */
 static void

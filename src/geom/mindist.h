@@ -9,7 +9,7 @@
  *
  * Only the facing parts are compared: both trees of boxes are descended
  * together, nearest first, and a pair of boxes is dropped when it lies beyond
- * the best distance so far.  That needs no chain to be simple.
+ * the best distance so far.  That needs no strand to be simple.
  *
  * All shapes here must be regular.
  */

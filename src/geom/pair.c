@@ -19,7 +19,7 @@ typedef struct Argument
 	int32 srid;
 	bool has_box;
 	PmrBox box;
-	double looseness;
+	double overhang;
 } Argument;
 
 void
@@ -111,13 +111,13 @@ open_argument(Argument *argument, PmrOperand *operand, Datum datum)
 	{
 		argument->has_box = pmr_box_is_regular(&header.box);
 		argument->box = header.box;
-		argument->looseness = pmr_float4_looseness(&header.box);
+		argument->overhang = pmr_float4_overhang(&header.box);
 	}
 	else
 	{
 		argument->has_box = shape_of(argument)->class == PMR_SHAPE_REGULAR;
 		argument->box = argument->shape->box;
-		argument->looseness = 0;
+		argument->overhang = 0;
 	}
 }
 
@@ -194,7 +194,7 @@ filter(Argument *x, Argument *y, double distance)
 		return PMR_NO;
 	}
 
-	sure2 = pmr_loose_sure2(&reach, x->looseness + y->looseness);
+	sure2 = pmr_sure2_despite(&reach, x->overhang + y->overhang);
 	if (sure2 < 0)
 		return PMR_MAYBE;
 	if (pmr_zero_object_bound2(&x->box, &y->box) <= sure2)

@@ -292,7 +292,7 @@ pmr_write_member(StringInfo out, PmrType type, uint32 count)
 
 /* Writes a whole member in two dimensions: a point, a line, or a polygon of one ring. */
 void
-pmr_write_run(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
+pmr_write_simple(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 {
 	uint32 ring_size[2] = {count, 0};
 

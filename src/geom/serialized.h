@@ -93,7 +93,7 @@ pmr_sequence_point(const PmrSequence *sequence, int index)
 
 extern void pmr_write_header(StringInfo out, const PmrHeader *like);
 extern void pmr_write_member(StringInfo out, PmrType type, uint32 count);
-extern void pmr_write_run(StringInfo out, PmrType type, const PmrPoint *vertices, int count);
+extern void pmr_write_simple(StringInfo out, PmrType type, const PmrPoint *vertices, int count);
 extern Datum pmr_write_end(StringInfo out);
 
 #endif

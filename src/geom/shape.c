@@ -32,14 +32,14 @@ pmr_shape_free(PmrShape *shape)
 	shape->capacity = 0;
 }
 
-/* Empties the shape and makes room for so many vertices, in so many chains. */
+/* Empties the shape and makes room for so many vertices, in so many strands. */
 static void
-reserve(PmrShape *shape, Size nvertices, Size nchains)
+reserve(PmrShape *shape, Size nvertices, Size nstrands)
 {
-	Size nsections = nvertices / PMR_SECTION_SEGMENTS + nchains;
+	Size nsections = nvertices / PMR_SECTION_SEGMENTS + nstrands;
 	Size nboxes = nsections + nsections / 2 + 2;
 	Size size = nvertices * sizeof(PmrPoint) + nboxes * sizeof(PmrBox) +
-				nsections * sizeof(PmrSection) + nchains * (sizeof(PmrChain) + sizeof(int));
+				nsections * sizeof(PmrSection) + nstrands * (sizeof(PmrStrand) + sizeof(int));
 
 	if (size > shape->capacity)
 	{
@@ -50,9 +50,9 @@ reserve(PmrShape *shape, Size nvertices, Size nchains)
 	shape->vertices = (PmrPoint *) shape->storage;
 	shape->boxes = (PmrBox *) (shape->vertices + nvertices);
 	shape->sections = (PmrSection *) (shape->boxes + nboxes);
-	shape->chains = (PmrChain *) (shape->sections + nsections);
-	shape->windings = (int *) (shape->chains + nchains);
-	shape->nvertices = shape->nchains = shape->npolygons = 0;
+	shape->strands = (PmrStrand *) (shape->sections + nsections);
+	shape->windings = (int *) (shape->strands + nstrands);
+	shape->nvertices = shape->nstrands = shape->npolygons = 0;
 	shape->level_start[0] = shape->level_start[1] = 0;
 	shape->doubtful = shape->malformed = false;
 }
@@ -82,19 +82,19 @@ ring_direction(const PmrPoint *ring, int count, double least_x)
 	return pmr_orientation(ring[before], ring[corner], ring[after]);
 }
 
-/* Cuts the chain that is being added into sections, and returns its box. */
+/* Cuts the strand that is being added into sections, and returns its box. */
 static PmrBox
-add_sections(PmrShape *shape, const PmrChain *chain)
+add_sections(PmrShape *shape, const PmrStrand *strand)
 {
 	PmrBox box = PMR_NO_BOX;
 
-	for (int i = 0; i < chain->count - 1; i += PMR_SECTION_SEGMENTS)
+	for (int i = 0; i < strand->count - 1; i += PMR_SECTION_SEGMENTS)
 	{
 		int section = shape->level_start[1]++;
-		int count = Min(chain->count - i, PMR_SECTION_SEGMENTS + 1);
+		int count = Min(strand->count - i, PMR_SECTION_SEGMENTS + 1);
 
-		shape->sections[section] = (PmrSection){chain->first + i, count, shape->nchains};
-		shape->boxes[section] = pmr_box_of(&shape->vertices[chain->first + i], count);
+		shape->sections[section] = (PmrSection){strand->first + i, count, shape->nstrands};
+		shape->boxes[section] = pmr_box_of(&shape->vertices[strand->first + i], count);
 		pmr_box_add_box(&box, &shape->boxes[section]);
 	}
 	return box;
@@ -102,9 +102,9 @@ add_sections(PmrShape *shape, const PmrChain *chain)
 
 /* Returns false if a coordinate is irregular.  *shell is the box of the latest shell. */
 static bool
-add_chain(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
+add_strand(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
 {
-	PmrChain *chain = &shape->chains[shape->nchains];
+	PmrStrand *strand = &shape->strands[shape->nstrands];
 	PmrPoint *vertices = &shape->vertices[shape->nvertices];
 	int sections_before = shape->level_start[1];
 	bool is_ring = sequence->type >= PMR_TYPE_POLYGON;
@@ -112,19 +112,20 @@ add_chain(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
 
 	if (!pmr_sequence_copy(sequence, vertices))
 		return false;
-	*chain = (PmrChain){.first = shape->nvertices,
-						.count = sequence->count,
-						.dimension = is_ring ? 2 : sequence->type == PMR_TYPE_LINE};
-	if (chain->count == 1 || (is_ring && !pmr_same_point(vertices[0], vertices[chain->count - 1])))
+	*strand = (PmrStrand){.first = shape->nvertices,
+						  .count = sequence->count,
+						  .dimension = is_ring ? 2 : sequence->type == PMR_TYPE_LINE};
+	if (strand->count == 1 ||
+		(is_ring && !pmr_same_point(vertices[0], vertices[strand->count - 1])))
 	{
-		vertices[chain->count++] = vertices[0];
+		vertices[strand->count++] = vertices[0];
 		shape->malformed |= is_ring;
 	}
-	box = add_sections(shape, chain);
+	box = add_sections(shape, strand);
 
 	if (is_ring)
 	{
-		int direction = ring_direction(vertices, chain->count, box.min.x);
+		int direction = ring_direction(vertices, strand->count, box.min.x);
 
 		shape->malformed |= direction == 0;
 		if (sequence->ring == 0)
@@ -138,14 +139,14 @@ add_chain(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
 			shape->level_start[1] = sections_before;
 			return true;
 		}
-		chain->polygon = shape->npolygons - 1;
-		chain->reversed = (direction < 0) == (sequence->ring == 0);
+		strand->polygon = shape->npolygons - 1;
+		strand->reversed = (direction < 0) == (sequence->ring == 0);
 	}
-	else if (chain->dimension == 1 && pmr_same_point(box.min, box.max))
+	else if (strand->dimension == 1 && pmr_same_point(box.min, box.max))
 		shape->doubtful = true;
 
-	shape->nvertices += chain->count;
-	shape->nchains++;
+	shape->nvertices += strand->count;
+	shape->nstrands++;
 	return true;
 }
 
@@ -154,7 +155,7 @@ is_rectangle(const PmrShape *shape)
 {
 	const PmrPoint *v = shape->vertices;
 
-	if (shape->nchains != 1 || shape->npolygons != 1 || shape->nvertices != 5 || shape->malformed)
+	if (shape->nstrands != 1 || shape->npolygons != 1 || shape->nvertices != 5 || shape->malformed)
 		return false;
 	return (v[0].x == v[1].x && v[1].y == v[2].y && v[2].x == v[3].x && v[3].y == v[0].y) ||
 		   (v[0].y == v[1].y && v[1].x == v[2].x && v[2].y == v[3].y && v[3].x == v[0].x);
@@ -184,7 +185,7 @@ finish(PmrShape *shape)
 	shape->top = level;
 	shape->box = shape->boxes[start[level]];
 	shape->doubtful |= shape->malformed;
-	shape->is_point = shape->nchains == 1 && shape->chains[0].dimension == 0;
+	shape->is_point = shape->nstrands == 1 && shape->strands[0].dimension == 0;
 	shape->is_rectangle = is_rectangle(shape);
 	shape->class = PMR_SHAPE_REGULAR;
 }
@@ -197,21 +198,21 @@ read_value(PmrShape *shape, const struct varlena *value)
 	PmrSequence sequence;
 	PmrBox shell = PMR_NO_BOX;
 	Size nvertices = 0;
-	Size nchains = 0;
+	Size nstrands = 0;
 
 	pmr_reader_begin(&reader, value);
 	shape->header = reader.header;
-	for (counter = reader; pmr_reader_next(&counter, &sequence); nchains++)
+	for (counter = reader; pmr_reader_next(&counter, &sequence); nstrands++)
 		nvertices += sequence.count + 1;
 	shape->class = counter.met_curve ? PMR_SHAPE_CURVED : PMR_SHAPE_EMPTY;
-	if (counter.met_curve || nchains == 0)
+	if (counter.met_curve || nstrands == 0)
 		return;
 
-	reserve(shape, nvertices, nchains);
+	reserve(shape, nvertices, nstrands);
 	shape->class = PMR_SHAPE_IRREGULAR;
 	while (pmr_reader_next(&reader, &sequence))
 	{
-		if (!add_chain(shape, &sequence, &shell))
+		if (!add_strand(shape, &sequence, &shell))
 			return;
 	}
 	shape->doubtful |= reader.met_empty || reader.met_facets;
@@ -229,17 +230,17 @@ pmr_shape_read(PmrShape *shape, Datum geometry)
 		pfree(value);
 }
 
-/* Whether two regular shapes have the same SRID, chains and vertices. */
+/* Whether two regular shapes have the same SRID, strands and vertices. */
 bool
 pmr_same_shape(const PmrShape *a, const PmrShape *b)
 {
-	bool same = a->header.srid == b->header.srid && a->nchains == b->nchains &&
+	bool same = a->header.srid == b->header.srid && a->nstrands == b->nstrands &&
 				a->nvertices == b->nvertices;
 
-	for (int i = 0; same && i < a->nchains; i++)
-		same = a->chains[i].count == b->chains[i].count &&
-			   a->chains[i].dimension == b->chains[i].dimension &&
-			   a->chains[i].polygon == b->chains[i].polygon;
+	for (int i = 0; same && i < a->nstrands; i++)
+		same = a->strands[i].count == b->strands[i].count &&
+			   a->strands[i].dimension == b->strands[i].dimension &&
+			   a->strands[i].polygon == b->strands[i].polygon;
 	for (int i = 0; same && i < a->nvertices; i++)
 		same = pmr_same_point(a->vertices[i], b->vertices[i]);
 	return same;
@@ -277,10 +278,10 @@ pmr_shape_stand_in(PmrShape *shape)
 
 	reserve(shape, 5, 1);
 	pmr_box_outline(&box, shape->vertices);
-	shape->chains[0] = (PmrChain){.count = 5, .dimension = 2};
-	add_sections(shape, &shape->chains[0]);
+	shape->strands[0] = (PmrStrand){.count = 5, .dimension = 2};
+	add_sections(shape, &shape->strands[0]);
 	shape->nvertices = 5;
-	shape->nchains = shape->npolygons = 1;
+	shape->nstrands = shape->npolygons = 1;
 	shape->windings[0] = 0;
 	shape->doubtful = true;
 	finish(shape);
@@ -325,7 +326,7 @@ count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *lo
 {
 	const PmrBox *box = pmr_shape_box(shape, level, index);
 	const PmrSection *section;
-	const PmrChain *chain;
+	const PmrStrand *strand;
 	const PmrPoint *v;
 
 	if (box->max.y < p.y || box->min.y >= p.y || box->max.x < p.x)
@@ -338,19 +339,19 @@ count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *lo
 	}
 
 	section = &shape->sections[index];
-	chain = &shape->chains[section->chain];
+	strand = &shape->strands[section->strand];
 	v = &shape->vertices[section->first];
-	if (chain->dimension != 2)
+	if (strand->dimension != 2)
 		return;
 	for (int i = 0; i < section->count - 1; i++)
 	{
 		int rise = (v[i + 1].y >= p.y) - (v[i].y >= p.y);
 
 		if (rise != 0 && pmr_nudged_side(v[i], v[i + 1], p) == rise)
-			shape->windings[chain->polygon] += chain->reversed ? -rise : rise;
+			shape->windings[strand->polygon] += strand->reversed ? -rise : rise;
 	}
-	*low = Min(*low, chain->polygon);
-	*high = Max(*high, chain->polygon);
+	*low = Min(*low, strand->polygon);
+	*high = Max(*high, strand->polygon);
 }
 
 /*

@@ -2,7 +2,7 @@
  * shape.h
  *	  A geometry prepared for measuring: plain 2D vertices under a tree of boxes.
  *
- * Every point, line and ring becomes a chain of at least two vertices.  Chains
+ * Every point, line and ring becomes a strand of at least two vertices.  Strands
  * are cut into sections, whose boxes are the bottom of the tree.
  *
  * The rule for interiors, which holds for invalid polygons too: a ring is closed
@@ -37,20 +37,20 @@ typedef enum PmrShapeClass
 	PMR_SHAPE_IRREGULAR /* has a coordinate that exact.h excludes: likewise */
 } PmrShapeClass;
 
-typedef struct PmrChain
+typedef struct PmrStrand
 {
 	int first; /* its vertices, in the shape's */
 	int count;
 	int dimension; /* 0 for a point, 1 for a line, 2 for a ring */
 	int polygon;   /* for a ring, which of the shape's polygons it bounds */
 	bool reversed; /* a ring with the interior on its right */
-} PmrChain;
+} PmrStrand;
 
 typedef struct PmrSection
 {
 	int first;
 	int count;
-	int chain;
+	int strand;
 } PmrSection;
 
 typedef struct PmrShape
@@ -65,10 +65,10 @@ typedef struct PmrShape
 	bool malformed; /* doubtful, and PostGIS may even find it where we do not */
 	PmrBox box;
 	int nvertices;
-	int nchains;
+	int nstrands;
 	int npolygons;
 	PmrPoint *vertices;
-	PmrChain *chains;
+	PmrStrand *strands;
 	PmrSection *sections;
 
 	/* Box i of a level covers up to PMR_SHAPE_FANOUT boxes of the level below. */

@@ -172,7 +172,7 @@ measure(TreeJoinState *state, const PmrCandidate *candidate, PmrJoinRow *rows[PM
 		state->counters.box_rejects++;
 		return PMR_NO;
 	}
-	sure2 = pmr_loose_sure2(reach, pmr_float4_looseness(&boxes[1 - larger]));
+	sure2 = pmr_sure2_despite(reach, pmr_float4_overhang(&boxes[1 - larger]));
 	if (sure2 >= 0 && pmr_shape_passes_one_object(shape, &boxes[1 - larger], sure2))
 	{
 		state->counters.one_object_hits++;

@@ -116,7 +116,7 @@ widened(Datum geometry, double distance)
 
 	initStringInfo(&out);
 	pmr_write_header(&out, &header);
-	pmr_write_run(&out, PMR_TYPE_LINE, (PmrPoint[]){header.box.min, header.box.max}, 2);
+	pmr_write_simple(&out, PMR_TYPE_LINE, (PmrPoint[]){header.box.min, header.box.max}, 2);
 	return geometry_constant(pmr_write_end(&out));
 }
 

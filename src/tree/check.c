@@ -46,7 +46,7 @@ typedef struct Checker
 	uint32 passes;
 	accounts_hash *accounts;
 
-	int32 srid; /* of the tree being walked */
+	int32 srid; /* of the forest being walked */
 	int link;
 	PmrRow row;
 } Checker;
@@ -145,14 +145,14 @@ walk_index(Checker *checker)
 	checker->srid = 0;
 	checker->link = PMR_NULL_ROWS;
 	pmr_walk(&checker->visitor, pmr_null_slot(read));
-	for (int i = 0; i < read->ntrees; i++)
+	for (int i = 0; i < read->nforests; i++)
 	{
-		checker->srid = read->trees[i].summary.srid;
-		if (pmr_find_tree(read, checker->srid) != &read->trees[i])
-			pmr_damaged(read->index, ItemPointerGetBlockNumber(&read->trees[i].tid),
+		checker->srid = read->forests[i].summary.srid;
+		if (pmr_find_forest(read, checker->srid) != &read->forests[i])
+			pmr_damaged(read->index, ItemPointerGetBlockNumber(&read->forests[i].tid),
 						"An SRID is listed twice.");
 		for (checker->link = 0; checker->link < PMR_SRID_NEXT; checker->link++)
-			pmr_walk(&checker->visitor, pmr_tree_slot(&read->trees[i], checker->link));
+			pmr_walk(&checker->visitor, pmr_tree_slot(&read->forests[i], checker->link));
 	}
 }
 
@@ -173,7 +173,7 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 	Checker *checker = arg;
 	PmrRow *row = &checker->row;
 	PmrLedger expected = {0};
-	const PmrTree *tree;
+	const PmrForest *forest;
 	Account *account;
 
 	if (!is_in_pass(checker, *tid))
@@ -189,10 +189,10 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 	if (expected.content != account->ledger.content)
 		row_damaged(checker, *tid, account->seen_at, "has entries that do not match its geometry");
 
-	tree = pmr_find_tree(checker->visitor.read, row->summary.srid);
-	if (tree != NULL &&
-		(tree->summary.level < row->summary.level || (row->summary.flags & ~tree->summary.flags)))
-		row_damaged(checker, *tid, ItemPointerGetBlockNumberNoCheck(&tree->tid),
+	forest = pmr_find_forest(checker->visitor.read, row->summary.srid);
+	if (forest != NULL && (forest->summary.level < row->summary.level ||
+						   (row->summary.flags & ~forest->summary.flags)))
+		row_damaged(checker, *tid, ItemPointerGetBlockNumberNoCheck(&forest->tid),
 					"is beyond what its SRID's tuple allows for");
 }
 

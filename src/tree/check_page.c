@@ -47,7 +47,7 @@ check_page(Relation index, Buffer buffer, PmrEntries *scratch)
 	Page page = BufferGetPage(buffer);
 	int states[SPGIST_PLACEHOLDER + 1] = {0};
 
-	pmr_check_page(index, buffer);
+	pmr_page_require_tuples(index, buffer);
 	if (SpGistPageIsLeaf(page))
 		check_leaf_page(index, buffer, scratch, states);
 	else

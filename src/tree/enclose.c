@@ -37,13 +37,13 @@ add_shares(PmrEncloser *encloser, const PmrBlock *block, PmrPoint p)
 
 /* Lists every entry's share of a winding number at p, but for shares of zero. */
 static void
-collect_shares(PmrEncloser *encloser, PmrTree *tree, PmrPoint p)
+collect_shares(PmrEncloser *encloser, PmrForest *forest, PmrPoint p)
 {
 	PmrStack *stack = &encloser->stack;
 
 	pmr_entries_clear(&encloser->shares);
 	stack->count = 0;
-	pmr_stack_push(stack, pmr_tree_slot(tree, PMR_SRID_EDGES), 0);
+	pmr_stack_push(stack, pmr_tree_slot(forest, PMR_SRID_EDGES), 0);
 	while (stack->count > 0)
 	{
 		PmrSlot slot = stack->items[--stack->count].slot;
@@ -88,19 +88,19 @@ report_rows(PmrEntries *shares, PmrEnclosureFound found, void *arg)
 }
 
 /*
- * Finds the rows that hold the first vertex of one of the shape's chains, and so
+ * Finds the rows that hold the first vertex of one of the shape's strands, and so
  * every row that the shape is inside of.  A row may be found more than once.
  */
 void
-pmr_find_enclosing(PmrEncloser *encloser, PmrTree *tree, const PmrShape *shape,
+pmr_find_enclosing(PmrEncloser *encloser, PmrForest *forest, const PmrShape *shape,
 				   PmrEnclosureFound found, void *arg)
 {
-	if (!(tree->summary.flags & PMR_HAS_POLYGONS))
+	if (!(forest->summary.flags & PMR_HAS_POLYGONS))
 		return;
-	for (int i = 0; i < shape->nchains; i++)
+	for (int i = 0; i < shape->nstrands; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		collect_shares(encloser, tree, shape->vertices[shape->chains[i].first]);
+		collect_shares(encloser, forest, shape->vertices[shape->strands[i].first]);
 		report_rows(&encloser->shares, found, arg);
 	}
 }

@@ -19,7 +19,7 @@ typedef struct PmrEncloser
 } PmrEncloser;
 
 extern void pmr_encloser_init(PmrEncloser *encloser, PmrReadState *read);
-extern void pmr_find_enclosing(PmrEncloser *encloser, PmrTree *tree, const PmrShape *shape,
+extern void pmr_find_enclosing(PmrEncloser *encloser, PmrForest *forest, const PmrShape *shape,
 							   PmrEnclosureFound found, void *arg);
 
 #endif

@@ -83,18 +83,18 @@ pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int fl
 
 /* The winding numbers are those for a block that holds the whole polygon: zero. */
 void
-pmr_entries_add_chain(PmrEntries *list, ItemPointer row, const PmrShape *shape,
-					  const PmrChain *chain, int flags)
+pmr_entries_add_strand(PmrEntries *list, ItemPointer row, const PmrShape *shape,
+					   const PmrStrand *strand, int flags)
 {
 	PmrEntry entry = {.row = *row,
-					  .kind = PMR_ENTRY_POINT + chain->dimension,
-					  .flags = flags | (chain->reversed ? PMR_ENTRY_REVERSED : 0),
-					  .ring.polygon = chain->polygon};
+					  .kind = PMR_ENTRY_POINT + strand->dimension,
+					  .flags = flags | (strand->reversed ? PMR_ENTRY_REVERSED : 0),
+					  .ring.polygon = strand->polygon};
 
 	CHECK_FOR_INTERRUPTS();
-	for (int i = 0; i < chain->count - 1; i += PMR_MAX_RUN_SEGMENTS)
-		pmr_entries_add(list, &entry, &shape->vertices[chain->first + i],
-						Min(chain->count - i, PMR_MAX_RUN_SEGMENTS + 1));
+	for (int i = 0; i < strand->count - 1; i += PMR_MAX_RUN_SEGMENTS)
+		pmr_entries_add(list, &entry, &shape->vertices[strand->first + i],
+						Min(strand->count - i, PMR_MAX_RUN_SEGMENTS + 1));
 }
 
 static int

@@ -31,13 +31,13 @@ typedef enum PmrInnerKind
 	PMR_INNER_SPILL = 4	   /* a block with more entries than one chain holds */
 } PmrInnerKind;
 
-/* The root on block 1 leads to the SRID tuples; the one on block 2, to the NULL rows. */
+/* The root on page 1 leads to the SRID tuples; the one on page 2, to the NULL rows. */
 #define PMR_ROOT_LINK 0
 
-#define PMR_SRID_EDGES 0 /* the PMR quadtree */
-#define PMR_SRID_BOXES 1 /* a loose quadtree with one box for each of its rows */
-#define PMR_SRID_LOOSE 2 /* rows that have no place in either */
-#define PMR_SRID_EMPTY 3 /* empty rows */
+#define PMR_SRID_EDGES 0	/* the PMR quadtree */
+#define PMR_SRID_BOXES 1	/* a loose quadtree with one box for each of its rows */
+#define PMR_SRID_UNPLACED 2 /* rows that have no place in either */
+#define PMR_SRID_EMPTY 3	/* empty rows */
 #define PMR_SRID_NEXT 4
 
 /* Links 0 to 3 of a divided block are its quadrants: 1 for east, plus 2 for north. */
@@ -89,7 +89,7 @@ typedef struct PmrInner
 
 typedef enum PmrEntryKind
 {
-	PMR_ENTRY_ROW = 1,	 /* a row and nothing more: NULL, empty or loose */
+	PMR_ENTRY_ROW = 1,	 /* a row and nothing more: NULL, empty or unplaced */
 	PMR_ENTRY_BOX = 2,	 /* four float4: least x and y, then greatest */
 	PMR_ENTRY_POINT = 3, /* one vertex */
 	PMR_ENTRY_LINE = 4,	 /* a run of two or more vertices */

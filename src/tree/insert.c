@@ -103,7 +103,7 @@ lock_inner(PmrWriter *writer, ItemPointer tid, int mode)
 		unlock(writer);
 		LockBuffer(writer->buffer, mode);
 		writer->mode = mode;
-		pmr_check_page(writer->index, writer->buffer);
+		pmr_page_require_tuples(writer->index, writer->buffer);
 	}
 	return pmr_page_inner(writer->index, writer->buffer, ItemPointerGetOffsetNumberNoCheck(tid));
 }
@@ -281,7 +281,7 @@ follow(PmrWriter *writer, Cursor *cursor, int mode, ItemPointer link, Buffer *le
 	{
 		Buffer buffer = pmr_pin_page(writer->index, ItemPointerGetBlockNumber(link));
 
-		pmr_check_page(writer->index, buffer);
+		pmr_page_require_tuples(writer->index, buffer);
 		if (SpGistPageIsLeaf(BufferGetPage(buffer)))
 		{
 			LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);

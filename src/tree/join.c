@@ -72,7 +72,7 @@ pmr_join_start(PmrJoin *join, int ask, double distance)
 
 /* Sets out to pair one list or tree of each index, unless no such pair can matter. */
 static void
-begin_pass(PmrJoin *join, PmrTree *a, int a_link, PmrTree *b, int b_link)
+begin_pass(PmrJoin *join, PmrForest *a, int a_link, PmrForest *b, int b_link)
 {
 	PmrArbiter arbiter = pmr_ask_arbiter(join->ask);
 	bool ordinary =
@@ -97,16 +97,16 @@ begin_pass(PmrJoin *join, PmrTree *a, int a_link, PmrTree *b, int b_link)
 static bool
 next_pass(PmrJoin *join)
 {
-	int64 a_count = (int64) join->reads[0]->ntrees * LISTS;
-	int64 b_count = (int64) join->reads[1]->ntrees * LISTS;
+	int64 a_count = (int64) join->reads[0]->nforests * LISTS;
+	int64 b_count = (int64) join->reads[1]->nforests * LISTS;
 	int64 pass = join->next_pass;
 
 	if (pass == a_count * b_count)
 		return false;
 	join->next_pass++;
-	begin_pass(join, &join->reads[0]->trees[pass / b_count / LISTS],
+	begin_pass(join, &join->reads[0]->forests[pass / b_count / LISTS],
 			   PMR_SRID_BOXES + pass / b_count % LISTS,
-			   &join->reads[1]->trees[pass % b_count / LISTS],
+			   &join->reads[1]->forests[pass % b_count / LISTS],
 			   PMR_SRID_BOXES + pass % b_count % LISTS);
 	return true;
 }
@@ -200,8 +200,8 @@ pair_boxes(PmrJoin *join, int j)
 
 	if (pmr_box_gap2(&join->chain_box, &b) > batch->reach.limit2)
 		return;
-	sure2 = pmr_loose_sure2(&batch->reach,
-							pmr_float4_looseness(&join->chain_box) + pmr_float4_looseness(&b));
+	sure2 = pmr_sure2_despite(&batch->reach,
+							  pmr_float4_overhang(&join->chain_box) + pmr_float4_overhang(&b));
 	all_match = sure2 >= 0 && pmr_area_bound2(&b, &join->chain_box) <= sure2;
 
 	for (int i = 0; i < first->count; i++)

@@ -26,10 +26,10 @@ pmr_measurer_init(PmrMeasurer *measurer)
 }
 
 void
-pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrTree *tree)
+pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrForest *forest)
 {
 	measurer->query = query;
-	measurer->magnitude = pmr_query_magnitude(query, tree);
+	measurer->magnitude = pmr_query_magnitude(query, forest);
 	measurer->slack = pmr_slack(query->arbiter, measurer->magnitude);
 	measurer->last_kind = 0;
 }
@@ -90,7 +90,7 @@ write_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 	static const PmrHeader flat = {0};
 
 	pmr_write_header(out, &flat);
-	pmr_write_run(out, type, vertices, count);
+	pmr_write_simple(out, type, vertices, count);
 	return pmr_write_end(out);
 }
 

@@ -35,7 +35,8 @@ typedef struct PmrMeasurer
 } PmrMeasurer;
 
 extern void pmr_measurer_init(PmrMeasurer *measurer);
-extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrTree *tree);
+extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query,
+							   const PmrForest *forest);
 extern void pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain);
 extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
 								double *distance);

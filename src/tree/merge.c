@@ -236,12 +236,12 @@ pmr_merge(Relation index)
 	pmr_entries_init(&merger.merged);
 	pmr_read_roots(&merger.read);
 
-	for (int i = 0; i < merger.read.ntrees; i++)
+	for (int i = 0; i < merger.read.nforests; i++)
 	{
-		PmrTree *tree = &merger.read.trees[i];
+		PmrForest *forest = &merger.read.forests[i];
 
 		for (int link = 0; link < PMR_SRID_NEXT; link++)
-			visit(&merger, (Site){pmr_tree_slot(tree, link), tree->tid, link});
+			visit(&merger, (Site){pmr_tree_slot(forest, link), forest->tid, link});
 	}
 	ItemPointerSet(&null_root, SPGIST_NULL_BLKNO, FirstOffsetNumber);
 	visit(&merger, (Site){pmr_null_slot(&merger.read), null_root, PMR_ROOT_LINK});

@@ -313,7 +313,7 @@ found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
 void
 pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
 {
-	PmrTree *tree;
+	PmrForest *forest;
 
 	nearest->query = query;
 	nearest->limit = limit;
@@ -333,15 +333,15 @@ pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
 		return;
 	}
 	pmr_search_start_list(nearest->list, query->srid,
-						  PMR_ROWS_LOOSE |
+						  PMR_ROWS_UNPLACED |
 							  (query->scope == PMR_SCOPE_ANYTHING ? PMR_ROWS_BOXED : 0),
 						  PMR_ROWS_NOT_NULL);
-	tree = pmr_find_tree(nearest->read, query->srid);
-	if (tree == NULL || query->scope != PMR_SCOPE_SHAPE)
+	forest = pmr_find_forest(nearest->read, query->srid);
+	if (forest == NULL || query->scope != PMR_SCOPE_SHAPE)
 		return;
-	pmr_measurer_start(&nearest->measurer, query, tree);
-	pmr_find_enclosing(&nearest->encloser, tree, query->shape, found_enclosing, nearest);
-	start_at_own_block(nearest, pmr_tree_slot(tree, PMR_SRID_EDGES));
+	pmr_measurer_start(&nearest->measurer, query, forest);
+	pmr_find_enclosing(&nearest->encloser, forest, query->shape, found_enclosing, nearest);
+	start_at_own_block(nearest, pmr_tree_slot(forest, PMR_SRID_EDGES));
 }
 
 static bool

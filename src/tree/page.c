@@ -56,7 +56,7 @@ pmr_pin_page(Relation index, BlockNumber blkno)
  * pin is enough if a link that cannot change leads here.
  */
 void
-pmr_check_page(Relation index, Buffer buffer)
+pmr_page_require_tuples(Relation index, Buffer buffer)
 {
 	Page page = BufferGetPage(buffer);
 
@@ -213,7 +213,7 @@ pmr_page_root(Relation index, Buffer buffer)
 {
 	const PmrInner *root;
 
-	pmr_check_page(index, buffer);
+	pmr_page_require_tuples(index, buffer);
 	root = pmr_page_inner(index, buffer, FirstOffsetNumber);
 	if (root->prefix.kind != PMR_INNER_ROOT || root->prefix.root.magic != PMR_MAGIC)
 		damaged(index, buffer, "The root tuple is not that of a pmr index.");

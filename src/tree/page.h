@@ -28,7 +28,7 @@ extern void pmr_damaged(Relation index, BlockNumber blkno, const char *what)
 
 extern bool pmr_page_exists(Relation index, BlockNumber blkno);
 extern Buffer pmr_pin_page(Relation index, BlockNumber blkno);
-extern void pmr_check_page(Relation index, Buffer buffer);
+extern void pmr_page_require_tuples(Relation index, Buffer buffer);
 extern PmrInner *pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset);
 extern bool pmr_page_is_placeholder(Relation index, Buffer buffer, OffsetNumber offset);
 extern const PmrLeaf *pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber offset);
@@ -40,7 +40,7 @@ extern const PmrInner *pmr_page_root(Relation index, Buffer buffer);
 extern PmrBlock pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner,
 								const PmrBlock *within);
 
-/* place.c */
+/* page_write.c */
 extern PmrInner pmr_make_inner(PmrInnerKind kind);
 extern PmrInner pmr_make_divided(const PmrBlock *block);
 extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold);

@@ -16,12 +16,12 @@ pmr_query_init(PmrQuery *query)
 
 /* What @ and ~ say of an empty geometry depends on the version of PostGIS. */
 void
-pmr_query_set_box(PmrQuery *query, PmrRelation relation, Datum geometry)
+pmr_query_set_box(PmrQuery *query, PmrPredicate predicate, Datum geometry)
 {
 	PmrHeader header;
 	bool usable;
 
-	query->relation = relation;
+	query->predicate = predicate;
 	query->arbiter = PMR_BY_EXACT;
 	query->unsure = false;
 
@@ -31,7 +31,7 @@ pmr_query_set_box(PmrQuery *query, PmrRelation relation, Datum geometry)
 		usable = pmr_box_is_regular(&header.box);
 	else if (pmr_operand_shape(&query->operand, geometry)->class == PMR_SHAPE_EMPTY)
 	{
-		query->scope = relation == PMR_BOX_OVERLAPPING ? PMR_SCOPE_NOTHING : PMR_SCOPE_ANYTHING;
+		query->scope = predicate == PMR_BOX_OVERLAPPING ? PMR_SCOPE_NOTHING : PMR_SCOPE_ANYTHING;
 		return;
 	}
 	else
@@ -44,7 +44,7 @@ pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry, double 
 {
 	PmrShape *shape = pmr_operand_shape(&query->operand, geometry);
 
-	query->relation = PMR_WITHIN_DISTANCE;
+	query->predicate = PMR_WITHIN_DISTANCE;
 	query->arbiter = arbiter;
 	query->distance = distance;
 	query->srid = shape->header.srid;

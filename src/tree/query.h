@@ -9,13 +9,13 @@
 #include "geom/pair.h"
 #include "tree/read.h"
 
-typedef enum PmrRelation
+typedef enum PmrPredicate
 {
 	PMR_WITHIN_DISTANCE, /* also for ordering, where the distance is unused */
 	PMR_BOX_OVERLAPPING,
 	PMR_BOX_INSIDE, /* the row's box is inside the query's */
 	PMR_BOX_AROUND
-} PmrRelation;
+} PmrPredicate;
 
 /* What the index can say of the rows that it has coordinates for. */
 typedef enum PmrScope
@@ -27,7 +27,7 @@ typedef enum PmrScope
 
 typedef struct PmrQuery
 {
-	PmrRelation relation;
+	PmrPredicate predicate;
 	PmrArbiter arbiter;
 	PmrScope scope;
 	bool unsure; /* no match is sure */
@@ -39,17 +39,17 @@ typedef struct PmrQuery
 } PmrQuery;
 
 extern void pmr_query_init(PmrQuery *query);
-extern void pmr_query_set_box(PmrQuery *query, PmrRelation relation, Datum geometry);
+extern void pmr_query_set_box(PmrQuery *query, PmrPredicate predicate, Datum geometry);
 extern void pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry,
 								double distance);
 
-/* Bounds every coordinate of the query and of the tree. */
+/* Bounds every coordinate of the query and of the forest. */
 static inline double
-pmr_query_magnitude(const PmrQuery *query, const PmrTree *tree)
+pmr_query_magnitude(const PmrQuery *query, const PmrForest *forest)
 {
 	double own = pmr_box_magnitude(&query->shape->box);
 
-	return Max(own, tree->magnitude);
+	return Max(own, forest->magnitude);
 }
 
 /* Whether a match that is sure of an entry with these flags is sure of its row. */

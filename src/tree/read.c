@@ -73,7 +73,7 @@ lock_page(PmrReadState *state, BlockNumber blkno)
 	}
 	LockBuffer(state->buffer, BUFFER_LOCK_SHARE);
 	pmr_test_for_old_snapshot(state->snapshot, state->index, state->buffer);
-	pmr_check_page(state->index, state->buffer);
+	pmr_page_require_tuples(state->index, state->buffer);
 	return state->buffer;
 }
 
@@ -100,39 +100,40 @@ read_root_link(PmrReadState *state, BlockNumber blkno)
 	return link;
 }
 
-/* Fills in the threshold and the trees.  Call it before each search. */
+/* Fills in the threshold and the forests.  Call it before each search. */
 void
 pmr_read_roots(PmrReadState *state)
 {
 	ItemPointerData link;
 	int capacity = 1;
 
-	state->repeated = state->trees != NULL;
+	state->repeated = state->forests != NULL;
 	if (state->keeps && state->repeated)
 		return;
 	MemoryContextReset(state->context);
-	state->trees = MemoryContextAlloc(state->context, sizeof(PmrTree));
-	state->ntrees = 0;
+	state->forests = MemoryContextAlloc(state->context, sizeof(PmrForest));
+	state->nforests = 0;
 	for (link = read_root_link(state, SPGIST_ROOT_BLKNO); ItemPointerIsValid(&link);)
 	{
 		Buffer buffer = lock_page(state, ItemPointerGetBlockNumber(&link));
 		const PmrInner *inner =
 			pmr_page_inner(state->index, buffer, ItemPointerGetOffsetNumber(&link));
-		PmrTree *tree;
+		PmrForest *forest;
 
-		if (inner->prefix.kind != PMR_INNER_SRID || state->ntrees == PMR_MAX_SRIDS)
+		if (inner->prefix.kind != PMR_INNER_SRID || state->nforests == PMR_MAX_SRIDS)
 			pmr_damaged(state->index, BufferGetBlockNumber(buffer), "The list of SRIDs is broken.");
-		if (state->ntrees == capacity)
+		if (state->nforests == capacity)
 		{
 			capacity *= 2;
-			state->trees = repalloc(state->trees, capacity * sizeof(PmrTree));
+			state->forests = repalloc(state->forests, capacity * sizeof(PmrForest));
 		}
-		tree = &state->trees[state->ntrees++];
-		tree->summary = (PmrSummary){inner->prefix.srid, inner->prefix.level, inner->prefix.flags};
-		tree->magnitude = ldexp(1, tree->summary.level);
-		tree->tid = link;
-		copy_node(&tree->node, inner, &PMR_ROOT_BLOCK, state->keeps);
-		link = tree->node.links[PMR_SRID_NEXT];
+		forest = &state->forests[state->nforests++];
+		forest->summary =
+			(PmrSummary){inner->prefix.srid, inner->prefix.level, inner->prefix.flags};
+		forest->magnitude = ldexp(1, forest->summary.level);
+		forest->tid = link;
+		copy_node(&forest->node, inner, &PMR_ROOT_BLOCK, state->keeps);
+		link = forest->node.links[PMR_SRID_NEXT];
 		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
 	}
 }

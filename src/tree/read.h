@@ -47,21 +47,21 @@ typedef struct PmrSlot
 	uint32 steps; /* along a list of sealed chains */
 } PmrSlot;
 
-/* The rows of one SRID. */
-typedef struct PmrTree
+/* The two trees and two lists that hold the rows of one SRID. */
+typedef struct PmrForest
 {
 	PmrSummary summary;
 	double magnitude; /* 2^summary.level */
 	ItemPointerData tid;
 	PmrNode node;
-} PmrTree;
+} PmrForest;
 
 typedef struct PmrReadState
 {
 	Relation index;
 	int threshold;
-	int ntrees;
-	PmrTree *trees;
+	int nforests;
+	PmrForest *forests;
 	ItemPointerData found; /* the tuple at which the last read ended */
 
 	MemoryContext context;
@@ -94,13 +94,13 @@ pmr_read(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
 }
 
 /* NULL if no row has had the SRID. */
-static inline PmrTree *
-pmr_find_tree(const PmrReadState *state, int32 srid)
+static inline PmrForest *
+pmr_find_forest(const PmrReadState *state, int32 srid)
 {
-	for (int i = 0; i < state->ntrees; i++)
+	for (int i = 0; i < state->nforests; i++)
 	{
-		if (state->trees[i].summary.srid == srid)
-			return &state->trees[i];
+		if (state->forests[i].summary.srid == srid)
+			return &state->forests[i];
 	}
 	return NULL;
 }
@@ -112,10 +112,10 @@ pmr_has_link(const PmrNode *node, int link)
 }
 
 static inline PmrSlot
-pmr_tree_slot(PmrTree *tree, int link)
+pmr_tree_slot(PmrForest *forest, int link)
 {
-	return (PmrSlot){PMR_ROOT_BLOCK, tree->node.kept ? &tree->node.below[link] : NULL,
-					 tree->node.links[link],
+	return (PmrSlot){PMR_ROOT_BLOCK, forest->node.kept ? &forest->node.below[link] : NULL,
+					 forest->node.links[link],
 					 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
 }
 

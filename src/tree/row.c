@@ -23,11 +23,11 @@ classify(PmrShape *shape, PmrBox *box, int *flags)
 	if (shape->class == PMR_SHAPE_EMPTY)
 		return PMR_SRID_EMPTY;
 	if (!pmr_shape_float4_box(shape, box))
-		return PMR_SRID_LOOSE;
+		return PMR_SRID_UNPLACED;
 	if (shape->class == PMR_SHAPE_CURVED || shape->malformed)
 	{
 		*flags = PMR_ENTRY_STAND_IN;
-		return pmr_shape_stand_in(shape) ? PMR_SRID_BOXES : PMR_SRID_LOOSE;
+		return pmr_shape_stand_in(shape) ? PMR_SRID_BOXES : PMR_SRID_UNPLACED;
 	}
 	*flags = shape->doubtful ? PMR_ENTRY_DOUBTFUL : 0;
 	return PMR_SRID_BOXES;
@@ -58,8 +58,8 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
 	}
 
 	pmr_entries_add_box(&row->single, tid, &box, flags);
-	for (int i = 0; i < shape->nchains; i++)
-		pmr_entries_add_chain(&row->edges, tid, shape, &shape->chains[i], flags);
+	for (int i = 0; i < shape->nstrands; i++)
+		pmr_entries_add_strand(&row->edges, tid, shape, &shape->strands[i], flags);
 	if (frexp(pmr_box_magnitude(&shape->box), &level) != 0)
 		row->summary.level = level;
 	row->summary.flags = shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0;

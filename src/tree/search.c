@@ -247,10 +247,10 @@ take_edges(PmrSearch *search)
 static inline bool
 box_matches(const PmrQuery *query, const PmrBox *box)
 {
-	if (query->relation == PMR_BOX_OVERLAPPING)
+	if (query->predicate == PMR_BOX_OVERLAPPING)
 		return pmr_boxes_overlap(box, &query->box);
-	return query->relation == PMR_BOX_INSIDE ? pmr_box_contains(&query->box, box)
-											 : pmr_box_contains(box, &query->box);
+	return query->predicate == PMR_BOX_INSIDE ? pmr_box_contains(&query->box, box)
+											  : pmr_box_contains(box, &query->box);
 }
 
 static void
@@ -299,11 +299,11 @@ static void
 push_box_block(PmrSearch *search, PmrSlot slot)
 {
 	const PmrQuery *query = search->query;
-	PmrBox area = query->relation == PMR_BOX_INSIDE ? pmr_block_box(&slot.block)
-													: pmr_block_loose_box(&slot.block);
+	PmrBox area = query->predicate == PMR_BOX_INSIDE ? pmr_block_box(&slot.block)
+													 : pmr_block_loose_box(&slot.block);
 
-	if (query->relation == PMR_BOX_AROUND ? pmr_box_contains(&area, &query->box)
-										  : pmr_boxes_overlap(&area, &query->box))
+	if (query->predicate == PMR_BOX_AROUND ? pmr_box_contains(&area, &query->box)
+										   : pmr_boxes_overlap(&area, &query->box))
 		pmr_stack_push(&search->stack, slot, TEST_BOXES);
 }
 
@@ -361,12 +361,12 @@ reset(PmrSearch *search)
 }
 
 static inline void
-push_lists(PmrSearch *search, PmrTree *tree, int rows, Task task)
+push_lists(PmrSearch *search, PmrForest *forest, int rows, Task task)
 {
 	for (int link = PMR_SRID_BOXES; link <= PMR_SRID_EMPTY; link++)
 	{
-		if ((rows & (1 << link)) && pmr_has_link(&tree->node, link))
-			pmr_stack_push(&search->stack, pmr_tree_slot(tree, link), task);
+		if ((rows & (1 << link)) && pmr_has_link(&forest->node, link))
+			pmr_stack_push(&search->stack, pmr_tree_slot(forest, link), task);
 	}
 }
 
@@ -377,46 +377,46 @@ pmr_search_start_list(PmrSearch *search, int32 srid, int its_rows, int other_row
 	reset(search);
 	if (its_rows & PMR_ROWS_NULL)
 		pmr_stack_push(&search->stack, pmr_null_slot(search->read), TAKE_ROWS);
-	for (int i = 0; i < search->read->ntrees; i++)
+	for (int i = 0; i < search->read->nforests; i++)
 	{
-		PmrTree *tree = &search->read->trees[i];
+		PmrForest *forest = &search->read->forests[i];
 
-		if (tree->summary.srid == srid)
-			push_lists(search, tree, its_rows, TAKE_ROWS);
+		if (forest->summary.srid == srid)
+			push_lists(search, forest, its_rows, TAKE_ROWS);
 		else
-			push_lists(search, tree, other_rows, SUGGEST_ROWS);
+			push_lists(search, forest, other_rows, SUGGEST_ROWS);
 	}
 }
 
 static void
-start_tree(PmrSearch *search, const PmrQuery *query, PmrTree *tree)
+start_forest(PmrSearch *search, const PmrQuery *query, PmrForest *forest)
 {
-	bool by_box = query->relation != PMR_WITHIN_DISTANCE;
+	bool by_box = query->predicate != PMR_WITHIN_DISTANCE;
 
-	if (query->scope == PMR_SCOPE_ANYTHING || (!by_box && tree->summary.srid != query->srid))
+	if (query->scope == PMR_SCOPE_ANYTHING || (!by_box && forest->summary.srid != query->srid))
 	{
-		push_lists(search, tree, PMR_ROWS_NOT_NULL, SUGGEST_ROWS);
+		push_lists(search, forest, PMR_ROWS_NOT_NULL, SUGGEST_ROWS);
 		return;
 	}
-	push_lists(search, tree, PMR_ROWS_LOOSE, SUGGEST_ROWS);
+	push_lists(search, forest, PMR_ROWS_UNPLACED, SUGGEST_ROWS);
 
 	/* To PostGIS, empty geometries are equal, and may be inside any box. */
-	if (by_box ? query->relation != PMR_BOX_OVERLAPPING
+	if (by_box ? query->predicate != PMR_BOX_OVERLAPPING
 			   : query->scope == PMR_SCOPE_NOTHING && query->arbiter == PMR_BY_POSTGIS)
-		push_lists(search, tree, PMR_ROWS_EMPTY, SUGGEST_ROWS);
+		push_lists(search, forest, PMR_ROWS_EMPTY, SUGGEST_ROWS);
 	if (query->scope == PMR_SCOPE_NOTHING)
 		return;
 	if (by_box)
-		pmr_stack_push(&search->stack, pmr_tree_slot(tree, PMR_SRID_BOXES), TEST_BOXES);
+		pmr_stack_push(&search->stack, pmr_tree_slot(forest, PMR_SRID_BOXES), TEST_BOXES);
 	else
 	{
 		search->reach =
-			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, tree));
+			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, forest));
 		search->interior = query->shape->is_rectangle
 							   ? pmr_box_expand(&query->shape->box, -search->reach.slack)
 							   : PMR_NO_BOX;
-		pmr_find_enclosing(&search->encloser, tree, query->shape, found_enclosing, search);
-		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_slot(tree, PMR_SRID_EDGES)),
+		pmr_find_enclosing(&search->encloser, forest, query->shape, found_enclosing, search);
+		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_slot(forest, PMR_SRID_EDGES)),
 					   TEST_EDGES);
 	}
 }
@@ -427,8 +427,8 @@ pmr_search_start(PmrSearch *search, const PmrQuery *query)
 {
 	reset(search);
 	search->query = query;
-	for (int i = 0; i < search->read->ntrees; i++)
-		start_tree(search, query, &search->read->trees[i]);
+	for (int i = 0; i < search->read->nforests; i++)
+		start_forest(search, query, &search->read->forests[i]);
 }
 
 /* Finds the next batch of rows, and puts it in table order, so that a page is pinned once. */

@@ -18,10 +18,10 @@ typedef struct PmrMatch
 
 /* Sets of rows, for listing them without a condition. */
 #define PMR_ROWS_BOXED (1 << PMR_SRID_BOXES)
-#define PMR_ROWS_LOOSE (1 << PMR_SRID_LOOSE)
+#define PMR_ROWS_UNPLACED (1 << PMR_SRID_UNPLACED)
 #define PMR_ROWS_EMPTY (1 << PMR_SRID_EMPTY)
 #define PMR_ROWS_NULL (1 << PMR_NULL_ROWS)
-#define PMR_ROWS_NOT_NULL (PMR_ROWS_BOXED | PMR_ROWS_LOOSE | PMR_ROWS_EMPTY)
+#define PMR_ROWS_NOT_NULL (PMR_ROWS_BOXED | PMR_ROWS_UNPLACED | PMR_ROWS_EMPTY)
 
 typedef struct PmrSearch PmrSearch;
 

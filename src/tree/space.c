@@ -69,7 +69,7 @@ try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget
 	target->is_new = PageIsNew(page) || PageIsEmpty(page);
 	if (!target->is_new)
 	{
-		pmr_check_page(index, target->buffer);
+		pmr_page_require_tuples(index, target->buffer);
 		if (SpGistPageIsLeaf(page))
 			*free_space = PageGetExactFreeSpace(page);
 	}

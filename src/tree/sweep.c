@@ -113,7 +113,7 @@ free_owned_chain(Relation index, Buffer buffer, OffsetNumber offset, int link)
 	PmrChainInfo chain;
 	Size space;
 
-	pmr_check_page(index, leaf);
+	pmr_page_require_tuples(index, leaf);
 	if (!SpGistPageIsLeaf(BufferGetPage(leaf)))
 		pmr_damaged(index, blkno, "A merged block's chain is not on a leaf page.");
 	LockBuffer(leaf, BUFFER_LOCK_EXCLUSIVE);
@@ -189,7 +189,7 @@ pmr_reclaim(IndexVacuumInfo *info)
 		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
 		if (!PageIsNew(page))
 		{
-			pmr_check_page(index, buffer);
+			pmr_page_require_tuples(index, buffer);
 			if (!SpGistPageIsLeaf(page))
 				free_retired(index, buffer);
 		}

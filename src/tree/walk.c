@@ -103,12 +103,12 @@ pmr_gather_stats(Relation index)
 	pmr_read_roots(&read);
 	state.stats.threshold = read.threshold;
 	pmr_walk(&state.visitor, pmr_null_slot(&read));
-	for (int i = 0; i < read.ntrees; i++)
+	for (int i = 0; i < read.nforests; i++)
 	{
 		for (int link = 0; link < PMR_SRID_NEXT; link++)
 		{
 			state.visitor = link == PMR_SRID_EDGES ? edges : rows;
-			pmr_walk(&state.visitor, pmr_tree_slot(&read.trees[i], link));
+			pmr_walk(&state.visitor, pmr_tree_slot(&read.forests[i], link));
 		}
 	}
 	pmr_read_end(&read);

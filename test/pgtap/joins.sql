@@ -5,7 +5,7 @@ SELECT seed(11);
 CREATE TABLE a AS SELECT id, kind, geom, (id % 4)::float8 AS d FROM random_shapes(400, simple_kinds() || '{nested, long line}');
 CREATE TABLE b AS SELECT id, kind, geom FROM random_shapes(300, simple_kinds());
 INSERT INTO a VALUES (-1, 'null', NULL), (-2, 'empty', 'POINT EMPTY'), (-3, 'curve', 'CIRCULARSTRING(0 0,4 4,8 0)'),
-                     (-4, 'loose', 'LINESTRING(1e-300 0,9 9)'), (-5, 'doubtful', 'LINESTRING(4 4,4 4)');
+                     (-4, 'unplaced', 'LINESTRING(1e-300 0,9 9)'), (-5, 'doubtful', 'LINESTRING(4 4,4 4)');
 INSERT INTO b SELECT id, kind, geom FROM a WHERE id IN (-1, -2, -4, 1, 2, 3);
 INSERT INTO b SELECT 1000 + i, 'copy', 'POINT(5 5)' FROM generate_series(1, 600) AS i;
 CREATE INDEX a_pmr ON a USING pmr (geom) WITH (threshold = 2);

@@ -1,5 +1,5 @@
 /*
- * place.c
+ * page_write.c
  *	  Making tuples, putting them on a page and taking them off.
  */
 #include "postgres.h"

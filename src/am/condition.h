@@ -1,9 +1,9 @@
 /*
- * key.h
- *	  Scan keys as queries, and the sieve that applies a condition to another search's rows.
+ * condition.h
+ *	  A scan key as a query, and the sieve that applies it to another search's rows.
  */
-#ifndef PMR_KEY_H
-#define PMR_KEY_H
+#ifndef PMR_CONDITION_H
+#define PMR_CONDITION_H
 
 #include "access/skey.h"
 #include "tree/rowset.h"

@@ -1,11 +1,11 @@
 /*
- * key.c
+ * condition.c
  *	  Reading scan keys, and sieving.
  */
 #include "postgres.h"
 
 #include "am/am.h"
-#include "am/key.h"
+#include "am/condition.h"
 #include "geom/probe.h"
 
 /* How many rows a sieve looks ahead at first, and then for each row that it is asked about. */
