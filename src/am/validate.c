@@ -18,6 +18,7 @@
 #include "utils/syscache.h"
 
 #include "am/am.h"
+#include "geom/extension.h"
 #include "geom/postgis.h"
 
 static bool

@@ -18,6 +18,7 @@
 #include "compat.h"
 #include "geom/counters.h"
 #include "tree/check.h"
+#include "tree/stats.h"
 #include "tree/walk.h"
 
 typedef struct Opened

@@ -13,6 +13,7 @@
 #include "utils/rel.h"
 
 #include "api/lines.h"
+#include "geom/extension.h"
 #include "geom/linework.h"
 #include "geom/mindist.h"
 #include "geom/postgis.h"
@@ -123,8 +124,7 @@ add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double 
 	{
 		const PmrLine *line = &linework.lines[i];
 		PmrBox box = pmr_box_of(line->vertices, line->sequence.count);
-		PmrReach reach = pmr_reach(PMR_BY_EXACT, distance,
-								   Max(pmr_box_magnitude(&box), pmr_box_magnitude(&area->box)));
+		PmrReach reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&box, &area->box));
 
 		for (const PmrPoint *v = line->vertices; v < line->vertices + line->sequence.count - 1; v++)
 		{

@@ -1,6 +1,6 @@
 /*
  * module.c
- *	  Loading the library, and the functions that only the planner calls.
+ *	  Loading the library: settings, options and hooks.
  */
 #include "postgres.h"
 
@@ -40,31 +40,7 @@ _PG_init(void)
 							 PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, assign_simd, NULL);
 	MarkGUCPrefixReserved("pmr");
 
-	pmr_fault_hook = (PmrFaultHook *) find_rendezvous_variable("pmr_fault_hook");
+	pmr_find_fault_hook();
 	pmr_define_options();
 	pmr_install_hooks();
-}
-
-PG_FUNCTION_INFO_V1(pmr_support);
-Datum
-pmr_support(PG_FUNCTION_ARGS)
-{
-	PG_RETURN_POINTER(pmr_support_request((Node *) PG_GETARG_POINTER(0)));
-}
-
-PG_FUNCTION_INFO_V1(pmr_selectivity);
-Datum
-pmr_selectivity(PG_FUNCTION_ARGS)
-{
-	PG_RETURN_FLOAT8(pmr_restriction_selectivity(
-		(PlannerInfo *) PG_GETARG_POINTER(0), (List *) PG_GETARG_POINTER(2), PG_GETARG_INT32(3)));
-}
-
-PG_FUNCTION_INFO_V1(pmr_joinsel);
-Datum
-pmr_joinsel(PG_FUNCTION_ARGS)
-{
-	PG_RETURN_FLOAT8(pmr_join_selectivity((PlannerInfo *) PG_GETARG_POINTER(0),
-										  (List *) PG_GETARG_POINTER(2), PG_GETARG_INT16(3),
-										  (SpecialJoinInfo *) PG_GETARG_POINTER(4)));
 }

@@ -14,7 +14,7 @@
 
 #include "geom/clip.h"
 #include "geom/mindist.h"
-#include "geom/pair.h"
+#include "geom/operand.h"
 #include "geom/snap.h"
 
 /* The fields of pmr_segment. */

@@ -138,6 +138,15 @@ pmr_box_magnitude(const PmrBox *box)
 	return Max(x, y);
 }
 
+static inline double
+pmr_boxes_magnitude(const PmrBox *a, const PmrBox *b)
+{
+	double first = pmr_box_magnitude(a);
+	double second = pmr_box_magnitude(b);
+
+	return Max(first, second);
+}
+
 /* The square of the least distance between two boxes. */
 static inline double
 pmr_box_gap2(const PmrBox *a, const PmrBox *b)

@@ -6,6 +6,7 @@
 
 #include "geom/clip.h"
 #include "geom/exact.h"
+#include "geom/locate.h"
 
 typedef struct Contacts
 {

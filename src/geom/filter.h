@@ -23,9 +23,7 @@ pmr_float4_overhang(const PmrBox *box)
 static inline double
 pmr_sure2_despite(const PmrReach *reach, double overhang)
 {
-	double sure = reach->distance * (1 - 0x1p-48) - reach->slack - overhang;
-
-	return sure > 0 ? sure * sure : -1;
+	return pmr_sure2(reach->distance, reach->slack + overhang);
 }
 
 extern double pmr_zero_object_bound2(const PmrBox *a, const PmrBox *b);

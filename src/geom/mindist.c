@@ -7,24 +7,11 @@
 #include "miscadmin.h"
 
 #include "geom/counters.h"
-#include "geom/exact.h"
-#include "geom/kernel.h"
+#include "geom/locate.h"
 #include "geom/mindist.h"
+#include "geom/piece.h"
 
 #define MAX_FINALISTS 8
-
-PmrCounters pmr_work;
-
-/* A box of a shape's tree.  At level 0 it is a run, and needs no shape. */
-typedef struct Piece
-{
-	const PmrShape *shape;
-	int level;
-	int index;
-	const PmrBox *box;
-	const PmrPoint *run;
-	int nvertices;
-} Piece;
 
 /* Two runs that may hold the closest points. */
 typedef struct Finalist
@@ -51,71 +38,6 @@ typedef struct Walk
 	int nfinalists;
 	Finalist finalists[MAX_FINALISTS];
 } Walk;
-
-void
-pmr_check_distance(double distance)
-{
-	if (!(distance >= 0))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("distance must not be negative or NaN"),
-				errdetail("The distance is %g.", distance),
-				errhint("Pass zero or more, in the units of the SRID. Infinity is allowed."));
-}
-
-static inline Piece
-piece_of(const PmrShape *shape, int level, int index)
-{
-	Piece piece = {shape, level, index, pmr_shape_box(shape, level, index), NULL, 0};
-
-	if (level == 0)
-	{
-		piece.run = &shape->vertices[shape->sections[index].first];
-		piece.nvertices = shape->sections[index].count;
-	}
-	return piece;
-}
-
-static inline bool
-is_point(const PmrPoint *run, int nvertices)
-{
-	return nvertices == 2 && pmr_same_point(run[0], run[1]);
-}
-
-/* Unless two runs cross, they are closest at a vertex of one. */
-static inline double
-vertex_distance2(const PmrPoint *a, int na, const PmrPoint *b, int nb)
-{
-	double one_way;
-	double other_way;
-
-	if (is_point(a, na))
-		return pmr_kernels.least(a, 1, b, nb);
-	if (is_point(b, nb))
-		return pmr_kernels.least(b, 1, a, na);
-	one_way = pmr_kernels.least(a, na, b, nb);
-	other_way = pmr_kernels.least(b, nb, a, na);
-	return Min(one_way, other_way);
-}
-
-static bool
-runs_meet(const Piece *a, const Piece *b)
-{
-	if (!pmr_boxes_overlap(a->box, b->box))
-		return false;
-	for (int i = 0; i < a->nvertices - 1; i++)
-	{
-		PmrBox box = pmr_box_of(&a->run[i], 2);
-
-		if (!pmr_boxes_overlap(&box, b->box))
-			continue;
-		for (int j = 0; j < b->nvertices - 1; j++)
-		{
-			if (pmr_segments_meet(&a->run[i], &b->run[j]))
-				return true;
-		}
-	}
-	return false;
-}
 
 /* The least exact distance from a point to a segment, of those approximately within the limit. */
 static double
@@ -147,9 +69,9 @@ refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 	double one_way;
 	double other_way;
 
-	if (is_point(a, na))
+	if (pmr_run_is_point(a, na))
 		return refine_one_way(a, 1, b, nb, limit2);
-	if (is_point(b, nb))
+	if (pmr_run_is_point(b, nb))
 		return refine_one_way(b, 1, a, na, limit2);
 	one_way = refine_one_way(a, na, b, nb, limit2);
 	other_way = refine_one_way(b, nb, a, na, limit2);
@@ -157,18 +79,18 @@ refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 }
 
 static PmrVerdict
-test_runs(const Piece *a, const Piece *b, const PmrReach *reach)
+test_runs(const PmrPiece *a, const PmrPiece *b, const PmrReach *reach)
 {
 	double distance2;
 
 	if (reach->arbiter == PMR_BY_EXACT && reach->distance == 0)
-		return runs_meet(a, b) ? PMR_YES : PMR_NO;
+		return pmr_runs_meet(a, b) ? PMR_YES : PMR_NO;
 
-	distance2 = vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
+	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
 	if (distance2 <= reach->sure2)
 		return PMR_YES;
 	/* Runs that meet with every vertex well clear cross in anyone's arithmetic. */
-	if (runs_meet(a, b))
+	if (pmr_runs_meet(a, b))
 		return distance2 > reach->limit2 || pmr_touching_is_sure(reach) ? PMR_YES : PMR_MAYBE;
 	if (distance2 > reach->limit2)
 		return PMR_NO;
@@ -197,19 +119,19 @@ judge_finalists(Walk *walk)
 }
 
 static void
-measure_runs(Walk *walk, const Piece *a, const Piece *b)
+measure_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 {
 	double distance2;
 	double limit;
 
-	if (runs_meet(a, b))
+	if (pmr_runs_meet(a, b))
 	{
 		walk->best = 0;
 		walk->nfinalists = 0;
 		walk->done = true;
 		return;
 	}
-	distance2 = vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
+	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
 	if (distance2 > walk->limit2)
 		return;
 
@@ -223,7 +145,7 @@ measure_runs(Walk *walk, const Piece *a, const Piece *b)
 }
 
 static void
-compare_runs(Walk *walk, const Piece *a, const Piece *b)
+compare_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 {
 	pmr_work.segment_tests += (a->nvertices - 1) * (b->nvertices - 1);
 	if (walk->reach != NULL)
@@ -239,7 +161,7 @@ compare_runs(Walk *walk, const Piece *a, const Piece *b)
 
 /* The depth of the recursion is at most that of the two trees together. */
 static void
-compare(Walk *walk, const Piece *a, const Piece *b)
+compare(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 {
 	double gaps2[PMR_SHAPE_FANOUT];
 	int order[PMR_SHAPE_FANOUT];
@@ -256,7 +178,7 @@ compare(Walk *walk, const Piece *a, const Piece *b)
 	/* Open the larger. */
 	if (a->level == 0 || (b->level > 0 && pmr_box_extent(b->box) > pmr_box_extent(a->box)))
 	{
-		const Piece *other = a;
+		const PmrPiece *other = a;
 
 		a = b;
 		b = other;
@@ -279,7 +201,7 @@ compare(Walk *walk, const Piece *a, const Piece *b)
 	}
 	for (int i = 0; i < count && gaps2[i] <= walk->limit2 && !walk->done; i++)
 	{
-		Piece child = piece_of(a->shape, a->level - 1, order[i]);
+		PmrPiece child = pmr_piece_of(a->shape, a->level - 1, order[i]);
 
 		compare(walk, &child, b);
 	}
@@ -288,8 +210,8 @@ compare(Walk *walk, const Piece *a, const Piece *b)
 static void
 compare_shapes(Walk *walk, const PmrShape *a, const PmrShape *b)
 {
-	Piece top_a = piece_of(a, a->top, 0);
-	Piece top_b = piece_of(b, b->top, 0);
+	PmrPiece top_a = pmr_piece_of(a, a->top, 0);
+	PmrPiece top_b = pmr_piece_of(b, b->top, 0);
 
 	compare(walk, &top_a, &top_b);
 }
@@ -297,13 +219,13 @@ compare_shapes(Walk *walk, const PmrShape *a, const PmrShape *b)
 static void
 compare_shape_with_run(Walk *walk, const PmrShape *shape, const PmrPoint *run, int nvertices)
 {
-	Piece top = piece_of(shape, shape->top, 0);
+	PmrPiece top = pmr_piece_of(shape, shape->top, 0);
 
 	for (int i = 0; i < nvertices - 1 && !walk->done; i += PMR_SECTION_SEGMENTS)
 	{
 		int count = Min(nvertices - i, PMR_SECTION_SEGMENTS + 1);
 		PmrBox box = pmr_box_of(&run[i], count);
-		Piece piece = {NULL, 0, 0, &box, &run[i], count};
+		PmrPiece piece = {NULL, 0, 0, &box, &run[i], count};
 
 		if (pmr_box_gap2(top.box, &box) <= walk->limit2)
 			compare(walk, &top, &piece);
@@ -385,7 +307,7 @@ pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit)
 
 	if (either_encloses(a, b) != PMR_NO)
 		return 0;
-	begin_measure(&walk, limit, Max(pmr_box_magnitude(&a->box), pmr_box_magnitude(&b->box)));
+	begin_measure(&walk, limit, pmr_boxes_magnitude(&a->box, &b->box));
 	compare_shapes(&walk, a, b);
 	judge_finalists(&walk);
 	return walk.best;
@@ -399,7 +321,7 @@ pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const 
 
 	if (shape->is_rectangle)
 	{
-		PmrBox well_inside = pmr_box_expand(&shape->box, -reach->slack);
+		PmrBox well_inside = pmr_sure_interior(shape, reach);
 
 		for (int i = 0; i < nvertices; i++)
 		{
@@ -426,89 +348,4 @@ pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices, doub
 	compare_shape_with_run(&walk, shape, run, nvertices);
 	judge_finalists(&walk);
 	return walk.best;
-}
-
-/* The approximate squared distance from a run to a solid box. */
-static double
-run_gap2(const Piece *piece, const PmrBox *area)
-{
-	PmrPoint ring[5];
-	Piece outline = {NULL, 0, 0, area, ring, lengthof(ring)};
-
-	pmr_box_outline(area, ring);
-	if (pmr_box_holds(area, piece->run[0]) || runs_meet(piece, &outline))
-		return 0;
-	return vertex_distance2(piece->run, piece->nvertices, ring, lengthof(ring));
-}
-
-/*
- * Lowers *least2 to about the squared distance from the piece's strands to the
- * area, or less.  Gives up once that is at most enough2.
- */
-static void
-approach(const Piece *piece, const PmrBox *area, double enough2, double *least2)
-{
-	double gap2 = pmr_box_gap2(piece->box, area);
-
-	if (gap2 >= *least2)
-		return;
-	if (pmr_box_extent(piece->box) <= pmr_box_extent(area))
-		*least2 = gap2; /* looking closer would gain little */
-	else if (piece->level == 0)
-	{
-		gap2 = run_gap2(piece, area);
-		*least2 = Min(*least2, gap2);
-	}
-	else
-	{
-		int end = pmr_shape_children_end(piece->shape, piece->level, piece->index);
-
-		CHECK_FOR_INTERRUPTS();
-		for (int i = piece->index * PMR_SHAPE_FANOUT; i<end && * least2> enough2; i++)
-		{
-			Piece child = piece_of(piece->shape, piece->level - 1, i);
-
-			approach(&child, area, enough2, least2);
-		}
-	}
-}
-
-/* A lower bound, give or take the slack, on the squared distance from the shape to the area. */
-double
-pmr_area_gap2(const PmrShape *shape, const PmrBox *area)
-{
-	Piece top = piece_of(shape, shape->top, 0);
-	double least2 = INFINITY;
-
-	if (shape->is_rectangle || shape->is_point)
-		return pmr_box_gap2(&shape->box, area);
-	approach(&top, area, 0, &least2);
-	return least2 > 0 && pmr_shape_encloses(shape, area->min) != PMR_NO ? 0 : least2;
-}
-
-/* PMR_YES if every point of the area is within reach of the shape, PMR_NO if none is. */
-PmrVerdict
-pmr_area_within(const PmrShape *shape, const PmrBox *area, const PmrReach *reach)
-{
-	Piece top = piece_of(shape, shape->top, 0);
-	double beyond2 = reach->limit2 * (1 + 0x1p-40) + PMR_LEAST_LENGTH2;
-	double least2 = beyond2;
-	PmrVerdict enclosed;
-
-	if (pmr_box_gap2(&shape->box, area) > reach->limit2)
-		return PMR_NO;
-	if (shape->is_rectangle)
-	{
-		PmrBox well_inside = pmr_box_expand(&shape->box, -reach->slack);
-
-		return pmr_box_contains(&well_inside, area) ? PMR_YES : PMR_MAYBE;
-	}
-	if (shape->is_point)
-		return PMR_MAYBE;
-
-	approach(&top, area, reach->limit2, &least2);
-	if (least2 < beyond2 || isinf(beyond2))
-		return PMR_MAYBE;
-	enclosed = pmr_shape_encloses(shape, area->min);
-	return enclosed == PMR_MAYBE && reach->arbiter == PMR_BY_EXACT ? PMR_YES : enclosed;
 }

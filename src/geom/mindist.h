@@ -16,64 +16,15 @@
 #ifndef PMR_MINDIST_H
 #define PMR_MINDIST_H
 
-#include <float.h>
-
+#include "geom/reach.h"
 #include "geom/shape.h"
 
-/* Whose answer counts, where rounding could make a difference. */
-typedef enum PmrArbiter
+/* A box, perhaps an empty one, that is inside the shape in anyone's arithmetic. */
+static inline PmrBox
+pmr_sure_interior(const PmrShape *shape, const PmrReach *reach)
 {
-	PMR_BY_EXACT,  /* never says PMR_MAYBE */
-	PMR_BY_POSTGIS /* says PMR_MAYBE wherever PostGIS might disagree */
-} PmrArbiter;
-
-/*
- * A bound on the difference between a kernel's distance and the arbiter's, where
- * no coordinate exceeds the magnitude M.  A kernel makes about ten roundings of
- * 2^-53, on lengths below 3M.  PostGIS makes more, and takes coordinates within
- * 1e-12 of each other to be equal.
- */
-static inline double
-pmr_slack(PmrArbiter arbiter, double magnitude)
-{
-	return arbiter == PMR_BY_EXACT ? magnitude * 0x1p-47 : magnitude * 0x1p-44 + 2e-12;
+	return shape->is_rectangle ? pmr_box_expand(&shape->box, -reach->slack) : PMR_NO_BOX;
 }
-
-/* A distance to test against, with the approximate squares on either side of it. */
-typedef struct PmrReach
-{
-	PmrArbiter arbiter;
-	double distance;
-	double slack;
-	double sure2;  /* at or below this is within; negative if nothing surely is */
-	double limit2; /* above this is not */
-} PmrReach;
-
-static inline PmrReach
-pmr_reach(PmrArbiter arbiter, double distance, double magnitude)
-{
-	double slack = pmr_slack(arbiter, magnitude);
-	double sure = distance * (1 - 0x1p-48) - slack;
-	double limit = distance * (1 + 0x1p-48) + slack;
-
-	return (PmrReach){arbiter, distance, slack, sure > 0 ? sure * sure : -1, limit * limit};
-}
-
-/* Whether shapes that touch, or seem to, are surely within reach. */
-static inline bool
-pmr_touching_is_sure(const PmrReach *reach)
-{
-	return reach->arbiter == PMR_BY_EXACT || reach->distance > 2 * reach->slack;
-}
-
-/* PostGIS puts empty geometries FLT_MAX away, and has its own errors for the rest. */
-static inline bool
-pmr_distance_is_searchable(PmrArbiter arbiter, double distance)
-{
-	return arbiter == PMR_BY_EXACT || (distance >= 0 && distance < FLT_MAX);
-}
-
-extern void pmr_check_distance(double distance);
 
 extern PmrVerdict pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrReach *reach);
 extern double pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit);
@@ -83,8 +34,5 @@ extern PmrVerdict pmr_run_within(const PmrShape *shape, const PmrPoint *run, int
 								 const PmrReach *reach);
 extern double pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices,
 							   double magnitude);
-
-extern PmrVerdict pmr_area_within(const PmrShape *shape, const PmrBox *area, const PmrReach *reach);
-extern double pmr_area_gap2(const PmrShape *shape, const PmrBox *area);
 
 #endif

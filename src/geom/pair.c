@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "compat.h"
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/filter.h"
@@ -21,52 +20,6 @@ typedef struct Argument
 	PmrBox box;
 	double overhang;
 } Argument;
-
-void
-pmr_operand_init(PmrOperand *operand)
-{
-	pmr_shape_init(&operand->shape);
-	operand->key = NULL;
-	operand->key_size = operand->key_capacity = 0;
-}
-
-/* A toasted value is recognised by its pointer or its compressed bytes, without expanding it. */
-bool
-pmr_operand_holds(const PmrOperand *operand, Datum geometry)
-{
-	const char *bytes = DatumGetPointer(geometry);
-
-	return operand->key_size == VARSIZE_ANY(bytes) &&
-		   memcmp(operand->key, bytes, operand->key_size) == 0;
-}
-
-PmrShape *
-pmr_operand_shape(PmrOperand *operand, Datum geometry)
-{
-	const char *bytes = DatumGetPointer(geometry);
-	Size size = VARSIZE_ANY(bytes);
-
-	if (pmr_operand_holds(operand, geometry))
-		return &operand->shape;
-	operand->key_size = 0;
-	pmr_shape_read(&operand->shape, geometry);
-
-	/* A pointer into memory says nothing of what will be there next time. */
-	if (VARATT_IS_EXTERNAL(bytes) && !VARATT_IS_EXTERNAL_ONDISK(bytes))
-		return &operand->shape;
-	if (size > operand->key_capacity)
-	{
-		char *key = MemoryContextAlloc(operand->shape.context, size);
-
-		if (operand->key != NULL)
-			pfree(operand->key);
-		operand->key = key;
-		operand->key_capacity = size;
-	}
-	memcpy(operand->key, bytes, size);
-	operand->key_size = size;
-	return &operand->shape;
-}
 
 PmrPair *
 pmr_pair_create(MemoryContext context)
@@ -137,12 +90,6 @@ postgis_distance(PmrPair *pair, Datum a, Datum b, double *distance)
 	return !isnull;
 }
 
-static double
-magnitude_of(const PmrBox *a, const PmrBox *b)
-{
-	return Max(pmr_box_magnitude(a), pmr_box_magnitude(b));
-}
-
 /* Returns false if there is no distance, or it exceeds the limit. */
 bool
 pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distance)
@@ -158,7 +105,7 @@ pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distanc
 		pmr_check_same_srid(x.srid, y.srid);
 		if (x.has_box && y.has_box &&
 			pmr_box_gap2(&x.box, &y.box) >
-				pmr_reach(PMR_BY_EXACT, limit, magnitude_of(&x.box, &y.box)).limit2)
+				pmr_reach(PMR_BY_EXACT, limit, pmr_boxes_magnitude(&x.box, &y.box)).limit2)
 		{
 			pmr_work.box_rejects++;
 			return false;
@@ -187,7 +134,7 @@ filter(Argument *x, Argument *y, double distance)
 
 	if (!x->has_box || !y->has_box)
 		return PMR_MAYBE;
-	reach = pmr_reach(PMR_BY_EXACT, distance, magnitude_of(&x->box, &y->box));
+	reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x->box, &y->box));
 	if (pmr_box_gap2(&x->box, &y->box) > reach.limit2)
 	{
 		pmr_work.box_rejects++;
@@ -247,7 +194,7 @@ within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 			   !isnull;
 
 	pmr_work.mindist_calls++;
-	reach = pmr_reach(PMR_BY_EXACT, distance, magnitude_of(&x.shape->box, &y.shape->box));
+	reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x.shape->box, &y.shape->box));
 	return pmr_shapes_within(x.shape, y.shape, &reach) == PMR_YES;
 }
 

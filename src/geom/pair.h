@@ -8,17 +8,8 @@
 #ifndef PMR_PAIR_H
 #define PMR_PAIR_H
 
+#include "geom/operand.h"
 #include "geom/postgis.h"
-#include "geom/shape.h"
-
-/* A shape, with the bytes it was read from. */
-typedef struct PmrOperand
-{
-	PmrShape shape;
-	char *key;
-	Size key_size; /* 0 if the shape is not to be used again */
-	Size key_capacity;
-} PmrOperand;
 
 typedef struct PmrPair
 {
@@ -26,10 +17,6 @@ typedef struct PmrPair
 	PmrCallSite distance;
 	PmrCallSite intersects;
 } PmrPair;
-
-extern void pmr_operand_init(PmrOperand *operand);
-extern bool pmr_operand_holds(const PmrOperand *operand, Datum geometry);
-extern PmrShape *pmr_operand_shape(PmrOperand *operand, Datum geometry);
 
 extern PmrPair *pmr_pair_create(MemoryContext context);
 extern bool pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distance);

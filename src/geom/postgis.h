@@ -44,13 +44,6 @@ extern PmrFunction pmr_postgis_identify(Oid function);
 extern Oid pmr_postgis_schema(void);
 extern Oid pmr_geometry_type(void);
 
-/* For finding the members of any extension. */
-extern uint64 pmr_functions_version(void);
-extern Oid pmr_extension_schema(const char *name);
-extern Oid pmr_find_type(Oid schema, const char *name);
-extern Oid pmr_find_member(const char *extension, Oid schema, const char *name, int nargs,
-						   const Oid *types);
-
 extern Datum pmr_postgis_call(PmrCallSite *site, PmrFunction function, Datum a, Datum b,
 							  double distance, bool *isnull);
 

@@ -1,11 +1,10 @@
 /*
  * shape.c
- *	  Preparing a geometry for measuring, and locating a point in it.
+ *	  Preparing a geometry for measuring.
  */
 #include "postgres.h"
 
 #include "fmgr.h"
-#include "miscadmin.h"
 
 #include "geom/exact.h"
 #include "geom/shape.h"
@@ -286,94 +285,4 @@ pmr_shape_stand_in(PmrShape *shape)
 	shape->doubtful = true;
 	finish(shape);
 	return true;
-}
-
-static bool
-visit_piece(const PmrShape *shape, int level, int index, const PmrBox *box,
-			PmrSegmentVisitor visitor, void *arg)
-{
-	const PmrSection *section = &shape->sections[index];
-
-	if (!pmr_boxes_overlap(pmr_shape_box(shape, level, index), box))
-		return false;
-	CHECK_FOR_INTERRUPTS();
-	for (int i = 0; level == 0 && i < section->count - 1; i++)
-	{
-		if (visitor(arg, &shape->vertices[section->first + i]))
-			return true;
-	}
-	for (int i = index * PMR_SHAPE_FANOUT;
-		 level > 0 && i < pmr_shape_children_end(shape, level, index); i++)
-	{
-		if (visit_piece(shape, level - 1, i, box, visitor, arg))
-			return true;
-	}
-	return false;
-}
-
-bool
-pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor, void *arg)
-{
-	return visit_piece(shape, shape->top, 0, box, visitor, arg);
-}
-
-/*
- * Adds up, by polygon, the crossings of a ray running right from p, nudged.
- * Widens [*low, *high] to the polygons that it crosses.
- */
-static void
-count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *low, int *high)
-{
-	const PmrBox *box = pmr_shape_box(shape, level, index);
-	const PmrSection *section;
-	const PmrStrand *strand;
-	const PmrPoint *v;
-
-	if (box->max.y < p.y || box->min.y >= p.y || box->max.x < p.x)
-		return;
-	if (level > 0)
-	{
-		for (int i = index * PMR_SHAPE_FANOUT; i < pmr_shape_children_end(shape, level, index); i++)
-			count_crossings(shape, level - 1, i, p, low, high);
-		return;
-	}
-
-	section = &shape->sections[index];
-	strand = &shape->strands[section->strand];
-	v = &shape->vertices[section->first];
-	if (strand->dimension != 2)
-		return;
-	for (int i = 0; i < section->count - 1; i++)
-	{
-		int rise = (v[i + 1].y >= p.y) - (v[i].y >= p.y);
-
-		if (rise != 0 && pmr_nudged_side(v[i], v[i + 1], p) == rise)
-			shape->windings[strand->polygon] += strand->reversed ? -rise : rise;
-	}
-	*low = Min(*low, strand->polygon);
-	*high = Max(*high, strand->polygon);
-}
-
-/*
- * Whether p is inside one of the shape's polygons; see pmr_fold_winding().  On a
- * boundary the answer can be either, so callers measure the distance as well.
- */
-PmrVerdict
-pmr_shape_encloses(const PmrShape *shape, PmrPoint p)
-{
-	PmrVerdict verdict = PMR_NO;
-	int low = shape->npolygons;
-	int high = -1;
-
-	if (shape->npolygons == 0 || !pmr_box_holds(&shape->box, p))
-		return PMR_NO;
-	if (shape->is_rectangle)
-		return PMR_YES;
-	count_crossings(shape, shape->top, 0, p, &low, &high);
-	for (int i = low; i <= high; i++)
-	{
-		verdict = pmr_fold_winding(verdict, shape->windings[i]);
-		shape->windings[i] = 0;
-	}
-	return verdict;
 }

@@ -89,12 +89,6 @@ extern bool pmr_same_shape(const PmrShape *a, const PmrShape *b);
 extern bool pmr_shape_stand_in(PmrShape *shape);
 extern bool pmr_shape_float4_box(const PmrShape *shape, PmrBox *box);
 
-/* Calls the visitor on at least the segments that meet the box, until it returns true. */
-typedef bool (*PmrSegmentVisitor)(void *arg, const PmrPoint *segment);
-extern bool pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor,
-							void *arg);
-extern PmrVerdict pmr_shape_encloses(const PmrShape *shape, PmrPoint p);
-
 static inline const PmrBox *
 pmr_shape_box(const PmrShape *shape, int level, int index)
 {
@@ -107,19 +101,6 @@ pmr_shape_children_end(const PmrShape *shape, int level, int index)
 {
 	return Min((index + 1) * PMR_SHAPE_FANOUT,
 			   shape->level_start[level] - shape->level_start[level - 1]);
-}
-
-/*
- * Folds one polygon's winding number around a point into the verdict so far.
- * Valid polygons wind 0 or 1 times and do not overlap; anything else is inside
- * by our rule, but only maybe by PostGIS's.
- */
-static inline PmrVerdict
-pmr_fold_winding(PmrVerdict so_far, int winding)
-{
-	if (winding == 0)
-		return so_far;
-	return winding == 1 && so_far == PMR_NO ? PMR_YES : PMR_MAYBE;
 }
 
 #endif

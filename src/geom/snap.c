@@ -6,10 +6,12 @@
 
 #include "miscadmin.h"
 
+#include "geom/area.h"
 #include "geom/clip.h"
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/kernel.h"
+#include "geom/locate.h"
 #include "geom/mindist.h"
 #include "geom/snap.h"
 

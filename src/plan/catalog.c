@@ -6,6 +6,7 @@
 
 #include "catalog/pg_type.h"
 
+#include "geom/extension.h"
 #include "geom/postgis.h"
 #include "plan/catalog.h"
 

@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "geom/area.h"
 #include "geom/filter.h"
 #include "geom/probe.h"
 #include "plan/join_side.h"

@@ -46,7 +46,7 @@ typedef struct Checker
 	uint32 passes;
 	accounts_hash *accounts;
 
-	int32 srid; /* of the forest being walked */
+	int32 srid; /* of the tree being walked */
 	int link;
 	PmrRow row;
 } Checker;

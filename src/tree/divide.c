@@ -19,6 +19,13 @@
 #define SHORT_SIDES 4
 #define SHORT_SHARE 4
 
+/* A box that is larger stays with the block as a whole. */
+static inline double
+largest_box_in_quadrant(const PmrBlock *block)
+{
+	return block->side / 2;
+}
+
 void
 pmr_footprint_add(PmrFootprint *footprint, const PmrEntries *list)
 {
@@ -48,7 +55,7 @@ pmr_sole_quadrant(const PmrFootprint *footprint, const PmrBlock *block)
 
 	/* A ring that leaves the block may enclose parts of it that it never comes near. */
 	if (quadrant != pmr_quadrant_of(block, footprint->box.max) || footprint->has_windings ||
-		footprint->least_side > block->side / 2 ||
+		footprint->least_side > largest_box_in_quadrant(block) ||
 		(footprint->has_rings && !pmr_footprint_is_within(footprint, block)))
 		return -1;
 	return quadrant;
@@ -72,7 +79,7 @@ pmr_smallest_block(const PmrFootprint *footprint, const PmrBlock *outer, const P
 }
 
 static int
-count_short(const PmrEntries *list, double side)
+count_short(const PmrEntries *list, const PmrBlock *block)
 {
 	int count = 0;
 
@@ -80,7 +87,8 @@ count_short(const PmrEntries *list, double side)
 	{
 		const PmrEntry *entry = &list->items[i];
 		const PmrPoint *vertices = pmr_entry_vertices(list, entry);
-		double longest = entry->kind == PMR_ENTRY_BOX ? side / 2 : side * SHORT_SIDES;
+		double longest = entry->kind == PMR_ENTRY_BOX ? largest_box_in_quadrant(block)
+													  : block->side * SHORT_SIDES;
 
 		for (int j = 0; j < entry->nvertices - 1; j++)
 			count += fabs(vertices[j + 1].x - vertices[j].x) <= longest &&
@@ -112,7 +120,7 @@ split_separates(const PmrEntries *list, const PmrEntries *more, const PmrBlock *
 		return false;
 
 	*smallest = pmr_smallest_block(&footprint, block, NULL);
-	nshort = count_short(list, smallest->side) + (more ? count_short(more, smallest->side) : 0);
+	nshort = count_short(list, smallest) + (more ? count_short(more, smallest) : 0);
 	return pmr_block_is_divisible(smallest) && nshort * SHORT_SHARE >= weight;
 }
 
@@ -236,7 +244,7 @@ pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_
 		else if (entry->kind == PMR_ENTRY_BOX)
 		{
 			PmrBox box = pmr_entry_box(list, entry);
-			bool large = pmr_box_extent(&box) > block->side / 2;
+			bool large = pmr_box_extent(&box) > largest_box_in_quadrant(block);
 
 			pmr_entries_append(parts[large ? PMR_OWN_LINK : pmr_quadrant_of(block, box.min)], list,
 							   start, end);

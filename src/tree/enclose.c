@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "geom/counters.h"
+#include "geom/locate.h"
 #include "tree/divide.h"
 #include "tree/enclose.h"
 

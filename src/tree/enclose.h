@@ -6,6 +6,7 @@
 #define PMR_ENCLOSE_H
 
 #include "tree/query.h"
+#include "tree/stack.h"
 
 /* Told of each row that holds the point.  "valid" is false if its winding numbers are odd ones. */
 typedef void (*PmrEnclosureFound)(void *arg, ItemPointerData row, int flags, bool valid);

@@ -12,6 +12,8 @@ typedef void (*PmrFaultHook)(const char *point);
 
 extern PmrFaultHook *pmr_fault_hook;
 
+extern void pmr_find_fault_hook(void);
+
 #define PMR_FAULT_POINT(name) \
 	do \
 	{ \

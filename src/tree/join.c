@@ -13,6 +13,7 @@
 #include "geom/filter.h"
 #include "geom/probe.h"
 #include "tree/join.h"
+#include "tree/stack.h"
 
 /* A frontier is not made finer once it has this many blocks. */
 #define MAX_FRONTIER 32

@@ -11,6 +11,7 @@
 
 #include "utils/memutils.h"
 
+#include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/kernel.h"
 #include "tree/measure.h"

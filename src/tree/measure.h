@@ -6,6 +6,7 @@
 #ifndef PMR_MEASURE_H
 #define PMR_MEASURE_H
 
+#include "geom/postgis.h"
 #include "tree/query.h"
 
 typedef struct PmrMeasuredChain
@@ -45,7 +46,7 @@ extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *c
 static inline double
 pmr_lower_bound(const PmrMeasurer *measurer, double gap2)
 {
-	double bound = sqrt(gap2) * (1 - 0x1p-48) - measurer->slack;
+	double bound = pmr_least_distance(sqrt(gap2), measurer->slack);
 
 	return Max(bound, 0);
 }

@@ -16,10 +16,12 @@
 
 #include "miscadmin.h"
 
+#include "geom/area.h"
 #include "geom/counters.h"
 #include "tree/enclose.h"
 #include "tree/measure.h"
 #include "tree/nearest.h"
+#include "tree/pool.h"
 #include "tree/queue.h"
 #include "tree/rowset.h"
 #include "tree/search.h"
@@ -43,17 +45,6 @@ typedef enum Phase
 	REST /* rows at no distance */
 } Phase;
 
-/* Objects of one size that are handed out again after each start. */
-typedef struct Pool
-{
-	void **items; /* those before "used" are out, unless they are also in "returned" */
-	void **returned;
-	int used;
-	int nreturned;
-	int count;
-	int capacity;
-} Pool;
-
 struct PmrNearest
 {
 	PmrReadState *read;
@@ -73,42 +64,9 @@ struct PmrNearest
 	PmrNode *path[PMR_ROOT_LEVEL - PMR_MIN_LEVEL + 1];
 
 	MemoryContext context;
-	Pool slots;
-	Pool chains;
+	PmrPool slots;
+	PmrPool chains;
 };
-
-static void
-pool_init(Pool *pool)
-{
-	pool->capacity = 16;
-	pool->items = palloc(pool->capacity * sizeof(void *));
-	pool->returned = palloc(pool->capacity * sizeof(void *));
-}
-
-/* A new object is all zeros. */
-static inline void *
-pool_take(Pool *pool, MemoryContext context, Size size)
-{
-	if (pool->nreturned > 0)
-		return pool->returned[--pool->nreturned];
-	if (unlikely(pool->used == pool->count))
-	{
-		if (pool->count == pool->capacity)
-		{
-			pool->capacity *= 2;
-			pool->items = repalloc(pool->items, pool->capacity * sizeof(void *));
-			pool->returned = repalloc(pool->returned, pool->capacity * sizeof(void *));
-		}
-		pool->items[pool->count++] = MemoryContextAllocZero(context, size);
-	}
-	return pool->items[pool->used++];
-}
-
-static inline void
-pool_return(Pool *pool, void *object)
-{
-	pool->returned[pool->nreturned++] = object;
-}
 
 PmrNearest *
 pmr_nearest_create(PmrReadState *read)
@@ -122,8 +80,8 @@ pmr_nearest_create(PmrReadState *read)
 	pmr_encloser_init(&nearest->encloser, read);
 	pmr_measurer_init(&nearest->measurer);
 	nearest->reported = pmr_rowset_create();
-	pool_init(&nearest->slots);
-	pool_init(&nearest->chains);
+	pmr_pool_init(&nearest->slots);
+	pmr_pool_init(&nearest->chains);
 	return nearest;
 }
 
@@ -148,7 +106,7 @@ push_slot(PmrNearest *nearest, PmrSlot slot)
 
 	if (!ItemPointerIsValid(&slot.link))
 		return;
-	copy = pool_take(&nearest->slots, nearest->context, sizeof(PmrSlot));
+	copy = pmr_pool_take(&nearest->slots, nearest->context, sizeof(PmrSlot));
 	*copy = slot;
 	push(nearest, SLOT,
 		 pmr_lower_bound(&nearest->measurer, shape->is_point ? pmr_box_gap2(&shape->box, &area)
@@ -239,7 +197,7 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 		}
 		if (isinf(least))
 		{
-			pool_return(&nearest->chains, chain);
+			pmr_pool_return(&nearest->chains, chain);
 			return;
 		}
 		if (!was_reported(nearest, chain->entries.items[best].row))
@@ -255,7 +213,7 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 static void
 open_slot(PmrNearest *nearest, PmrSlot *slot)
 {
-	PmrMeasuredChain *chain = pool_take(&nearest->chains, nearest->context, sizeof(*chain));
+	PmrMeasuredChain *chain = pmr_pool_take(&nearest->chains, nearest->context, sizeof(*chain));
 	PmrNode *node;
 
 	chain->entries.context = nearest->context;
@@ -268,11 +226,11 @@ open_slot(PmrNearest *nearest, PmrSlot *slot)
 	}
 	else
 	{
-		pool_return(&nearest->chains, chain);
+		pmr_pool_return(&nearest->chains, chain);
 		for (int i = 0; i < PMR_QUADRANTS; i++)
 			push_slot(nearest, pmr_slot_below(slot, node, i));
 	}
-	pool_return(&nearest->slots, slot);
+	pmr_pool_return(&nearest->slots, slot);
 }
 
 /* Measures the entry that the chain was queued under. */
@@ -320,8 +278,8 @@ pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
 	nearest->phase = STRAYS;
 	nearest->front = 0;
 	nearest->queue.count = 0;
-	nearest->slots.used = nearest->slots.nreturned = 0;
-	nearest->chains.used = nearest->chains.nreturned = 0;
+	pmr_pool_recall(&nearest->slots);
+	pmr_pool_recall(&nearest->chains);
 	nearest->reported = pmr_rowset_clear(nearest->reported);
 	ItemPointerSetInvalid(&nearest->latest);
 

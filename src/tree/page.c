@@ -8,10 +8,7 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "tree/fault.h"
 #include "tree/page.h"
-
-PmrFaultHook *pmr_fault_hook;
 
 void
 pmr_damaged(Relation index, BlockNumber blkno, const char *what)

@@ -6,7 +6,7 @@
 #define PMR_QUERY_H
 
 #include "geom/mindist.h"
-#include "geom/pair.h"
+#include "geom/operand.h"
 #include "tree/read.h"
 
 typedef enum PmrPredicate

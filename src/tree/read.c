@@ -26,14 +26,6 @@ typedef struct KeptChain
 	int nvertices;
 } KeptChain;
 
-void
-pmr_stack_init(PmrStack *stack)
-{
-	stack->count = 0;
-	stack->capacity = 16;
-	stack->items = palloc(stack->capacity * sizeof(PmrStackItem));
-}
-
 /*
  * The snapshot is the one that every search will use, or NULL if there are to be no
  * searches.  If it is an MVCC one, so many bytes of what is read are kept.

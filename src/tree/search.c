@@ -14,11 +14,13 @@
 
 #include "miscadmin.h"
 
+#include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/filter.h"
 #include "tree/enclose.h"
 #include "tree/rowset.h"
 #include "tree/search.h"
+#include "tree/stack.h"
 
 #define FEW_MATCHES 64
 #define FIRST_BATCH 48
@@ -412,9 +414,7 @@ start_forest(PmrSearch *search, const PmrQuery *query, PmrForest *forest)
 	{
 		search->reach =
 			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, forest));
-		search->interior = query->shape->is_rectangle
-							   ? pmr_box_expand(&query->shape->box, -search->reach.slack)
-							   : PMR_NO_BOX;
+		search->interior = pmr_sure_interior(query->shape, &search->reach);
 		pmr_find_enclosing(&search->encloser, forest, query->shape, found_enclosing, search);
 		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_slot(forest, PMR_SRID_EDGES)),
 					   TEST_EDGES);

@@ -18,18 +18,6 @@ typedef struct PmrVisitor
 	void (*leaf)(struct PmrVisitor *visitor, const PmrBlock *block, int depth, int64 weight);
 } PmrVisitor;
 
-typedef struct PmrStats
-{
-	int threshold;
-	int64 rows;
-	int64 q_edges;
-	int64 blocks;
-	int64 empty_blocks;
-	int depth;
-	int64 max_q_edges;
-} PmrStats;
-
 extern void pmr_walk(PmrVisitor *visitor, PmrSlot slot);
-extern PmrStats pmr_gather_stats(Relation index);
 
 #endif

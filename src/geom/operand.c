@@ -1,0 +1,54 @@
+/*
+ * operand.c
+ *	  Recognising a geometry by its bytes.
+ */
+#include "postgres.h"
+
+#include "compat.h"
+#include "geom/operand.h"
+
+void
+pmr_operand_init(PmrOperand *operand)
+{
+	pmr_shape_init(&operand->shape);
+	operand->key = NULL;
+	operand->key_size = operand->key_capacity = 0;
+}
+
+/* A toasted value is recognised by its pointer or its compressed bytes, without expanding it. */
+bool
+pmr_operand_holds(const PmrOperand *operand, Datum geometry)
+{
+	const char *bytes = DatumGetPointer(geometry);
+
+	return operand->key_size == VARSIZE_ANY(bytes) &&
+		   memcmp(operand->key, bytes, operand->key_size) == 0;
+}
+
+PmrShape *
+pmr_operand_shape(PmrOperand *operand, Datum geometry)
+{
+	const char *bytes = DatumGetPointer(geometry);
+	Size size = VARSIZE_ANY(bytes);
+
+	if (pmr_operand_holds(operand, geometry))
+		return &operand->shape;
+	operand->key_size = 0;
+	pmr_shape_read(&operand->shape, geometry);
+
+	/* A pointer into memory says nothing of what will be there next time. */
+	if (VARATT_IS_EXTERNAL(bytes) && !VARATT_IS_EXTERNAL_ONDISK(bytes))
+		return &operand->shape;
+	if (size > operand->key_capacity)
+	{
+		char *key = MemoryContextAlloc(operand->shape.context, size);
+
+		if (operand->key != NULL)
+			pfree(operand->key);
+		operand->key = key;
+		operand->key_capacity = size;
+	}
+	memcpy(operand->key, bytes, size);
+	operand->key_size = size;
+	return &operand->shape;
+}

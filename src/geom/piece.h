@@ -1,0 +1,78 @@
+/*
+ * piece.h
+ *	  One box of a shape's tree, and the tests on two runs that descents of it end in.
+ */
+#ifndef PMR_PIECE_H
+#define PMR_PIECE_H
+
+#include "geom/exact.h"
+#include "geom/kernel.h"
+#include "geom/shape.h"
+
+/* A box of a shape's tree.  At level 0 it is a run, and needs no shape. */
+typedef struct PmrPiece
+{
+	const PmrShape *shape;
+	int level;
+	int index;
+	const PmrBox *box;
+	const PmrPoint *run;
+	int nvertices;
+} PmrPiece;
+
+static inline PmrPiece
+pmr_piece_of(const PmrShape *shape, int level, int index)
+{
+	PmrPiece piece = {shape, level, index, pmr_shape_box(shape, level, index), NULL, 0};
+
+	if (level == 0)
+	{
+		piece.run = &shape->vertices[shape->sections[index].first];
+		piece.nvertices = shape->sections[index].count;
+	}
+	return piece;
+}
+
+static inline bool
+pmr_run_is_point(const PmrPoint *run, int nvertices)
+{
+	return nvertices == 2 && pmr_same_point(run[0], run[1]);
+}
+
+/* Unless two runs cross, they are closest at a vertex of one. */
+static inline double
+pmr_vertex_distance2(const PmrPoint *a, int na, const PmrPoint *b, int nb)
+{
+	double one_way;
+	double other_way;
+
+	if (pmr_run_is_point(a, na))
+		return pmr_kernels.least(a, 1, b, nb);
+	if (pmr_run_is_point(b, nb))
+		return pmr_kernels.least(b, 1, a, na);
+	one_way = pmr_kernels.least(a, na, b, nb);
+	other_way = pmr_kernels.least(b, nb, a, na);
+	return Min(one_way, other_way);
+}
+
+static inline bool
+pmr_runs_meet(const PmrPiece *a, const PmrPiece *b)
+{
+	if (!pmr_boxes_overlap(a->box, b->box))
+		return false;
+	for (int i = 0; i < a->nvertices - 1; i++)
+	{
+		PmrBox box = pmr_box_of(&a->run[i], 2);
+
+		if (!pmr_boxes_overlap(&box, b->box))
+			continue;
+		for (int j = 0; j < b->nvertices - 1; j++)
+		{
+			if (pmr_segments_meet(&a->run[i], &b->run[j]))
+				return true;
+		}
+	}
+	return false;
+}
+
+#endif

@@ -1,0 +1,17 @@
+/*
+ * fault.c
+ *	  Meeting a test module's hook.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+
+#include "tree/fault.h"
+
+PmrFaultHook *pmr_fault_hook;
+
+void
+pmr_find_fault_hook(void)
+{
+	pmr_fault_hook = (PmrFaultHook *) find_rendezvous_variable("pmr_fault_hook");
+}
