@@ -190,8 +190,7 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 		row_damaged(checker, *tid, account->seen_at, "has entries that do not match its geometry");
 
 	forest = pmr_find_forest(checker->visitor.read, row->summary.srid);
-	if (forest != NULL && (forest->summary.level < row->summary.level ||
-						   (row->summary.flags & ~forest->summary.flags)))
+	if (forest != NULL && !pmr_summary_covers(&forest->summary, &row->summary))
 		row_damaged(checker, *tid, ItemPointerGetBlockNumberNoCheck(&forest->tid),
 					"is beyond what its SRID's tuple allows for");
 }

@@ -254,6 +254,20 @@ pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_
 	}
 }
 
+/* The same into new lists, in the current memory context. */
+void
+pmr_divide_afresh(const PmrEntries *list, const PmrBlock *block, PmrEntries parts[PMR_LINKS])
+{
+	PmrEntries *pointers[PMR_LINKS];
+
+	for (int i = 0; i < PMR_LINKS; i++)
+	{
+		pmr_entries_init(&parts[i]);
+		pointers[i] = &parts[i];
+	}
+	pmr_divide(list, block, pointers);
+}
+
 /*
  * Undoes pmr_divide() for one link of the block.  A segment is taken from the
  * first quadrant that it meets, and so only once.  Winding numbers come from the

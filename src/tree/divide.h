@@ -38,6 +38,8 @@ pmr_footprint_is_within(const PmrFootprint *footprint, const PmrBlock *block)
 extern bool pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
 						   PmrBlock *divided);
 extern void pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_LINKS]);
+extern void pmr_divide_afresh(const PmrEntries *list, const PmrBlock *block,
+							  PmrEntries parts[PMR_LINKS]);
 extern void pmr_gather(PmrEntries *list, const PmrEntries *part, const PmrBlock *block, int link);
 extern int pmr_entry_winding(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block,
 							 PmrPoint p);

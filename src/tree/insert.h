@@ -9,7 +9,10 @@
 
 typedef struct PmrWriter PmrWriter;
 
-/* A writer holds nothing but memory between calls. */
+/*
+ * A writer holds nothing but memory between calls.  It serves one index, within one
+ * transaction that has an XID or keeps VACUUM out, and not after an error.
+ */
 extern PmrWriter *pmr_writer_create(void);
 extern void pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor);
 

@@ -357,8 +357,7 @@ forest_for(PmrLoader *loader, const PmrSummary *summary)
 			forest->trees[i].deepest = NULL;
 		}
 	}
-	forest->summary.level = Max(forest->summary.level, summary->level);
-	forest->summary.flags |= summary->flags;
+	pmr_summary_widen(&forest->summary, summary);
 	return forest;
 }
 

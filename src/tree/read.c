@@ -120,8 +120,7 @@ pmr_read_roots(PmrReadState *state)
 			state->forests = repalloc(state->forests, capacity * sizeof(PmrForest));
 		}
 		forest = &state->forests[state->nforests++];
-		forest->summary =
-			(PmrSummary){inner->prefix.srid, inner->prefix.level, inner->prefix.flags};
+		forest->summary = pmr_summary_of(inner);
 		forest->magnitude = ldexp(1, forest->summary.level);
 		forest->tid = link;
 		copy_node(&forest->node, inner, &PMR_ROOT_BLOCK, state->keeps);

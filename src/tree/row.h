@@ -18,6 +18,26 @@ typedef struct PmrSummary
 	uint8 flags;
 } PmrSummary;
 
+static inline PmrSummary
+pmr_summary_of(const PmrInner *srid_tuple)
+{
+	return (PmrSummary){srid_tuple->prefix.srid, srid_tuple->prefix.level,
+						srid_tuple->prefix.flags};
+}
+
+static inline bool
+pmr_summary_covers(const PmrSummary *summary, const PmrSummary *other)
+{
+	return summary->level >= other->level && (other->flags & ~summary->flags) == 0;
+}
+
+static inline void
+pmr_summary_widen(PmrSummary *summary, const PmrSummary *other)
+{
+	summary->level = Max(summary->level, other->level);
+	summary->flags |= other->flags;
+}
+
 typedef struct PmrRow
 {
 	PmrSummary summary;

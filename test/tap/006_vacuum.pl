@@ -70,6 +70,23 @@ my $grown = work_of_searches('grown');
 $node->safe_psql('postgres', 'REINDEX TABLE grown');
 cmp_ok($grown, '<=', 1.5 * work_of_searches('grown'), 'a grown index searches as a built one does');
 
+# An INSERT remembers the blocks that it has passed.  Halfway through this one, they merge.
+create_table($node, 'paused', built => 4000);
+$node->safe_psql('postgres', 'DELETE FROM paused;' . pass_horizon());
+my ($holder, $inserter) = map { $node->background_psql('postgres') } 1 .. 2;
+$holder->query_safe('SELECT pg_advisory_lock(1)');
+$inserter->query_until(
+	qr/started/, q{
+	\echo started
+	INSERT INTO paused SELECT n, spot(n % 40) FROM generate_series(1, 80) n
+	WHERE CASE WHEN n = 41 THEN pg_advisory_lock(1)::text = '' ELSE true END;
+});
+$node->poll_query_until('postgres', 'SELECT count(*) = 1 FROM pg_locks WHERE NOT granted');
+cmp_ok(vacuum_until_merged($node, 'paused'), '<', 100, 'blocks merge under a waiting INSERT');
+$_->quit for $holder, $inserter;
+is(stat_of($node, 'paused', 'rows, q_edges'), '80|80', 'its later rows go into the merged blocks');
+is_sound($node, 'paused', 'and the index is sound');
+
 # Free pages lie at the start of this file and dead entries after them.  A slowed VACUUM passes
 # the free pages, and insertions then move dead entries onto them.  One left behind there would
 # point to a row that is gone, which pmr_check reports.

@@ -1,0 +1,22 @@
+/*
+ * store.h
+ *	  The last step of an insertion: putting entries in one undivided block.
+ */
+#ifndef PMR_STORE_H
+#define PMR_STORE_H
+
+#include "tree/writer.h"
+
+typedef enum PmrProgress
+{
+	PMR_STORED,
+	PMR_CHANGED,	 /* the link leads elsewhere now: look again */
+	PMR_NEEDS_LOCK,	 /* look again under an exclusive lock */
+	PMR_NEEDS_SEALED /* the entries are too many for one chain */
+} PmrProgress;
+
+extern PmrProgress pmr_store(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, Buffer leaf,
+							 const PmrEntries *list, PmrEntries *old);
+extern void pmr_store_sealed(PmrWriter *writer, PmrCursor *cursor, const PmrEntries *list);
+
+#endif
