@@ -13,6 +13,9 @@
 
 #define MAX_FINALISTS 8
 
+/* Against a shorter run, measuring a segment costs about as much as testing its box. */
+#define TRIM_ABOVE_VERTICES 3
+
 /* Two runs that may hold the closest points. */
 typedef struct Finalist
 {
@@ -144,9 +147,39 @@ measure_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 		(Finalist){a->run, b->run, a->nvertices, b->nvertices, distance2};
 }
 
-static void
-compare_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
+static inline bool
+segment_is_beyond(const PmrPoint *segment, const PmrBox *other, double limit2)
 {
+	PmrBox box = pmr_box_of(segment, 2);
+
+	return pmr_box_gap2(&box, other) > limit2;
+}
+
+/* Drops the segments at either end of a run that lie beyond the limit, and says if any is left. */
+static inline bool
+trim_to_frontier(PmrPiece *piece, const PmrBox *other, double limit2)
+{
+	while (piece->nvertices > 1 && segment_is_beyond(piece->run, other, limit2))
+	{
+		piece->run++;
+		piece->nvertices--;
+	}
+	while (piece->nvertices > 2 &&
+		   segment_is_beyond(&piece->run[piece->nvertices - 2], other, limit2))
+		piece->nvertices--;
+	return piece->nvertices > 1;
+}
+
+static void
+compare_runs(Walk *walk, const PmrPiece *whole_a, const PmrPiece *whole_b)
+{
+	PmrPiece pieces[2] = {*whole_a, *whole_b};
+	PmrPiece *a = &pieces[0];
+	PmrPiece *b = &pieces[1];
+
+	if (Min(a->nvertices, b->nvertices) > TRIM_ABOVE_VERTICES &&
+		(!trim_to_frontier(a, b->box, walk->limit2) || !trim_to_frontier(b, a->box, walk->limit2)))
+		return;
 	pmr_work.segment_tests += (a->nvertices - 1) * (b->nvertices - 1);
 	if (walk->reach != NULL)
 	{
