@@ -131,7 +131,7 @@ limit_memory(TreeJoinState *state)
 	Size first = MemoryContextMemAllocated(state->sides[0].memory, false);
 	Size second = MemoryContextMemAllocated(state->sides[1].memory, false);
 
-	if (first + second > (Size) work_mem * 1024 * 3 / 4)
+	if (first + second > PMR_JOIN_ROW_MEMORY)
 		pmr_side_forget(&state->sides[second > first]);
 	else
 		state->grew = false;

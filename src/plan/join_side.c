@@ -7,7 +7,6 @@
 #include "access/genam.h"
 #include "access/tableam.h"
 #include "executor/executor.h"
-#include "miscadmin.h"
 #include "pgstat.h"
 #include "storage/predicate.h"
 #include "utils/datum.h"
@@ -26,8 +25,9 @@ typedef struct RowEntry
 #define SH_ELEMENT_TYPE RowEntry
 #include "tree/rowhash.h"
 
-/* Each index keeps one part in so many of work_mem.  The rest is for rows. */
-#define INDEX_SHARE 8
+/* Forgetting keeps so much, which the allocator would give back to the kernel and fault in again.
+ */
+#define RETAINED_MEMORY Min(PMR_JOIN_ROW_MEMORY / 3, 4 * 1024 * 1024UL)
 
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
@@ -45,8 +45,7 @@ pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int nout
 	side->index = index_open(index, exec_rt_fetch(rti, estate)->rellockmode);
 	side->fetch = table_index_fetch_begin(table);
 	side->slot = table_slot_create(table, &estate->es_tupleTable);
-	pmr_read_begin(&side->read, side->index, estate->es_snapshot,
-				   (Size) work_mem * 1024 / INDEX_SHARE);
+	pmr_read_begin(&side->read, side->index, estate->es_snapshot, PMR_JOIN_INDEX_MEMORY);
 	PredicateLockRelation(side->index, estate->es_snapshot);
 	pgstat_count_index_scan(side->index);
 
@@ -62,8 +61,8 @@ pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int nout
 		side->attributes[side->ncolumns++] = column->varattno;
 		side->noutput += foreach_current_index(cell) < noutput;
 	}
-	side->memory =
-		AllocSetContextCreate(CurrentMemoryContext, "pmr join rows", 0, 8192, MAX_ALLOCATION_BLOCK);
+	side->memory = GenerationContextCreate(CurrentMemoryContext, "pmr join rows",
+										   MAXALIGN(RETAINED_MEMORY), 8192, MAX_ALLOCATION_BLOCK);
 	pmr_side_forget(side);
 }
 

@@ -10,8 +10,13 @@
 #define PMR_JOIN_SIDE_H
 
 #include "access/relscan.h"
+#include "miscadmin.h"
 #include "nodes/execnodes.h"
 #include "tree/join.h"
+
+/* How work_mem is shared: so much for each index, and the rest for the rows of both sides. */
+#define PMR_JOIN_INDEX_MEMORY ((Size) work_mem * 1024 / 8)
+#define PMR_JOIN_ROW_MEMORY ((Size) work_mem * 1024 - PMR_SIDES * PMR_JOIN_INDEX_MEMORY)
 
 typedef struct PmrJoinRow
 {
