@@ -23,27 +23,28 @@ pmr_condition_init(PmrCondition *condition, PmrReadState *read)
 	condition->found = pmr_rowset_create();
 }
 
-static void
-set_from_probe(PmrCondition *condition, Datum argument)
+static bool
+read_probe(PmrQuery *query, Datum argument)
 {
 	PmrProbe *probe = DatumGetPmrProbe(argument);
 	bool hopeless = pmr_ask_is_hopeless(probe->ask, probe->distance);
+	bool candidates = (probe->ask & PMR_ASK_CANDIDATES) != 0;
 
-	pmr_query_set_shape(&condition->query, pmr_ask_arbiter(probe->ask),
-						PointerGetDatum(probe->geometry), hopeless ? 0 : probe->distance);
-	condition->query.unsure |= hopeless;
-	condition->candidates = (probe->ask & PMR_ASK_CANDIDATES) != 0;
+	pmr_query_set_shape(query, pmr_ask_arbiter(probe->ask), PointerGetDatum(probe->geometry),
+						hopeless ? 0 : probe->distance);
+	query->unsure |= hopeless;
 	if (PointerGetDatum(probe) != argument)
 		pfree(probe);
+	return candidates;
 }
 
-/* The key may be an ordering.  Its argument must not be NULL. */
-void
-pmr_condition_set(PmrCondition *condition, ScanKey key)
+/*
+ * The key is a condition or an ordering, whose argument is not NULL.  Returns true if it
+ * asks only for candidates.
+ */
+bool
+pmr_read_scan_key(PmrQuery *query, ScanKey key)
 {
-	PmrQuery *query = &condition->query;
-
-	condition->started = condition->finished = condition->candidates = false;
 	switch (key->sk_strategy)
 	{
 		case PMR_STRATEGY_INTERSECTS:
@@ -53,8 +54,7 @@ pmr_condition_set(PmrCondition *condition, ScanKey key)
 		case PMR_STRATEGY_BUFFER:
 		case PMR_STRATEGY_PROBE:
 		case PMR_STRATEGY_PROBE_DISTANCE:
-			set_from_probe(condition, key->sk_argument);
-			break;
+			return read_probe(query, key->sk_argument);
 		case PMR_STRATEGY_BOX_OVERLAPS:
 			pmr_query_set_box(query, PMR_BOX_OVERLAPPING, key->sk_argument);
 			break;
@@ -67,6 +67,14 @@ pmr_condition_set(PmrCondition *condition, ScanKey key)
 		default:
 			elog(ERROR, "unrecognized pmr strategy number: %d", key->sk_strategy);
 	}
+	return false;
+}
+
+void
+pmr_condition_set(PmrCondition *condition, ScanKey key)
+{
+	condition->candidates = pmr_read_scan_key(&condition->query, key);
+	condition->started = condition->finished = false;
 }
 
 static void

@@ -27,6 +27,8 @@ typedef struct PmrCondition
 	int64 untaken; /* rows found that the scan has not asked about */
 } PmrCondition;
 
+extern bool pmr_read_scan_key(PmrQuery *query, ScanKey key);
+
 extern void pmr_condition_init(PmrCondition *condition, PmrReadState *read);
 extern void pmr_condition_set(PmrCondition *condition, ScanKey key);
 extern PmrVerdict pmr_condition_take(PmrCondition *condition, ItemPointerData row);

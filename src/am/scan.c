@@ -33,11 +33,12 @@ typedef struct ScanOpaque
 	bool mvcc;
 	PmrReadState read;
 
-	PmrCondition *conditions; /* one for each key, and one more */
+	PmrCondition *conditions; /* one for each key */
 	PmrCondition *driver;	  /* the condition that needs no sieve, if any */
+	PmrSearch *search;		  /* what an unordered scan's rows come from */
 
 	/* For an ordered scan, where the driver is a bound on the same distance. */
-	PmrCondition *order;
+	PmrQuery order;
 	PmrNearest *nearest;
 	double sure_within;
 	double front;
@@ -92,12 +93,16 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 
 	scan->mvcc = IsMVCCSnapshot(desc->xs_snapshot);
 	pmr_read_begin(&scan->read, desc->indexRelation, desc->xs_snapshot, (Size) work_mem * 1024);
-	scan->conditions = palloc0((desc->numberOfKeys + 1) * sizeof(PmrCondition));
-	for (int i = 0; i <= desc->numberOfKeys; i++)
+	scan->conditions = palloc0(desc->numberOfKeys * sizeof(PmrCondition));
+	for (int i = 0; i < desc->numberOfKeys; i++)
 		pmr_condition_init(&scan->conditions[i], &scan->read);
-	scan->order = &scan->conditions[desc->numberOfKeys];
 	if (desc->numberOfOrderBys > 0)
+	{
+		pmr_query_init(&scan->order);
 		scan->nearest = pmr_nearest_create(&scan->read);
+	}
+	else if (desc->numberOfKeys == 0)
+		scan->search = pmr_search_create(&scan->read);
 	if (desc->xs_want_itup)
 	{
 		Datum nothing = 0;
@@ -127,8 +132,8 @@ start_ordered(IndexScanDesc desc, ScanOpaque *scan)
 
 	if (!(desc->orderByData[0].sk_flags & SK_ISNULL))
 	{
-		pmr_condition_set(scan->order, &desc->orderByData[0]);
-		order = &scan->order->query;
+		pmr_read_scan_key(&scan->order, &desc->orderByData[0]);
+		order = &scan->order;
 	}
 	for (int i = 0; order != NULL && i < desc->numberOfKeys; i++)
 	{
@@ -174,7 +179,7 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 	if (desc->numberOfOrderBys > 0)
 		start_ordered(desc, scan);
 	else if (desc->numberOfKeys == 0)
-		pmr_search_start_list(scan->order->search, 0, PMR_ROWS_NOT_NULL | PMR_ROWS_NULL,
+		pmr_search_start_list(scan->search, 0, PMR_ROWS_NOT_NULL | PMR_ROWS_NULL,
 							  PMR_ROWS_NOT_NULL);
 	else
 	{
@@ -185,7 +190,8 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 			if (scan->driver->query.predicate != PMR_WITHIN_DISTANCE)
 				scan->driver = &scan->conditions[i];
 		}
-		pmr_search_start(scan->driver->search, &scan->driver->query);
+		scan->search = scan->driver->search;
+		pmr_search_start(scan->search, &scan->driver->query);
 	}
 }
 
@@ -213,7 +219,7 @@ next_unordered(IndexScanDesc desc, ScanOpaque *scan, ItemPointer row)
 	PmrCondition *driver = scan->driver;
 	PmrMatch match;
 
-	while (!scan->exhausted && pmr_search_next((driver ? driver : scan->order)->search, &match))
+	while (!scan->exhausted && pmr_search_next(scan->search, &match))
 	{
 		PmrVerdict verdict =
 			sieve(desc, scan, match.row, match.sure || driver == NULL || driver->candidates);
