@@ -16,6 +16,7 @@ test-isolation:
 
 test-tap:
 	scripts/with-server --no-server --module test/modules/pmr_fault \
+		--module test/modules/pmr_bystander \
 		prove -I test/tap --jobs 2 --timer $(PROVE_FLAGS) $(sort $(TAP_FILES))
 
 # SUITE names the targets to run there.

@@ -58,6 +58,16 @@ for my $client (sort keys %clients)
 my $near = "SELECT id FROM under_pmr WHERE ST_DWithin(geom, ST_Point($x, $y, 3857), 200)";
 like($node->safe_psql('postgres', "EXPLAIN $near"), qr/pmr_index/, 'the first query of a connection uses the index');
 
+# A library that had the planner's hooks first is still called, where pmr adds its own paths too.
+my (undef, $plans, $notices) = $node->psql(
+	'postgres', qq{
+	LOAD 'pmr_bystander';
+	EXPLAIN SELECT id FROM under_pmr near ORDER BY geom <-> ST_Point($x, $y, 3857) LIMIT 1;
+	EXPLAIN SELECT count(*) FROM under_pmr a JOIN under_pmr b ON ST_DWithin(a.geom, b.geom, 10);
+}, on_error_die => 1);
+like($plans, qr/PmrNearest.*PmrTreeJoin/s, 'pmr plans beside another extension');
+like($notices, qr/saw relation near.*saw a join/s, 'whose hooks are still called');
+
 my $count   = "SELECT count(*) FROM ($near) near;";
 my $objects = join ' + ', map { "(SELECT count(*) FROM pg_$_->[0] WHERE $_->[1] ~ '^(_?pmr|<[&~]>)')" }
   [qw(proc proname)], [qw(type typname)], [qw(operator oprname)], [qw(am amname)], [qw(opfamily opfname)];
