@@ -2,20 +2,18 @@ CREATE TABLE upkeep_work AS
 SELECT map FROM unnest('{brooklyn_edges, dc_roads, world_coast, town_streets}'::text[]) AS map WHERE have(map);
 SELECT twins(ARRAY(TABLE upkeep_work), 'gist', 'pmr', 'cut8') \gexec
 
--- Leaves the last table that it filled as grown_METHOD.MAP.
+-- Leaves the table that it filled as grown_METHOD.MAP.
 CREATE FUNCTION insert_ms(map text, method text) RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
     grown text := format('%I.%I', 'grown_' || method, map);
-    best float8;
+    ms float8;
 BEGIN
     EXECUTE format('CREATE SCHEMA IF NOT EXISTS %I', 'grown_' || method);
-    FOR run IN 1 .. 5 LOOP
-        EXECUTE format('DROP TABLE IF EXISTS %1$s; CREATE TABLE %1$s (id int, geom geometry);
-                        CREATE INDEX %3$s_index ON %1$s USING %2$s (geom)', grown, method, map);
-        best := least(best, ms_of(format('INSERT INTO %s SELECT id, geom FROM public.%I', grown, map)));
-    END LOOP;
+    EXECUTE format('DROP TABLE IF EXISTS %1$s; CREATE TABLE %1$s (id int, geom geometry);
+                    CREATE INDEX %3$s_index ON %1$s USING %2$s (geom)', grown, method, map);
+    ms := ms_of(format('INSERT INTO %s SELECT id, geom FROM public.%I', grown, map));
     EXECUTE 'ANALYZE ' || grown;
-    RETURN best;
+    RETURN ms;
 END $$;
 
 CREATE FUNCTION build_ms(schema text, map text) RETURNS float8 LANGUAGE sql
@@ -25,7 +23,9 @@ RETURN (SELECT min(ms_of(format('REINDEX TABLE %I.%I', schema, map))) FROM gener
 \echo Writing, milliseconds
 SELECT map, shown(build_ms('gist', map)) AS "build GiST", shown(build_ms('pmr', map)) AS "build pmr",
        shown(gist) AS "INSERT GiST", shown(pmr) AS "INSERT pmr", shown(pmr / gist) AS "times GiST's"
-FROM upkeep_work, insert_ms(map, 'gist') AS gist, insert_ms(map, 'pmr') AS pmr;
+FROM upkeep_work,
+     -- The two take turns, so that a slow spell of the machine falls on both.
+     LATERAL (SELECT min(insert_ms(map, 'gist')) AS gist, min(insert_ms(map, 'pmr')) AS pmr FROM generate_series(1, 5)) AS best;
 VACUUM FREEZE;
 
 \echo
