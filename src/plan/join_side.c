@@ -25,10 +25,6 @@ typedef struct RowEntry
 #define SH_ELEMENT_TYPE RowEntry
 #include "tree/rowhash.h"
 
-/* Forgetting keeps so much, which the allocator would give back to the kernel and fault in again.
- */
-#define RETAINED_MEMORY Min(PMR_JOIN_ROW_MEMORY / 3, 4 * 1024 * 1024UL)
-
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
 
@@ -61,8 +57,8 @@ pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int nout
 		side->attributes[side->ncolumns++] = column->varattno;
 		side->noutput += foreach_current_index(cell) < noutput;
 	}
-	side->memory = GenerationContextCreate(CurrentMemoryContext, "pmr join rows",
-										   MAXALIGN(RETAINED_MEMORY), 8192, MAX_ALLOCATION_BLOCK);
+	side->memory =
+		AllocSetContextCreate(CurrentMemoryContext, "pmr join rows", 0, 8192, MAX_ALLOCATION_BLOCK);
 	pmr_side_forget(side);
 }
 
