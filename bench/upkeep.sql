@@ -25,7 +25,8 @@ SELECT map, shown(build_ms('gist', map)) AS "build GiST", shown(build_ms('pmr', 
        shown(gist) AS "INSERT GiST", shown(pmr) AS "INSERT pmr", shown(pmr / gist) AS "times GiST's"
 FROM upkeep_work,
      -- The two take turns, so that a slow spell of the machine falls on both.
-     LATERAL (SELECT min(insert_ms(map, 'gist')) AS gist, min(insert_ms(map, 'pmr')) AS pmr FROM generate_series(1, 5)) AS best;
+     LATERAL (SELECT min(gist) AS gist, min(pmr) AS pmr
+              FROM (SELECT insert_ms(map, 'gist') AS gist, insert_ms(map, 'pmr') AS pmr FROM generate_series(1, 5)) AS run) AS best;
 VACUUM FREEZE;
 
 \echo
