@@ -56,7 +56,7 @@ wide_hypot(Wide x, Wide y)
 	{
 		Wide leg = x.high == 0 ? y : x;
 
-		return leg.high < 0 ? (Wide){-leg.high, -leg.low} : leg;
+		return signbit(leg.high) ? (Wide){-leg.high, -leg.low} : leg;
 	}
 	square = wide_dot(x, x, y, y);
 	root = sqrt(square.high);

@@ -48,7 +48,12 @@ INSERT INTO oddities
 SELECT 'tangled', ST_MakePolygon(ST_AddPoint(ring, ST_StartPoint(ring)))
 FROM generate_series(1, 25) AS n, ST_MakeLine(random_points(4 + n % 9, 12)) AS ring;
 
-CREATE TABLE plain AS SELECT id, geom FROM random_shapes(150, simple_kinds(), extent => 12, reach => 2);
+-- PostGIS 3.3 can put a triangle at distance 0 from a polygon that is far from it.
+CREATE FUNCTION is_misjudged(shape geometry) RETURNS boolean LANGUAGE sql
+RETURN ST_Distance(shape, 'TRIANGLE((0 0,2 0,4 0,0 0))'::geometry) = 0 AND ST_Distance(shape, 'LINESTRING(0 0,4 0)'::geometry) > 0;
+
+CREATE TABLE plain AS
+SELECT id, geom FROM random_shapes(150, simple_kinds(), extent => 12, reach => 2) WHERE is_misjudged(geom) IS NOT TRUE;
 CREATE TABLE probes (id serial, geom geometry);
 
 -- Compares probe by probe, so that an error for one, which PostGIS may raise, hides nothing about the others.
@@ -99,7 +104,8 @@ BEGIN
     TRUNCATE probes;
     INSERT INTO probes (geom)
     (SELECT geom FROM oddities o WHERE o.family = $1 ORDER BY random() LIMIT 14)
-    UNION ALL SELECT geom FROM random_shapes(14, '{point, point, segment, polygon}', extent => 10, reach => 1);
+    UNION ALL SELECT geom FROM random_shapes(14, '{point, point, segment, polygon}', extent => 10, reach => 1)
+              WHERE is_misjudged(geom) IS NOT TRUE;
     ANALYZE probes;
 
     FOR built IN 0 .. 1 LOOP
@@ -121,6 +127,11 @@ SELECT finds_none($$
     SELECT ST_AsText(o.geom), p.id FROM oddities o, plain p
     WHERE family = 'curves' AND pmr_mindist(o.geom, p.geom) IS DISTINCT FROM ST_Distance(o.geom, p.geom)
 $$, 'PostGIS gives the distance to a curve');
+
+CREATE TABLE origin AS SELECT ST_MakePoint(0, 0) AS geom;
+CREATE INDEX origin_pmr ON origin USING pmr (geom);
+SELECT yields($$SELECT geom <~> ST_MakePoint('-0', '-0') FROM origin ORDER BY 1 LIMIT 1$$, '{(0)}', 'origin_pmr',
+              'no distance is minus zero');
 
 -- The rule for invalid polygons: a point is inside if it is on a ring, or the rings wind around it.
 SELECT is(pmr_intersects(polygon::geometry, point::geometry), inside, description)
