@@ -139,3 +139,7 @@ END $$;
 CREATE FUNCTION postgis_can_measure(a geometry, b geometry) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ST_Dimension(a) < 2 OR ST_Dimension(b) < 2
     OR (ST_GeometryType(a) IN ('ST_Triangle', 'ST_Tin')) = (ST_GeometryType(b) IN ('ST_Triangle', 'ST_Tin'));
+
+-- What PostGIS's predicates say of a line of no length depends on which rows they have just seen.
+CREATE FUNCTION has_collapsed_line(shape geometry) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN EXISTS (SELECT FROM ST_Dump(shape) WHERE ST_GeometryType(geom) = 'ST_LineString' AND ST_Length(geom) = 0);

@@ -27,7 +27,7 @@ FROM unnest(ARRAY['a.geom <&> b.geom', 'a.geom <&> pmr_buffer(b.geom, 0)', 'pmr_
                   'ST_DWithin(a.geom, b.geom, (SELECT max(d) FROM a))',
                   'ST_Intersects(a.geom, b.geom) AND a.kind <> ''nested'' AND ST_IsValid(a.geom, 0) AND ST_IsValid(b.geom, 0)',
                   'ST_Equals(a.geom, b.geom) AND a.kind NOT IN (''nested'', ''curve'')',
-                  'ST_Covers(a.geom, b.geom) AND a.kind NOT IN (''nested'', ''curve'')',
+                  'ST_Covers(a.geom, b.geom) AND a.kind NOT IN (''nested'', ''curve'') AND NOT has_collapsed_line(b.geom)',
                   'pmr_dwithin(a.geom, b.geom, 4) AND a.kind <> b.kind AND a.d > 1 AND b.id % 3 = 0']) AS condition;
 
 SELECT joins_agree(query, description, methods::text[])

@@ -90,7 +90,8 @@ INSERT INTO searches
 SELECT condition, probing('things', condition), method, condition LIKE 'ST%'
 FROM (VALUES ('r.geom <&> p.geom', 'index'), ('r.geom <&> pmr_buffer(p.geom, 2)', 'bitmap'), ('r.geom && p.geom', 'index'),
              ('r.geom @ p.geom', 'bitmap'), ('r.geom ~ p.geom', 'index'), ('ST_DWithin(r.geom, p.geom, 2)', 'index'),
-             ('ST_Intersects(r.geom, p.geom)', 'index')) AS v (condition, method)
+             ('ST_Intersects(r.geom, p.geom) AND NOT has_collapsed_line(r.geom) AND NOT has_collapsed_line(p.geom)', 'index'))
+     AS v (condition, method)
 UNION ALL VALUES
     ('nearest', ranking('things', 'r.geom <~> p.geom', NULL), 'core', false),
     ('nearest, ties by id', ranking('things', 'r.geom <~> p.geom', 40, tie_breaker => 'id'), 'index', false),
