@@ -1,6 +1,6 @@
 /*
  * exact.c
- *	  Exact predicates and correctly rounded distances, by error-free transformations.
+ *	  Exact predicates and accurate distances, by error-free transformations.
  *
  * The rounding error of a sum or product of two doubles is itself a double
  * (Knuth; Dekker), so a determinant can be carried as an unevaluated sum with
@@ -170,7 +170,8 @@ pmr_collinear_fraction(const PmrPoint *s, PmrPoint p)
 
 /*
  * The distance from p to the segment a-b, computed to about 100 bits and then
- * rounded.  It is 0 only if p is on the segment.
+ * rounded.  That gives the nearest double, unless the distance is all but halfway
+ * between two.  It is 0 only if p is on the segment.
  */
 double
 pmr_exact_distance(PmrPoint p, PmrPoint a, PmrPoint b)

@@ -2,10 +2,10 @@
  * mindist.h
  *	  MinDist: how far apart two shapes are, and whether they are within a distance.
  *
- * The distance is the true one, rounded once to the nearest double, and two
- * shapes are within d when that number is at most d.  It therefore does not
- * depend on which segments are compared, or in what order, and an index scan
- * agrees with a plain one to the last bit.
+ * The distance is the least that pmr_exact_distance() gives for any vertex and
+ * segment, and two shapes are within d when that number is at most d.  It
+ * therefore does not depend on which segments are compared, or in what order,
+ * and an index scan agrees with a plain one to the last bit.
  *
  * Only the facing parts are compared: both trees of boxes are descended
  * together, nearest first, and a pair of boxes is dropped when it lies beyond

@@ -53,8 +53,11 @@ BEGIN
         GROUP BY p.x, p.y, e.face HAVING count(*) % 2 = 1);
 END $$;
 
--- The true distance between two valid shapes, rounded to the nearest float.
+-- The true distance between two valid shapes, rounded to the nearest float. It is NULL where
+-- 100 bits do not tell which float that is.
 CREATE FUNCTION exact_distance(a exact_edge[], b exact_edge[]) RETURNS float8 LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+DECLARE
+    distance numeric;
 BEGIN
     IF exact_starts_inside(a, b) OR exact_starts_inside(b, a) OR EXISTS (
         SELECT FROM unnest(a) AS e, unnest(b) AS f
@@ -63,10 +66,11 @@ BEGIN
     THEN
         RETURN 0;
     END IF;
-    RETURN (SELECT sqrt(round(min(least(exact_square_distance(e, f.x, f.y), exact_square_distance(e, f.x + f.dx, f.y + f.dy),
-                                        exact_square_distance(f, e.x, e.y), exact_square_distance(f, e.x + e.dx, e.y + e.dy))),
-                              400))
-            FROM unnest(a) AS e, unnest(b) AS f);
+    SELECT sqrt(round(min(least(exact_square_distance(e, f.x, f.y), exact_square_distance(e, f.x + f.dx, f.y + f.dy),
+                                exact_square_distance(f, e.x, e.y), exact_square_distance(f, e.x + e.dx, e.y + e.dy))),
+                      400))
+    INTO distance FROM unnest(a) AS e, unnest(b) AS f;
+    RETURN CASE WHEN (distance * (1 - 1e-30))::float8 = (distance * (1 + 1e-30))::float8 THEN distance END;
 END $$;
 
 -- The float that lies the given number of floats further from zero.

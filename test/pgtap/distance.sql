@@ -23,6 +23,7 @@ FROM (SELECT n, in_frame(ST_Translate(random_polygon(3, 9), 0.01, 0.03), frame) 
      unnest(ARRAY[side, triangle]) AS a,
      unnest(ARRAY[hair, ST_MakeLine(hair, ST_EndPoint(side)), ST_MakeLine(hair, ST_Centroid(triangle))]) AS b;
 
+DELETE FROM pairs WHERE truth IS NULL;
 INSERT INTO pairs SELECT frame, b, a, truth FROM pairs;
 
 SELECT ok(count(*) FILTER (WHERE truth = 0) > 100 AND count(*) FILTER (WHERE truth > 0) > 100,
