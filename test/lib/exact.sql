@@ -54,10 +54,12 @@ BEGIN
 END $$;
 
 -- The true distance between two valid shapes, rounded to the nearest float. It is NULL where
--- 100 bits do not tell which float that is.
+-- that is within 100 bits of halfway between two floats, without being exactly halfway.
 CREATE FUNCTION exact_distance(a exact_edge[], b exact_edge[]) RETURNS float8 LANGUAGE plpgsql IMMUTABLE STRICT AS $$
 DECLARE
     distance numeric;
+    below float8;
+    above float8;
 BEGIN
     IF exact_starts_inside(a, b) OR exact_starts_inside(b, a) OR EXISTS (
         SELECT FROM unnest(a) AS e, unnest(b) AS f
@@ -70,7 +72,9 @@ BEGIN
                                 exact_square_distance(f, e.x, e.y), exact_square_distance(f, e.x + e.dx, e.y + e.dy))),
                       400))
     INTO distance FROM unnest(a) AS e, unnest(b) AS f;
-    RETURN CASE WHEN (distance * (1 - 1e-30))::float8 = (distance * (1 + 1e-30))::float8 THEN distance END;
+    below := distance * (1 - 1e-30);
+    above := distance * (1 + 1e-30);
+    RETURN CASE WHEN below = above OR 2 * distance = exact(below) + exact(above) THEN distance END;
 END $$;
 
 -- The float that lies the given number of floats further from zero.
