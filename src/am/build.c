@@ -14,7 +14,7 @@
 #include "am/am.h"
 #include "am/spool.h"
 #include "compat.h"
-#include "tree/page.h"
+#include "storage/page.h"
 
 /* The loader's share of maintenance_work_mem, on top of the sort's.  It rarely needs as much. */
 #define LOADER_MEMORY_SHARE 4

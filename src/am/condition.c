@@ -6,7 +6,7 @@
 
 #include "am/am.h"
 #include "am/condition.h"
-#include "geom/probe.h"
+#include "postgis/probe.h"
 
 /* How many rows a sieve looks ahead at first, and then for each row that it is asked about. */
 #define FIRST_STRIDE 128

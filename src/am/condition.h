@@ -6,8 +6,8 @@
 #define PMR_CONDITION_H
 
 #include "access/skey.h"
-#include "tree/rowset.h"
-#include "tree/search.h"
+#include "search/rowset.h"
+#include "search/search.h"
 
 /*
  * A scan is driven by one search.  Each further condition runs a search of its

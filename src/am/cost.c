@@ -17,7 +17,7 @@
 #include "utils/spccache.h"
 
 #include "am/am.h"
-#include "tree/format.h"
+#include "quadtree/format.h"
 
 #define BOX_ENTRY_SPACE (sizeof(PmrLeaf) + 4 * sizeof(float4) + sizeof(ItemIdData))
 

@@ -7,8 +7,8 @@
 #include "storage/bufmgr.h"
 
 #include "am/am.h"
-#include "tree/insert.h"
-#include "tree/vacuum.h"
+#include "write/insert.h"
+#include "write/vacuum.h"
 
 /* Kept for the length of a statement. */
 typedef struct Inserter

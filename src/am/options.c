@@ -8,7 +8,7 @@
 #include "utils/rel.h"
 
 #include "am/am.h"
-#include "tree/format.h"
+#include "quadtree/format.h"
 
 static relopt_kind option_kind;
 

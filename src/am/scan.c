@@ -19,7 +19,7 @@
 
 #include "am/am.h"
 #include "am/condition.h"
-#include "tree/nearest.h"
+#include "search/nearest.h"
 
 /* An ordered scan stops wading toward a sieve's last rows after passing this many for each. */
 #define WADING_PER_ROW 8

@@ -15,7 +15,7 @@
 
 #include "am/spool.h"
 #include "compat.h"
-#include "tree/grid.h"
+#include "quadtree/grid.h"
 
 /*
  * A larger row is cut into a unit for each run and each polygon, so that the

@@ -8,7 +8,7 @@
 #include "access/parallel.h"
 #include "access/tableam.h"
 #include "nodes/execnodes.h"
-#include "tree/load.h"
+#include "write/load.h"
 #include "utils/tuplesort.h"
 
 typedef struct PmrSpoolCounts

@@ -18,8 +18,8 @@
 #include "utils/syscache.h"
 
 #include "am/am.h"
-#include "geom/extension.h"
-#include "geom/postgis.h"
+#include "postgis/extension.h"
+#include "postgis/postgis.h"
 
 static bool
 complain(Form_pg_opclass opclass, const char *problem, const char *culprit)

@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "geom/probe.h"
+#include "postgis/probe.h"
 
 static Datum
 checked(PmrProbe *buffer)

@@ -6,8 +6,8 @@
 
 #include "fmgr.h"
 
-#include "geom/pair.h"
-#include "geom/probe.h"
+#include "postgis/pair.h"
+#include "postgis/probe.h"
 
 static PmrPair *
 pair_of(FunctionCallInfo fcinfo)

@@ -13,9 +13,9 @@
 #include "funcapi.h"
 
 #include "api/lines.h"
-#include "geom/linework.h"
+#include "linework/linework.h"
 #include "geom/mindist.h"
-#include "geom/postgis.h"
+#include "postgis/postgis.h"
 
 /* In these, each %1$s is PostGIS's schema.  $1 is the linework, $2 the point, $3 a tolerance. */
 #define FACES \

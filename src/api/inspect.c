@@ -17,9 +17,9 @@
 #include "am/am.h"
 #include "compat.h"
 #include "geom/counters.h"
-#include "tree/check.h"
-#include "tree/stats.h"
-#include "tree/walk.h"
+#include "check/check.h"
+#include "check/stats.h"
+#include "storage/walk.h"
 
 typedef struct Opened
 {

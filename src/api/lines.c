@@ -13,10 +13,10 @@
 #include "utils/rel.h"
 
 #include "api/lines.h"
-#include "geom/extension.h"
-#include "geom/linework.h"
+#include "postgis/extension.h"
+#include "linework/linework.h"
 #include "geom/mindist.h"
-#include "geom/postgis.h"
+#include "postgis/postgis.h"
 
 #define ROWS_PER_FETCH 100
 

@@ -9,8 +9,8 @@
 #define PMR_LINES_H
 
 #include "executor/spi.h"
-#include "geom/face.h"
-#include "geom/weld.h"
+#include "linework/face.h"
+#include "linework/weld.h"
 
 typedef struct PmrLines
 {

@@ -10,7 +10,7 @@
 #include "am/am.h"
 #include "geom/kernel.h"
 #include "plan/planner.h"
-#include "tree/fault.h"
+#include "storage/fault.h"
 
 PG_MODULE_MAGIC;
 

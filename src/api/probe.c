@@ -9,7 +9,7 @@
 
 #include "utils/float.h"
 
-#include "geom/probe.h"
+#include "postgis/probe.h"
 
 /* PostGIS keeps what it has prepared with the call site, so each function has its own. */
 typedef struct CallSites

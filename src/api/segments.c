@@ -12,10 +12,10 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
-#include "geom/clip.h"
+#include "linework/clip.h"
 #include "geom/mindist.h"
-#include "geom/operand.h"
-#include "geom/snap.h"
+#include "postgis/operand.h"
+#include "linework/snap.h"
 
 /* The fields of pmr_segment. */
 enum

@@ -16,9 +16,9 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "tree/check.h"
-#include "tree/ledger.h"
-#include "tree/walk.h"
+#include "check/check.h"
+#include "check/row_checksum.h"
+#include "storage/walk.h"
 
 typedef struct Account
 {
@@ -32,7 +32,7 @@ typedef struct Account
 
 #define SH_PREFIX accounts
 #define SH_ELEMENT_TYPE Account
-#include "tree/rowhash.h"
+#include "storage/rowhash.h"
 
 typedef struct Checker
 {

@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 
-#include "tree/check.h"
-#include "tree/page.h"
+#include "check/check.h"
+#include "storage/page.h"
 
 static void
 check_leaf_page(Relation index, Buffer buffer, PmrEntries *scratch, int *states)

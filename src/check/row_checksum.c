@@ -1,13 +1,13 @@
 /*
- * ledger.c
+ * row_checksum.c
  *	  Each entry's share of its row's sums.
  */
 #include "postgres.h"
 
 #include "common/hashfn.h"
 
-#include "tree/divide.h"
-#include "tree/ledger.h"
+#include "quadtree/divide.h"
+#include "check/row_checksum.h"
 
 static uint64
 hash_points(const PmrPoint *points, int count, uint64 seed)

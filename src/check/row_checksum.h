@@ -1,5 +1,5 @@
 /*
- * ledger.h
+ * row_checksum.h
  *	  Sums over a row's entries that come out right only if none is wrong or missing.
  *
  * Both are sums of 64-bit hashes, and neither depends on how the plane is divided.
@@ -16,8 +16,8 @@
 #ifndef PMR_LEDGER_H
 #define PMR_LEDGER_H
 
-#include "tree/entries.h"
-#include "tree/grid.h"
+#include "quadtree/entries.h"
+#include "quadtree/grid.h"
 
 typedef struct PmrLedger
 {

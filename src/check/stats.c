@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
-#include "tree/stats.h"
-#include "tree/walk.h"
+#include "check/stats.h"
+#include "storage/walk.h"
 
 typedef struct StatsVisitor
 {

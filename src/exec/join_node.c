@@ -13,9 +13,9 @@
 
 #include "geom/area.h"
 #include "geom/filter.h"
-#include "geom/probe.h"
-#include "plan/join_side.h"
-#include "plan/planner.h"
+#include "postgis/probe.h"
+#include "exec/join_side.h"
+#include "exec/nodes.h"
 
 typedef struct TreeJoinState
 {

@@ -12,7 +12,7 @@
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
-#include "plan/join_side.h"
+#include "exec/join_side.h"
 
 typedef struct RowEntry
 {
@@ -23,7 +23,7 @@ typedef struct RowEntry
 
 #define SH_PREFIX pmr_join_rows
 #define SH_ELEMENT_TYPE RowEntry
-#include "tree/rowhash.h"
+#include "storage/rowhash.h"
 
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)

@@ -12,7 +12,7 @@
 #include "access/relscan.h"
 #include "miscadmin.h"
 #include "nodes/execnodes.h"
-#include "tree/join.h"
+#include "search/join.h"
 
 /* How work_mem is shared: so much for each index, and the rest for the rows of both sides. */
 #define PMR_JOIN_INDEX_MEMORY ((Size) work_mem * 1024 / 8)

@@ -21,8 +21,8 @@
 #include "nodes/nodeFuncs.h"
 
 #include "compat.h"
-#include "plan/planner.h"
-#include "tree/queue.h"
+#include "exec/nodes.h"
+#include "search/queue.h"
 
 /* Distances sort in this order, and numbers among themselves. */
 enum

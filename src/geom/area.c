@@ -8,7 +8,7 @@
 
 #include "geom/area.h"
 #include "geom/locate.h"
-#include "geom/piece.h"
+#include "geom/shape_node.h"
 
 /* The approximate squared distance from a run to a solid box. */
 static double

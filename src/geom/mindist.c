@@ -9,7 +9,7 @@
 #include "geom/counters.h"
 #include "geom/locate.h"
 #include "geom/mindist.h"
-#include "geom/piece.h"
+#include "geom/shape_node.h"
 
 #define MAX_FINALISTS 8
 

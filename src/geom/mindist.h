@@ -16,7 +16,7 @@
 #ifndef PMR_MINDIST_H
 #define PMR_MINDIST_H
 
-#include "geom/reach.h"
+#include "geom/radius.h"
 #include "geom/shape.h"
 
 /* A box, perhaps an empty one, that is inside the shape in anyone's arithmetic. */

@@ -1,10 +1,10 @@
 /*
- * reach.c
+ * radius.c
  *	  Refusing distances that make no sense.
  */
 #include "postgres.h"
 
-#include "geom/reach.h"
+#include "geom/radius.h"
 
 void
 pmr_check_distance(double distance)

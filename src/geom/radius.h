@@ -1,5 +1,5 @@
 /*
- * reach.h
+ * radius.h
  *	  Comparing rounded distances with a bound: what is sure, and who decides the rest.
  */
 #ifndef PMR_REACH_H

@@ -15,7 +15,7 @@
 #ifndef PMR_SHAPE_H
 #define PMR_SHAPE_H
 
-#include "geom/serialized.h"
+#include "postgis/serialized.h"
 
 #define PMR_SECTION_SEGMENTS 8
 #define PMR_SHAPE_FANOUT 4

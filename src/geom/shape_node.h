@@ -1,5 +1,5 @@
 /*
- * piece.h
+ * shape_node.h
  *	  One box of a shape's tree, and the tests on two runs that descents of it end in.
  */
 #ifndef PMR_PIECE_H

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "geom/clip.h"
+#include "linework/clip.h"
 #include "geom/exact.h"
 #include "geom/locate.h"
 

@@ -17,7 +17,7 @@
 #include "utils/hsearch.h"
 
 #include "geom/exact.h"
-#include "geom/face.h"
+#include "linework/face.h"
 
 /* Meetings whose fractions differ by no more than their rounding are at one place. */
 #define SAME_PLACE (1 + 0x1p-49)

@@ -7,7 +7,7 @@
 #include "fmgr.h"
 
 #include "geom/exact.h"
-#include "geom/linework.h"
+#include "linework/linework.h"
 
 static void
 refuse_curve(void)

@@ -7,13 +7,13 @@
 #include "miscadmin.h"
 
 #include "geom/area.h"
-#include "geom/clip.h"
+#include "linework/clip.h"
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/kernel.h"
 #include "geom/locate.h"
 #include "geom/mindist.h"
-#include "geom/snap.h"
+#include "linework/snap.h"
 
 typedef struct Ranking
 {

@@ -5,7 +5,7 @@
 #ifndef PMR_SNAP_H
 #define PMR_SNAP_H
 
-#include "geom/linework.h"
+#include "linework/linework.h"
 
 typedef struct PmrSnap
 {

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "geom/exact.h"
-#include "geom/weld.h"
+#include "linework/weld.h"
 
 #define RELATIVE_TOLERANCE 0x1p-40
 

@@ -6,8 +6,8 @@
 
 #include "catalog/pg_type.h"
 
-#include "geom/extension.h"
-#include "geom/postgis.h"
+#include "postgis/extension.h"
+#include "postgis/postgis.h"
 #include "plan/catalog.h"
 
 static Oid

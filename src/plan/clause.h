@@ -6,7 +6,7 @@
 #define PMR_CLAUSE_H
 
 #include "am/am.h"
-#include "geom/probe.h"
+#include "postgis/probe.h"
 
 /* Two geometries, and what is asked about them. */
 typedef struct PmrClause

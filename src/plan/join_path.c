@@ -19,7 +19,7 @@
 
 #include "plan/clause.h"
 #include "plan/planner.h"
-#include "tree/join.h"
+#include "search/join.h"
 
 #define VARS_ONLY (PVC_INCLUDE_PLACEHOLDERS | PVC_RECURSE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS)
 

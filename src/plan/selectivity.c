@@ -17,7 +17,7 @@
 #include "utils/syscache.h"
 
 #include "geom/exact.h"
-#include "geom/probe.h"
+#include "postgis/probe.h"
 #include "plan/catalog.h"
 #include "plan/planner.h"
 

@@ -17,7 +17,7 @@
 #include "utils/inval.h"
 #include "utils/syscache.h"
 
-#include "geom/extension.h"
+#include "postgis/extension.h"
 
 static uint64 current_version = 1;
 

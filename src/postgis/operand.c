@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "compat.h"
-#include "geom/operand.h"
+#include "postgis/operand.h"
 
 void
 pmr_operand_init(PmrOperand *operand)

@@ -7,7 +7,7 @@
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/filter.h"
-#include "geom/pair.h"
+#include "postgis/pair.h"
 
 /* One argument of one call, read no further than has been necessary. */
 typedef struct Argument

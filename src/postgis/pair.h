@@ -8,8 +8,8 @@
 #ifndef PMR_PAIR_H
 #define PMR_PAIR_H
 
-#include "geom/operand.h"
-#include "geom/postgis.h"
+#include "postgis/operand.h"
+#include "postgis/postgis.h"
 
 typedef struct PmrPair
 {

@@ -6,8 +6,8 @@
 
 #include "catalog/pg_type.h"
 
-#include "geom/extension.h"
-#include "geom/postgis.h"
+#include "postgis/extension.h"
+#include "postgis/postgis.h"
 
 static const char *const function_names[PMR_FUNCTION_COUNT] = {
 	[PMR_ST_DISTANCE] = "st_distance",	  [PMR_ST_DISTANCE_OPERATOR] = "geometry_distance_centroid",

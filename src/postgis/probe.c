@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "geom/probe.h"
+#include "postgis/probe.h"
 
 PmrProbe *
 pmr_make_probe(Datum geometry, double distance, int ask)

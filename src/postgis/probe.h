@@ -11,7 +11,7 @@
 #define PMR_PROBE_H
 
 #include "geom/mindist.h"
-#include "geom/postgis.h"
+#include "postgis/postgis.h"
 
 /* What a pmr_probe asks of a row.  The numbers appear in its text form. */
 typedef enum PmrQuestion

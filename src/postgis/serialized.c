@@ -9,7 +9,7 @@
 
 #include "compat.h"
 #include "geom/exact.h"
-#include "geom/serialized.h"
+#include "postgis/serialized.h"
 
 #define FLAG_Z 0x01
 #define FLAG_M 0x02

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "tree/divide.h"
+#include "quadtree/divide.h"
 
 /*
  * A split copies a long q-edge into up to three quadrants and brings it no

@@ -8,8 +8,8 @@
 #ifndef PMR_DIVIDE_H
 #define PMR_DIVIDE_H
 
-#include "tree/entries.h"
-#include "tree/grid.h"
+#include "quadtree/entries.h"
+#include "quadtree/grid.h"
 
 /* How much of a block some entries need. */
 typedef struct PmrFootprint

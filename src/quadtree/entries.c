@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "tree/entries.h"
+#include "quadtree/entries.h"
 
 /* Storage comes from the current memory context, once it is needed. */
 void

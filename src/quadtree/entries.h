@@ -10,7 +10,7 @@
 #define PMR_ENTRIES_H
 
 #include "geom/shape.h"
-#include "tree/format.h"
+#include "quadtree/format.h"
 
 typedef struct PmrEntry
 {

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "tree/grid.h"
+#include "quadtree/grid.h"
 
 bool
 pmr_block_is_on_grid(const PmrBlock *block)

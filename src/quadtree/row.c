@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
-#include "tree/grid.h"
-#include "tree/row.h"
+#include "quadtree/grid.h"
+#include "quadtree/row.h"
 
 /* One PmrRow can be read into again and again. */
 void

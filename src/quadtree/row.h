@@ -5,7 +5,7 @@
 #ifndef PMR_ROW_H
 #define PMR_ROW_H
 
-#include "tree/entries.h"
+#include "quadtree/entries.h"
 
 /* Where a row's entries go: a link of its SRID tuple, or this. */
 #define PMR_NULL_ROWS PMR_SRID_NEXT

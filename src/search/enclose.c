@@ -8,8 +8,8 @@
 
 #include "geom/counters.h"
 #include "geom/locate.h"
-#include "tree/divide.h"
-#include "tree/enclose.h"
+#include "quadtree/divide.h"
+#include "search/enclose.h"
 
 void
 pmr_encloser_init(PmrEncloser *encloser, PmrReadState *read)

@@ -5,8 +5,8 @@
 #ifndef PMR_ENCLOSE_H
 #define PMR_ENCLOSE_H
 
-#include "tree/query.h"
-#include "tree/stack.h"
+#include "search/query.h"
+#include "storage/stack.h"
 
 /* Told of each row that holds the point.  "valid" is false if its winding numbers are odd ones. */
 typedef void (*PmrEnclosureFound)(void *arg, ItemPointerData row, int flags, bool valid);

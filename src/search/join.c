@@ -11,9 +11,9 @@
 #include "miscadmin.h"
 
 #include "geom/filter.h"
-#include "geom/probe.h"
-#include "tree/join.h"
-#include "tree/stack.h"
+#include "postgis/probe.h"
+#include "search/join.h"
+#include "storage/stack.h"
 
 /* A frontier is not made finer once it has this many blocks. */
 #define MAX_FRONTIER 32

@@ -11,7 +11,7 @@
 #define PMR_JOIN_H
 
 #include "geom/counters.h"
-#include "tree/query.h"
+#include "search/query.h"
 
 #define PMR_SIDES 2
 

@@ -14,7 +14,7 @@
 #include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/kernel.h"
-#include "tree/measure.h"
+#include "search/measure.h"
 
 void
 pmr_measurer_init(PmrMeasurer *measurer)

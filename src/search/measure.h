@@ -6,8 +6,8 @@
 #ifndef PMR_MEASURE_H
 #define PMR_MEASURE_H
 
-#include "geom/postgis.h"
-#include "tree/query.h"
+#include "postgis/postgis.h"
+#include "search/query.h"
 
 typedef struct PmrMeasuredChain
 {

@@ -18,13 +18,13 @@
 
 #include "geom/area.h"
 #include "geom/counters.h"
-#include "tree/enclose.h"
-#include "tree/measure.h"
-#include "tree/nearest.h"
-#include "tree/pool.h"
-#include "tree/queue.h"
-#include "tree/rowset.h"
-#include "tree/search.h"
+#include "search/enclose.h"
+#include "search/measure.h"
+#include "search/nearest.h"
+#include "search/pool.h"
+#include "search/queue.h"
+#include "search/rowset.h"
+#include "search/search.h"
 
 typedef enum ItemKind
 {

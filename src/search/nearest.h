@@ -5,7 +5,7 @@
 #ifndef PMR_NEAREST_H
 #define PMR_NEAREST_H
 
-#include "tree/query.h"
+#include "search/query.h"
 
 /* Distances never decrease from one neighbour to the next, and NULL ones come last. */
 typedef struct PmrNeighbour

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "tree/query.h"
+#include "search/query.h"
 
 /* One PmrQuery can be set again and again.  It keeps no pointer into a datum. */
 void

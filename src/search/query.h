@@ -6,8 +6,8 @@
 #define PMR_QUERY_H
 
 #include "geom/mindist.h"
-#include "geom/operand.h"
-#include "tree/read.h"
+#include "postgis/operand.h"
+#include "storage/read.h"
 
 typedef enum PmrPredicate
 {

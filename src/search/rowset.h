@@ -16,7 +16,7 @@ typedef struct PmrRowState
 
 #define SH_PREFIX pmr_rows
 #define SH_ELEMENT_TYPE PmrRowState
-#include "tree/rowhash.h"
+#include "storage/rowhash.h"
 
 #define PMR_SMALL_ROWSET 50
 

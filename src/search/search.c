@@ -17,10 +17,10 @@
 #include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/filter.h"
-#include "tree/enclose.h"
-#include "tree/rowset.h"
-#include "tree/search.h"
-#include "tree/stack.h"
+#include "search/enclose.h"
+#include "search/rowset.h"
+#include "search/search.h"
+#include "storage/stack.h"
 
 #define FEW_MATCHES 64
 #define FIRST_BATCH 48

@@ -8,7 +8,7 @@
 #ifndef PMR_SEARCH_H
 #define PMR_SEARCH_H
 
-#include "tree/query.h"
+#include "search/query.h"
 
 typedef struct PmrMatch
 {

@@ -6,7 +6,7 @@
 
 #include "fmgr.h"
 
-#include "tree/fault.h"
+#include "storage/fault.h"
 
 PmrFaultHook *pmr_fault_hook;
 

@@ -8,7 +8,7 @@
 #define PMR_LOCK_H
 
 #include "storage/lmgr.h"
-#include "tree/format.h"
+#include "quadtree/format.h"
 
 /* Shared for the insertion of a row, and exclusive for one merge. */
 static inline void

@@ -8,7 +8,7 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "tree/page.h"
+#include "storage/page.h"
 
 void
 pmr_damaged(Relation index, BlockNumber blkno, const char *what)

@@ -9,8 +9,8 @@
 #define PMR_PAGE_H
 
 #include "storage/bufmgr.h"
-#include "tree/entries.h"
-#include "tree/grid.h"
+#include "quadtree/entries.h"
+#include "quadtree/grid.h"
 
 /* The tuples of a chain, head first. */
 typedef struct PmrChainInfo

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "compat.h"
-#include "tree/page.h"
+#include "storage/page.h"
 
 #define MAX_TAKEN PG_UINT8_MAX
 

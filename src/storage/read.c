@@ -10,7 +10,7 @@
 #include "utils/snapmgr.h"
 
 #include "compat.h"
-#include "tree/read.h"
+#include "storage/read.h"
 
 /* How often a walk along a list asks whether it is longer than the file could hold. */
 #define CIRCLE_CHECK_INTERVAL 1024

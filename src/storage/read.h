@@ -11,8 +11,8 @@
 #ifndef PMR_READ_H
 #define PMR_READ_H
 
-#include "tree/page.h"
-#include "tree/row.h"
+#include "storage/page.h"
+#include "quadtree/row.h"
 #include "utils/snapshot.h"
 
 /* An SRID has 21 bits. */

@@ -16,8 +16,8 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "tree/lock.h"
-#include "tree/space.h"
+#include "storage/lock.h"
+#include "storage/space.h"
 
 #define MAX_MAP_TRIES 4
 

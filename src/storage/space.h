@@ -5,7 +5,7 @@
 #ifndef PMR_SPACE_H
 #define PMR_SPACE_H
 
-#include "tree/page.h"
+#include "storage/page.h"
 
 /* A page that is pinned and exclusively locked. */
 typedef struct PmrTarget

@@ -5,7 +5,7 @@
 #ifndef PMR_STACK_H
 #define PMR_STACK_H
 
-#include "tree/read.h"
+#include "storage/read.h"
 
 typedef struct PmrStackItem
 {

@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 
-#include "tree/stack.h"
-#include "tree/walk.h"
+#include "storage/stack.h"
+#include "storage/walk.h"
 
 static void
 walk_block(PmrVisitor *visitor, PmrSlot start, int depth, bool is_own, PmrEntries *chain)

@@ -5,7 +5,7 @@
 #ifndef PMR_WALK_H
 #define PMR_WALK_H
 
-#include "tree/read.h"
+#include "storage/read.h"
 
 /* Any callback may be NULL.  read->found is the tuple that is being visited. */
 typedef struct PmrVisitor

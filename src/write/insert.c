@@ -7,10 +7,10 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "tree/divide.h"
-#include "tree/fault.h"
-#include "tree/lock.h"
-#include "tree/store.h"
+#include "quadtree/divide.h"
+#include "storage/fault.h"
+#include "storage/lock.h"
+#include "write/insert_leaf.h"
 
 /* Puts a larger divided block above one that skipped levels, unless another writer just did. */
 static void

@@ -5,7 +5,7 @@
 #ifndef PMR_INSERT_H
 #define PMR_INSERT_H
 
-#include "tree/row.h"
+#include "quadtree/row.h"
 
 typedef struct PmrWriter PmrWriter;
 

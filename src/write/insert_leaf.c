@@ -1,5 +1,5 @@
 /*
- * store.c
+ * insert_leaf.c
  *	  Choosing among extending, moving, splitting and sealing a chain.
  *
  * Adding to a chain in place takes only a shared lock on the inner page.  Anything
@@ -9,8 +9,8 @@
 
 #include "miscadmin.h"
 
-#include "tree/divide.h"
-#include "tree/store.h"
+#include "quadtree/divide.h"
+#include "write/insert_leaf.h"
 
 /* Splits the chain, or with no chain, divides the empty block. */
 static bool

@@ -1,11 +1,11 @@
 /*
- * store.h
+ * insert_leaf.h
  *	  The last step of an insertion: putting entries in one undivided block.
  */
 #ifndef PMR_STORE_H
 #define PMR_STORE_H
 
-#include "tree/writer.h"
+#include "write/insert_state.h"
 
 typedef enum PmrProgress
 {

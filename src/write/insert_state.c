@@ -1,13 +1,13 @@
 /*
- * writer.c
+ * insert_state.c
  *	  Following links as a writer, and finding or adding the forest for an SRID.
  */
 #include "postgres.h"
 
 #include "utils/memutils.h"
 
-#include "tree/read.h"
-#include "tree/writer.h"
+#include "storage/read.h"
+#include "write/insert_state.h"
 
 /*
  * The chains that insertion makes are young and will grow, and moving one to

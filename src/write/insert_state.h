@@ -1,5 +1,5 @@
 /*
- * writer.h
+ * insert_state.h
  *	  A writer's position in the tree, shared by the files that make up insertion.
  *
  * A writer locks one inner page at a time, and then perhaps a leaf page under it.
@@ -9,9 +9,9 @@
 #ifndef PMR_WRITER_H
 #define PMR_WRITER_H
 
-#include "tree/change.h"
-#include "tree/insert.h"
-#include "tree/landmark.h"
+#include "write/update.h"
+#include "write/insert.h"
+#include "write/path_cache.h"
 
 struct PmrWriter
 {

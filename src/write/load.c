@@ -16,9 +16,9 @@
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
-#include "tree/divide.h"
-#include "tree/load.h"
-#include "tree/pack.h"
+#include "quadtree/divide.h"
+#include "write/load.h"
+#include "write/load_pages.h"
 
 /* A bucket that cannot split is sealed at this many entries and vertices together. */
 #define SEAL_SIZE 4096

@@ -5,7 +5,7 @@
 #ifndef PMR_LOAD_H
 #define PMR_LOAD_H
 
-#include "tree/insert.h"
+#include "write/insert.h"
 
 /*
  * Some entries of one row, with every group whole.  The fields are as in PmrRow.

@@ -1,5 +1,5 @@
 /*
- * pack.c
+ * load_pages.c
  *	  Filling new pages, and logging each as a whole.
  */
 #include "postgres.h"
@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 
 #include "compat.h"
-#include "tree/pack.h"
+#include "write/load_pages.h"
 
 #define INNER_SPACE (sizeof(PmrInner) + sizeof(ItemIdData))
 

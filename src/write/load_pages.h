@@ -1,5 +1,5 @@
 /*
- * pack.h
+ * load_pages.h
  *	  Laying finished subtrees out on new pages, for the loader.
  *
  * Chains are written as they come.  Inner tuples wait in memory until their
@@ -8,7 +8,7 @@
 #ifndef PMR_PACK_H
 #define PMR_PACK_H
 
-#include "tree/page.h"
+#include "storage/page.h"
 
 /* Either on a page already, or still waiting, or nothing. */
 typedef struct PmrSubtree

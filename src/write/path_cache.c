@@ -1,12 +1,12 @@
 /*
- * landmark.c
+ * path_cache.c
  *	  A partial copy of the tree's shape, in memory.
  */
 #include "postgres.h"
 
 #include "utils/memutils.h"
 
-#include "tree/landmark.h"
+#include "write/path_cache.h"
 
 /* Kept small, because each partition that a statement fills has its own. */
 #define MEMORY (256 * 1024UL)

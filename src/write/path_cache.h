@@ -1,5 +1,5 @@
 /*
- * landmark.h
+ * path_cache.h
  *	  The divided blocks that a writer has passed, so that later rows can skip them.
  *
  * Entries that lie within a divided block reach it by any route, so a landmark is
@@ -10,7 +10,7 @@
 #ifndef PMR_LANDMARK_H
 #define PMR_LANDMARK_H
 
-#include "tree/divide.h"
+#include "quadtree/divide.h"
 
 typedef struct PmrLandmark
 {

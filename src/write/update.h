@@ -1,5 +1,5 @@
 /*
- * change.h
+ * update.h
  *	  The atomic changes that an insertion is made of, each with its WAL record.
  *
  * Each leaves a valid tree.  A place that is passed in is exclusively locked, as
@@ -9,7 +9,7 @@
 #define PMR_CHANGE_H
 
 #include "access/generic_xlog.h"
-#include "tree/space.h"
+#include "storage/space.h"
 
 /* One link of one inner tuple. */
 typedef struct PmrPlace

@@ -1,5 +1,5 @@
 /*
- * change.c
+ * update_chain.c
  *	  Changes to chains, logged so that SP-GiST's replay repeats them byte for byte.
  *
  * Replay takes its locks one page at a time, in an order that keeps a standby's
@@ -15,7 +15,7 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "tree/change.h"
+#include "write/update.h"
 
 /*
  * A split rewrites the entries anyway, so it is the cheap time to relieve a page.  Leaving

@@ -1,12 +1,12 @@
 /*
- * relink.c
+ * update_link.c
  *	  Changes to links that no SP-GiST record describes, logged with generic WAL.
  *
  * None of these moves an entry, so a reader who has the old links loses nothing.
  */
 #include "postgres.h"
 
-#include "tree/change.h"
+#include "write/update.h"
 
 /* The record's copy of a tuple.  It is good until something is added to that page. */
 PmrInner *

@@ -1,10 +1,10 @@
 /*
- * merge.c
+ * vacuum_merge.c
  *	  The PMR merge rule, applied from the bottom of each tree to the top.
  *
  * A merge writes one new chain and points the parent at it, in a single record.
  * The old inner tuple is only marked as retired: it and its chains stay intact
- * for readers who have a link to them, until sweep.c frees them.
+ * for readers who have a link to them, until vacuum_sweep.c frees them.
  *
  * Each step is first planned without locks.  If it looks worthwhile it is
  * planned again behind the gate, where no row is half inserted, and carried out.
@@ -15,12 +15,12 @@
 #include "commands/vacuum.h"
 #include "miscadmin.h"
 
-#include "tree/change.h"
-#include "tree/divide.h"
-#include "tree/fault.h"
-#include "tree/lock.h"
-#include "tree/read.h"
-#include "tree/vacuum.h"
+#include "write/update.h"
+#include "quadtree/divide.h"
+#include "storage/fault.h"
+#include "storage/lock.h"
+#include "storage/read.h"
+#include "write/vacuum.h"
 
 /* Merge no chain that the next few insertions would fill. */
 #define MAX_MERGED_SPACE (PMR_CHAIN_SPACE * 3 / 4)

@@ -1,5 +1,5 @@
 /*
- * sweep.c
+ * vacuum_sweep.c
  *	  VACUUM's passes over the file, in physical order.
  */
 #include "postgres.h"
@@ -14,10 +14,10 @@
 #include "utils/snapmgr.h"
 
 #include "compat.h"
-#include "tree/change.h"
-#include "tree/fault.h"
-#include "tree/lock.h"
-#include "tree/vacuum.h"
+#include "write/update.h"
+#include "storage/fault.h"
+#include "storage/lock.h"
+#include "write/vacuum.h"
 
 /* More transactions than one sweep is likely to see.  If it sees more, it is only slower. */
 #define FUTURE_XIDS (1 << 26)

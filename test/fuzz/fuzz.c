@@ -6,10 +6,10 @@
 #include "postgres.h"
 
 #include "compat.h"
-#include "geom/linework.h"
-#include "geom/probe.h"
-#include "tree/divide.h"
-#include "tree/row.h"
+#include "linework/linework.h"
+#include "postgis/probe.h"
+#include "quadtree/divide.h"
+#include "quadtree/row.h"
 
 #include "server.h"
 

@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "geom/postgis.h"
+#include "postgis/postgis.h"
 
 #include "server.h"
 

@@ -1,5 +1,5 @@
 #!/usr/bin/perl
-# A kill, an error and a full disk at every fault point in src/tree: between the steps of a
+# A kill, an error and a full disk at every fault point in src/write: between the steps of a
 # split, of a merge and of an insertion into many blocks.
 
 use strict;

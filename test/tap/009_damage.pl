@@ -1,6 +1,6 @@
 #!/usr/bin/perl
 # Index files damaged while the server is stopped.  pmr_check must report each, and a query must
-# either get by or raise the same kind of error.  The offsets are those of src/tree/format.h.
+# either get by or raise the same kind of error.  The offsets are those of src/quadtree/format.h.
 
 use strict;
 use warnings;
