@@ -4,7 +4,7 @@
  *
  * The generic estimate would charge for the same share of the whole file that
  * the rows found are of the table.  But a search reads only one of the two
- * trees, and of a long row only the part within reach.  So it is charged as if
+ * trees, and of a long row only the part within the radius.  So it is charged as if
  * the index had one small entry for each row.
  */
 #include "postgres.h"

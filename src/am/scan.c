@@ -139,14 +139,14 @@ start_ordered(IndexScanDesc desc, ScanOpaque *scan)
 	{
 		const PmrQuery *query = &scan->conditions[i].query;
 		const PmrForest *forest = pmr_find_forest(&scan->read, order->srid);
-		PmrReach reach;
+		PmrRadius radius;
 
 		if (forest == NULL || !bounds_order(query, order))
 			continue;
-		reach = pmr_reach(PMR_BY_POSTGIS, query->distance, pmr_query_magnitude(query, forest));
-		limit = sqrt(reach.limit2);
+		radius = pmr_radius(PMR_BY_POSTGIS, query->distance, pmr_query_magnitude(query, forest));
+		limit = sqrt(radius.limit2);
 		scan->sure_within =
-			query->arbiter == order->arbiter && reach.sure2 > 0 ? sqrt(reach.sure2) : -1;
+			query->arbiter == order->arbiter && radius.sure2 > 0 ? sqrt(radius.sure2) : -1;
 		scan->driver = &scan->conditions[i];
 		break;
 	}

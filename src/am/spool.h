@@ -8,8 +8,8 @@
 #include "access/parallel.h"
 #include "access/tableam.h"
 #include "nodes/execnodes.h"
-#include "write/load.h"
 #include "utils/tuplesort.h"
+#include "write/load.h"
 
 typedef struct PmrSpoolCounts
 {

@@ -13,8 +13,8 @@
 #include "funcapi.h"
 
 #include "api/lines.h"
-#include "linework/linework.h"
 #include "geom/mindist.h"
+#include "linework/linework.h"
 #include "postgis/postgis.h"
 
 /* In these, each %1$s is PostGIS's schema.  $1 is the linework, $2 the point, $3 a tolerance. */
@@ -64,7 +64,7 @@ tolerance_for(const PmrPoint *points, int count)
 {
 	PmrBox box = pmr_box_of(points, count);
 
-	return pmr_slack(PMR_BY_POSTGIS, pmr_box_magnitude(&box));
+	return pmr_max_error(PMR_BY_POSTGIS, pmr_box_magnitude(&box));
 }
 
 /* Returns false if the geometry is empty. */
@@ -82,7 +82,7 @@ read_point(Datum geometry, PmrPoint *point, int32 *srid)
 				errmsg("the place to find faces at must be a single point"),
 				errhint("For a point of another geometry, use ST_PointOnSurface."));
 	*point = shape.box.min;
-	*srid = shape.header.srid;
+	*srid = shape.srid;
 	return true;
 }
 

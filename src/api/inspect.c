@@ -15,10 +15,11 @@
 #include "utils/lsyscache.h"
 
 #include "am/am.h"
-#include "compat.h"
-#include "geom/counters.h"
 #include "check/check.h"
 #include "check/stats.h"
+#include "compat.h"
+#include "geom/counters.h"
+#include "postgis/serialized.h"
 #include "storage/walk.h"
 
 typedef struct Opened
@@ -152,7 +153,7 @@ pmr_blocks(PG_FUNCTION_ARGS)
 	for (int i = 0; i < read.nforests; i++)
 	{
 		lister.header.srid = read.forests[i].summary.srid;
-		pmr_walk(&lister.visitor, pmr_tree_slot(&read.forests[i], PMR_SRID_EDGES));
+		pmr_walk(&lister.visitor, pmr_tree_link(&read.forests[i], PMR_SRID_EDGES));
 	}
 	pmr_read_end(&read);
 	close_index(opened, AccessShareLock);

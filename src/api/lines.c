@@ -13,9 +13,9 @@
 #include "utils/rel.h"
 
 #include "api/lines.h"
-#include "postgis/extension.h"
-#include "linework/linework.h"
 #include "geom/mindist.h"
+#include "linework/linework.h"
+#include "postgis/extension.h"
 #include "postgis/postgis.h"
 
 #define ROWS_PER_FETCH 100
@@ -124,7 +124,8 @@ add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double 
 	{
 		const PmrLine *line = &linework.lines[i];
 		PmrBox box = pmr_box_of(line->vertices, line->sequence.count);
-		PmrReach reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&box, &area->box));
+		PmrRadius radius =
+			pmr_radius(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&box, &area->box));
 
 		for (const PmrPoint *v = line->vertices; v < line->vertices + line->sequence.count - 1; v++)
 		{
@@ -132,8 +133,8 @@ add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double 
 
 			CHECK_FOR_INTERRUPTS();
 			box = pmr_box_of(v, 2);
-			if (pmr_box_gap2(&box, &area->box) > reach.limit2 ||
-				pmr_run_within(area, v, 2, &reach) == PMR_NO)
+			if (pmr_box_gap2(&box, &area->box) > radius.limit2 ||
+				pmr_run_within(area, v, 2, &radius) == PMR_NO)
 				continue;
 			ends[0] = pmr_weld(&lines->welder, v[0]);
 			ends[1] = pmr_weld(&lines->welder, v[1]);
@@ -151,8 +152,8 @@ add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double 
 void
 pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments)
 {
-	double reach = distance + 4 * lines->welder.tolerance;
-	Datum arguments[] = {area, Float8GetDatum(reach)};
+	double radius = distance + 4 * lines->welder.tolerance;
+	Datum arguments[] = {area, Float8GetDatum(radius)};
 	Portal cursor = SPI_cursor_open(NULL, lines->near, arguments, NULL, true);
 	PmrShape shape;
 
@@ -168,7 +169,7 @@ pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments
 
 			add_near_segments(
 				lines, SPI_getbinval(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &isnull),
-				&shape, reach, segments);
+				&shape, radius, segments);
 		}
 		SPI_freetuptable(SPI_tuptable);
 	} while (SPI_processed == ROWS_PER_FETCH);

@@ -12,10 +12,10 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
-#include "linework/clip.h"
 #include "geom/mindist.h"
-#include "postgis/operand.h"
+#include "linework/clip.h"
 #include "linework/snap.h"
+#include "postgis/operand.h"
 
 /* The fields of pmr_segment. */
 enum
@@ -57,7 +57,7 @@ read_arguments(FunctionCallInfo fcinfo, PmrLinework *linework, bool with_paths)
 	}
 	pmr_linework_read(linework, PG_GETARG_DATUM(0), with_paths);
 	shape = pmr_operand_shape(&state->other, PG_GETARG_DATUM(1));
-	pmr_check_same_srid(linework->header.srid, shape->header.srid);
+	pmr_check_same_srid(linework->header.srid, shape->srid);
 	return pmr_require_regular(shape) ? shape : NULL;
 }
 
@@ -216,9 +216,9 @@ pmr_incident(PG_FUNCTION_ARGS)
 	PmrLinework linework;
 	const PmrShape *points = read_arguments(fcinfo, &linework, false);
 
-	for (int i = 0; points != NULL && i < points->nstrands; i++)
+	for (int i = 0; points != NULL && i < points->ncomponents; i++)
 	{
-		if (points->strands[i].dimension > 0)
+		if (points->components[i].dimension > 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("the second argument of pmr_incident must consist of points"),
 					errhint("For the vertices of a line or polygon, use ST_Points."));

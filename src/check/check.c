@@ -144,7 +144,7 @@ walk_index(Checker *checker)
 	pmr_read_roots(read);
 	checker->srid = 0;
 	checker->link = PMR_NULL_ROWS;
-	pmr_walk(&checker->visitor, pmr_null_slot(read));
+	pmr_walk(&checker->visitor, pmr_null_rows_link(read));
 	for (int i = 0; i < read->nforests; i++)
 	{
 		checker->srid = read->forests[i].summary.srid;
@@ -152,7 +152,7 @@ walk_index(Checker *checker)
 			pmr_damaged(read->index, ItemPointerGetBlockNumber(&read->forests[i].tid),
 						"An SRID is listed twice.");
 		for (checker->link = 0; checker->link < PMR_SRID_NEXT; checker->link++)
-			pmr_walk(&checker->visitor, pmr_tree_slot(&read->forests[i], checker->link));
+			pmr_walk(&checker->visitor, pmr_tree_link(&read->forests[i], checker->link));
 	}
 }
 

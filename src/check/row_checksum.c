@@ -6,8 +6,8 @@
 
 #include "common/hashfn.h"
 
-#include "quadtree/divide.h"
 #include "check/row_checksum.h"
+#include "quadtree/divide.h"
 
 static uint64
 hash_points(const PmrPoint *points, int count, uint64 seed)

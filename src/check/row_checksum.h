@@ -13,8 +13,8 @@
  * A ring entry adds its winding numbers at the block's corners, with alternating
  * signs, so the blocks that meet at a corner cancel unless they disagree.
  */
-#ifndef PMR_LEDGER_H
-#define PMR_LEDGER_H
+#ifndef PMR_ROW_CHECKSUM_H
+#define PMR_ROW_CHECKSUM_H
 
 #include "quadtree/entries.h"
 #include "quadtree/grid.h"

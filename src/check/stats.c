@@ -48,13 +48,13 @@ pmr_gather_stats(Relation index)
 	pmr_read_begin(&read, index, NULL, 0);
 	pmr_read_roots(&read);
 	state.stats.threshold = read.threshold;
-	pmr_walk(&state.visitor, pmr_null_slot(&read));
+	pmr_walk(&state.visitor, pmr_null_rows_link(&read));
 	for (int i = 0; i < read.nforests; i++)
 	{
 		for (int link = 0; link < PMR_SRID_NEXT; link++)
 		{
 			state.visitor = link == PMR_SRID_EDGES ? edges : rows;
-			pmr_walk(&state.visitor, pmr_tree_slot(&read.forests[i], link));
+			pmr_walk(&state.visitor, pmr_tree_link(&read.forests[i], link));
 		}
 	}
 	pmr_read_end(&read);

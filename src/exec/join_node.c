@@ -11,11 +11,11 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "exec/join_side.h"
+#include "exec/nodes.h"
 #include "geom/area.h"
 #include "geom/filter.h"
 #include "postgis/probe.h"
-#include "exec/join_side.h"
-#include "exec/nodes.h"
 
 typedef struct TreeJoinState
 {
@@ -154,7 +154,7 @@ row_of(TreeJoinState *state, const PmrCandidate *candidate, int which)
 static PmrVerdict
 measure(TreeJoinState *state, const PmrCandidate *candidate, PmrJoinRow *rows[PMR_SIDES])
 {
-	const PmrReach *reach = &state->batch->reach;
+	const PmrRadius *radius = &state->batch->radius;
 	PmrBox boxes[PMR_SIDES];
 	int larger;
 	const PmrShape *shape;
@@ -168,12 +168,12 @@ measure(TreeJoinState *state, const PmrCandidate *candidate, PmrJoinRow *rows[PM
 	shape = pmr_side_shape(&state->sides[larger], rows[larger]);
 
 	/* The first shape may be nowhere near the second's box, though the boxes are near. */
-	if (pmr_area_within(shape, &boxes[1 - larger], reach) == PMR_NO)
+	if (pmr_area_within(shape, &boxes[1 - larger], radius) == PMR_NO)
 	{
 		state->counters.box_rejects++;
 		return PMR_NO;
 	}
-	sure2 = pmr_sure2_despite(reach, pmr_float4_overhang(&boxes[1 - larger]));
+	sure2 = pmr_sure2_despite(radius, pmr_float4_overhang(&boxes[1 - larger]));
 	if (sure2 >= 0 && pmr_shape_passes_one_object(shape, &boxes[1 - larger], sure2))
 	{
 		state->counters.one_object_hits++;
@@ -181,7 +181,7 @@ measure(TreeJoinState *state, const PmrCandidate *candidate, PmrJoinRow *rows[PM
 	}
 	state->counters.mindist_calls++;
 	return pmr_shapes_within(shape, pmr_side_shape(&state->sides[1 - larger], rows[1 - larger]),
-							 reach);
+							 radius);
 }
 
 static inline bool

@@ -12,43 +12,43 @@
 
 /* The approximate squared distance from a run to a solid box. */
 static double
-run_gap2(const PmrPiece *piece, const PmrBox *area)
+run_gap2(const PmrShapeNode *node, const PmrBox *area)
 {
 	PmrPoint ring[5];
-	PmrPiece outline = {NULL, 0, 0, area, ring, lengthof(ring)};
+	PmrShapeNode outline = {NULL, 0, 0, area, ring, lengthof(ring)};
 
 	pmr_box_outline(area, ring);
-	if (pmr_box_holds(area, piece->run[0]) || pmr_runs_meet(piece, &outline))
+	if (pmr_box_holds(area, node->run[0]) || pmr_runs_meet(node, &outline))
 		return 0;
-	return pmr_vertex_distance2(piece->run, piece->nvertices, ring, lengthof(ring));
+	return pmr_vertex_distance2(node->run, node->nvertices, ring, lengthof(ring));
 }
 
 /*
- * Lowers *least2 to about the squared distance from the piece's strands to the
+ * Lowers *least2 to about the squared distance from the node's components to the
  * area, or less.  Gives up once that is at most enough2.
  */
 static void
-approach(const PmrPiece *piece, const PmrBox *area, double enough2, double *least2)
+approach(const PmrShapeNode *node, const PmrBox *area, double enough2, double *least2)
 {
-	double gap2 = pmr_box_gap2(piece->box, area);
+	double gap2 = pmr_box_gap2(node->box, area);
 
 	if (gap2 >= *least2)
 		return;
-	if (pmr_box_extent(piece->box) <= pmr_box_extent(area))
+	if (pmr_box_extent(node->box) <= pmr_box_extent(area))
 		*least2 = gap2; /* looking closer would gain little */
-	else if (piece->level == 0)
+	else if (node->level == 0)
 	{
-		gap2 = run_gap2(piece, area);
+		gap2 = run_gap2(node, area);
 		*least2 = Min(*least2, gap2);
 	}
 	else
 	{
-		int end = pmr_shape_children_end(piece->shape, piece->level, piece->index);
+		int end = pmr_shape_children_end(node->shape, node->level, node->index);
 
 		CHECK_FOR_INTERRUPTS();
-		for (int i = piece->index * PMR_SHAPE_FANOUT; i < end; i++)
+		for (int i = node->index * PMR_SHAPE_FANOUT; i < end; i++)
 		{
-			PmrPiece child = pmr_piece_of(piece->shape, piece->level - 1, i);
+			PmrShapeNode child = pmr_shape_node(node->shape, node->level - 1, i);
 
 			if (*least2 <= enough2)
 				break;
@@ -57,11 +57,12 @@ approach(const PmrPiece *piece, const PmrBox *area, double enough2, double *leas
 	}
 }
 
-/* A lower bound, give or take the slack, on the squared distance from the shape to the area. */
+/* A lower bound, give or take the error bound, on the squared distance from the shape to the area.
+ */
 double
 pmr_area_gap2(const PmrShape *shape, const PmrBox *area)
 {
-	PmrPiece top = pmr_piece_of(shape, shape->top, 0);
+	PmrShapeNode top = pmr_shape_node(shape, shape->top, 0);
 	double least2 = INFINITY;
 
 	if (shape->is_rectangle || shape->is_point)
@@ -70,29 +71,29 @@ pmr_area_gap2(const PmrShape *shape, const PmrBox *area)
 	return least2 > 0 && pmr_shape_encloses(shape, area->min) != PMR_NO ? 0 : least2;
 }
 
-/* PMR_YES if every point of the area is within reach of the shape, PMR_NO if none is. */
+/* PMR_YES if every point of the area is within the radius of the shape, PMR_NO if none is. */
 PmrVerdict
-pmr_area_within(const PmrShape *shape, const PmrBox *area, const PmrReach *reach)
+pmr_area_within(const PmrShape *shape, const PmrBox *area, const PmrRadius *radius)
 {
-	PmrPiece top = pmr_piece_of(shape, shape->top, 0);
-	double beyond2 = reach->limit2 * (1 + 0x1p-40) + PMR_LEAST_LENGTH2;
+	PmrShapeNode top = pmr_shape_node(shape, shape->top, 0);
+	double beyond2 = radius->limit2 * (1 + 0x1p-40) + PMR_LEAST_LENGTH2;
 	double least2 = beyond2;
 	PmrVerdict enclosed;
 
-	if (pmr_box_gap2(&shape->box, area) > reach->limit2)
+	if (pmr_box_gap2(&shape->box, area) > radius->limit2)
 		return PMR_NO;
 	if (shape->is_rectangle)
 	{
-		PmrBox well_inside = pmr_sure_interior(shape, reach);
+		PmrBox well_inside = pmr_sure_interior(shape, radius);
 
 		return pmr_box_contains(&well_inside, area) ? PMR_YES : PMR_MAYBE;
 	}
 	if (shape->is_point)
 		return PMR_MAYBE;
 
-	approach(&top, area, reach->limit2, &least2);
+	approach(&top, area, radius->limit2, &least2);
 	if (least2 < beyond2 || isinf(beyond2))
 		return PMR_MAYBE;
 	enclosed = pmr_shape_encloses(shape, area->min);
-	return enclosed == PMR_MAYBE && reach->arbiter == PMR_BY_EXACT ? PMR_YES : enclosed;
+	return enclosed == PMR_MAYBE && radius->arbiter == PMR_BY_EXACT ? PMR_YES : enclosed;
 }

@@ -7,7 +7,8 @@
 
 #include "geom/mindist.h"
 
-extern PmrVerdict pmr_area_within(const PmrShape *shape, const PmrBox *area, const PmrReach *reach);
+extern PmrVerdict pmr_area_within(const PmrShape *shape, const PmrBox *area,
+								  const PmrRadius *radius);
 extern double pmr_area_gap2(const PmrShape *shape, const PmrBox *area);
 
 #endif

@@ -3,7 +3,7 @@
  *	  Points and axis-parallel boxes.
  *
  * Comparisons here are exact, and are joined without branches, which would be
- * unpredictable.  Distances are rounded, by less than the slack in radius.h.
+ * unpredictable.  Distances are rounded, by less than the error bound in radius.h.
  */
 #ifndef PMR_BOX_H
 #define PMR_BOX_H

@@ -74,16 +74,16 @@ pmr_run_passes_one_object(const PmrPoint *run, int nvertices, const PmrBox *othe
 }
 
 static bool
-piece_passes(const PmrShape *shape, int level, int index, const PmrBox *other, double sure2)
+node_passes(const PmrShape *shape, int level, int index, const PmrBox *other, double sure2)
 {
 	if (pmr_box_gap2(pmr_shape_box(shape, level, index), other) > sure2)
 		return false;
 	if (level == 0)
-		return pmr_run_passes_one_object(&shape->vertices[shape->sections[index].first],
-										 shape->sections[index].count, other, sure2);
+		return pmr_run_passes_one_object(&shape->vertices[shape->runs[index].first],
+										 shape->runs[index].count, other, sure2);
 	for (int i = index * PMR_SHAPE_FANOUT; i < pmr_shape_children_end(shape, level, index); i++)
 	{
-		if (piece_passes(shape, level - 1, i, other, sure2))
+		if (node_passes(shape, level - 1, i, other, sure2))
 			return true;
 	}
 	return false;
@@ -97,5 +97,5 @@ pmr_shape_passes_one_object(const PmrShape *shape, const PmrBox *other, double s
 	/* The best that a vertex can do is to lie halfway along a shorter side. */
 	if (half_width * half_width > sure2)
 		return false;
-	return piece_passes(shape, shape->top, 0, other, sure2);
+	return node_passes(shape, shape->top, 0, other, sure2);
 }

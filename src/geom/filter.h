@@ -19,11 +19,12 @@ pmr_float4_overhang(const PmrBox *box)
 	return pmr_box_magnitude(box) * 0x1p-23 + 0x1p-149;
 }
 
-/* What a bound must not exceed to be surely within reach, when its boxes overhang their objects. */
+/* What a bound must not exceed to be surely within the radius, when its boxes overhang their
+ * objects. */
 static inline double
-pmr_sure2_despite(const PmrReach *reach, double overhang)
+pmr_sure2_despite(const PmrRadius *radius, double overhang)
 {
-	return pmr_sure2(reach->distance, reach->slack + overhang);
+	return pmr_sure2(radius->distance, radius->max_error + overhang);
 }
 
 extern double pmr_zero_object_bound2(const PmrBox *a, const PmrBox *b);

@@ -10,23 +10,23 @@
 #include "geom/locate.h"
 
 static bool
-visit_piece(const PmrShape *shape, int level, int index, const PmrBox *box,
-			PmrSegmentVisitor visitor, void *arg)
+visit_node(const PmrShape *shape, int level, int index, const PmrBox *box,
+		   PmrSegmentVisitor visitor, void *arg)
 {
-	const PmrSection *section = &shape->sections[index];
+	const PmrRun *run = &shape->runs[index];
 
 	if (!pmr_boxes_overlap(pmr_shape_box(shape, level, index), box))
 		return false;
 	CHECK_FOR_INTERRUPTS();
-	for (int i = 0; level == 0 && i < section->count - 1; i++)
+	for (int i = 0; level == 0 && i < run->count - 1; i++)
 	{
-		if (visitor(arg, &shape->vertices[section->first + i]))
+		if (visitor(arg, &shape->vertices[run->first + i]))
 			return true;
 	}
 	for (int i = index * PMR_SHAPE_FANOUT;
 		 level > 0 && i < pmr_shape_children_end(shape, level, index); i++)
 	{
-		if (visit_piece(shape, level - 1, i, box, visitor, arg))
+		if (visit_node(shape, level - 1, i, box, visitor, arg))
 			return true;
 	}
 	return false;
@@ -35,7 +35,7 @@ visit_piece(const PmrShape *shape, int level, int index, const PmrBox *box,
 bool
 pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor, void *arg)
 {
-	return visit_piece(shape, shape->top, 0, box, visitor, arg);
+	return visit_node(shape, shape->top, 0, box, visitor, arg);
 }
 
 /*
@@ -46,8 +46,8 @@ static void
 count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *low, int *high)
 {
 	const PmrBox *box = pmr_shape_box(shape, level, index);
-	const PmrSection *section;
-	const PmrStrand *strand;
+	const PmrRun *run;
+	const PmrComponent *component;
 	const PmrPoint *v;
 
 	if (box->max.y < p.y || box->min.y >= p.y || box->max.x < p.x)
@@ -59,20 +59,20 @@ count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *lo
 		return;
 	}
 
-	section = &shape->sections[index];
-	strand = &shape->strands[section->strand];
-	v = &shape->vertices[section->first];
-	if (strand->dimension != 2)
+	run = &shape->runs[index];
+	component = &shape->components[run->component];
+	v = &shape->vertices[run->first];
+	if (component->dimension != 2)
 		return;
-	for (int i = 0; i < section->count - 1; i++)
+	for (int i = 0; i < run->count - 1; i++)
 	{
 		int rise = (v[i + 1].y >= p.y) - (v[i].y >= p.y);
 
 		if (rise != 0 && pmr_nudged_side(v[i], v[i + 1], p) == rise)
-			shape->windings[strand->polygon] += strand->reversed ? -rise : rise;
+			shape->windings[component->polygon] += component->reversed ? -rise : rise;
 	}
-	*low = Min(*low, strand->polygon);
-	*high = Max(*high, strand->polygon);
+	*low = Min(*low, component->polygon);
+	*high = Max(*high, component->polygon);
 }
 
 /*

@@ -1,6 +1,6 @@
 /*
  * mindist.c
- *	  Branch and bound over the sections of two shapes.
+ *	  Branch and bound over the runs of two shapes.
  */
 #include "postgres.h"
 
@@ -28,15 +28,15 @@ typedef struct Finalist
 
 typedef struct Walk
 {
-	double limit2; /* pieces farther apart than this do not matter */
+	double limit2; /* nodes farther apart than this do not matter */
 	bool done;
 
 	/* When testing against a distance. */
-	const PmrReach *reach;
+	const PmrRadius *radius;
 	PmrVerdict verdict;
 
 	/* When measuring.  Exact arithmetic waits, as most leaders are overtaken. */
-	double slack;
+	double max_error;
 	double best;
 	int nfinalists;
 	Finalist finalists[MAX_FINALISTS];
@@ -47,7 +47,7 @@ static double
 refine_one_way(const PmrPoint *points, int npoints, const PmrPoint *run, int nvertices,
 			   double limit2)
 {
-	double distances2[PMR_SECTION_SEGMENTS + PMR_KERNEL_OVERRUN];
+	double distances2[PMR_SHAPE_RUN_SEGMENTS + PMR_KERNEL_OVERRUN];
 	double best = INFINITY;
 
 	for (int i = 0; i < npoints; i++)
@@ -82,24 +82,24 @@ refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 }
 
 static PmrVerdict
-test_runs(const PmrPiece *a, const PmrPiece *b, const PmrReach *reach)
+test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 {
 	double distance2;
 
-	if (reach->arbiter == PMR_BY_EXACT && reach->distance == 0)
+	if (radius->arbiter == PMR_BY_EXACT && radius->distance == 0)
 		return pmr_runs_meet(a, b) ? PMR_YES : PMR_NO;
 
 	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
-	if (distance2 <= reach->sure2)
+	if (distance2 <= radius->sure2)
 		return PMR_YES;
 	/* Runs that meet with every vertex well clear cross in anyone's arithmetic. */
 	if (pmr_runs_meet(a, b))
-		return distance2 > reach->limit2 || pmr_touching_is_sure(reach) ? PMR_YES : PMR_MAYBE;
-	if (distance2 > reach->limit2)
+		return distance2 > radius->limit2 || pmr_touching_is_sure(radius) ? PMR_YES : PMR_MAYBE;
+	if (distance2 > radius->limit2)
 		return PMR_NO;
-	if (reach->arbiter == PMR_BY_POSTGIS)
+	if (radius->arbiter == PMR_BY_POSTGIS)
 		return PMR_MAYBE;
-	return refine(a->run, a->nvertices, b->run, b->nvertices, reach->limit2) <= reach->distance
+	return refine(a->run, a->nvertices, b->run, b->nvertices, radius->limit2) <= radius->distance
 			   ? PMR_YES
 			   : PMR_NO;
 }
@@ -122,7 +122,7 @@ judge_finalists(Walk *walk)
 }
 
 static void
-measure_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
+measure_runs(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
 {
 	double distance2;
 	double limit;
@@ -138,8 +138,8 @@ measure_runs(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 	if (distance2 > walk->limit2)
 		return;
 
-	/* This one may be too low by the slack, and the true winner too high. */
-	limit = sqrt(distance2) + 2 * walk->slack;
+	/* This one may be too low by the error bound, and the true winner too high. */
+	limit = sqrt(distance2) + 2 * walk->max_error;
 	walk->limit2 = Min(walk->limit2, limit * limit);
 	if (walk->nfinalists == MAX_FINALISTS)
 		judge_finalists(walk);
@@ -157,33 +157,32 @@ segment_is_beyond(const PmrPoint *segment, const PmrBox *other, double limit2)
 
 /* Drops the segments at either end of a run that lie beyond the limit, and says if any is left. */
 static inline bool
-trim_to_frontier(PmrPiece *piece, const PmrBox *other, double limit2)
+trim_to_frontier(PmrShapeNode *node, const PmrBox *other, double limit2)
 {
-	while (piece->nvertices > 1 && segment_is_beyond(piece->run, other, limit2))
+	while (node->nvertices > 1 && segment_is_beyond(node->run, other, limit2))
 	{
-		piece->run++;
-		piece->nvertices--;
+		node->run++;
+		node->nvertices--;
 	}
-	while (piece->nvertices > 2 &&
-		   segment_is_beyond(&piece->run[piece->nvertices - 2], other, limit2))
-		piece->nvertices--;
-	return piece->nvertices > 1;
+	while (node->nvertices > 2 && segment_is_beyond(&node->run[node->nvertices - 2], other, limit2))
+		node->nvertices--;
+	return node->nvertices > 1;
 }
 
 static void
-compare_runs(Walk *walk, const PmrPiece *whole_a, const PmrPiece *whole_b)
+compare_runs(Walk *walk, const PmrShapeNode *whole_a, const PmrShapeNode *whole_b)
 {
-	PmrPiece pieces[2] = {*whole_a, *whole_b};
-	PmrPiece *a = &pieces[0];
-	PmrPiece *b = &pieces[1];
+	PmrShapeNode nodes[2] = {*whole_a, *whole_b};
+	PmrShapeNode *a = &nodes[0];
+	PmrShapeNode *b = &nodes[1];
 
 	if (Min(a->nvertices, b->nvertices) > TRIM_ABOVE_VERTICES &&
 		(!trim_to_frontier(a, b->box, walk->limit2) || !trim_to_frontier(b, a->box, walk->limit2)))
 		return;
 	pmr_work.segment_tests += (a->nvertices - 1) * (b->nvertices - 1);
-	if (walk->reach != NULL)
+	if (walk->radius != NULL)
 	{
-		PmrVerdict verdict = test_runs(a, b, walk->reach);
+		PmrVerdict verdict = test_runs(a, b, walk->radius);
 
 		walk->verdict = Max(walk->verdict, verdict);
 		walk->done = verdict == PMR_YES;
@@ -194,7 +193,7 @@ compare_runs(Walk *walk, const PmrPiece *whole_a, const PmrPiece *whole_b)
 
 /* The depth of the recursion is at most that of the two trees together. */
 static void
-compare(Walk *walk, const PmrPiece *a, const PmrPiece *b)
+compare(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
 {
 	double gaps2[PMR_SHAPE_FANOUT];
 	int order[PMR_SHAPE_FANOUT];
@@ -211,7 +210,7 @@ compare(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 	/* Open the larger. */
 	if (a->level == 0 || (b->level > 0 && pmr_box_extent(b->box) > pmr_box_extent(a->box)))
 	{
-		const PmrPiece *other = a;
+		const PmrShapeNode *other = a;
 
 		a = b;
 		b = other;
@@ -234,7 +233,7 @@ compare(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 	}
 	for (int i = 0; i < count && gaps2[i] <= walk->limit2 && !walk->done; i++)
 	{
-		PmrPiece child = pmr_piece_of(a->shape, a->level - 1, order[i]);
+		PmrShapeNode child = pmr_shape_node(a->shape, a->level - 1, order[i]);
 
 		compare(walk, &child, b);
 	}
@@ -243,8 +242,8 @@ compare(Walk *walk, const PmrPiece *a, const PmrPiece *b)
 static void
 compare_shapes(Walk *walk, const PmrShape *a, const PmrShape *b)
 {
-	PmrPiece top_a = pmr_piece_of(a, a->top, 0);
-	PmrPiece top_b = pmr_piece_of(b, b->top, 0);
+	PmrShapeNode top_a = pmr_shape_node(a, a->top, 0);
+	PmrShapeNode top_b = pmr_shape_node(b, b->top, 0);
 
 	compare(walk, &top_a, &top_b);
 }
@@ -252,53 +251,53 @@ compare_shapes(Walk *walk, const PmrShape *a, const PmrShape *b)
 static void
 compare_shape_with_run(Walk *walk, const PmrShape *shape, const PmrPoint *run, int nvertices)
 {
-	PmrPiece top = pmr_piece_of(shape, shape->top, 0);
+	PmrShapeNode top = pmr_shape_node(shape, shape->top, 0);
 
-	for (int i = 0; i < nvertices - 1 && !walk->done; i += PMR_SECTION_SEGMENTS)
+	for (int i = 0; i < nvertices - 1 && !walk->done; i += PMR_SHAPE_RUN_SEGMENTS)
 	{
-		int count = Min(nvertices - i, PMR_SECTION_SEGMENTS + 1);
+		int count = Min(nvertices - i, PMR_SHAPE_RUN_SEGMENTS + 1);
 		PmrBox box = pmr_box_of(&run[i], count);
-		PmrPiece piece = {NULL, 0, 0, &box, &run[i], count};
+		PmrShapeNode node = {NULL, 0, 0, &box, &run[i], count};
 
 		if (pmr_box_gap2(top.box, &box) <= walk->limit2)
-			compare(walk, &top, &piece);
+			compare(walk, &top, &node);
 	}
 }
 
 static inline void
-begin_test(Walk *walk, const PmrReach *reach)
+begin_test(Walk *walk, const PmrRadius *radius)
 {
-	walk->limit2 = reach->limit2;
+	walk->limit2 = radius->limit2;
 	walk->done = false;
-	walk->reach = reach;
+	walk->radius = radius;
 	walk->verdict = PMR_NO;
 }
 
 static inline void
 begin_measure(Walk *walk, double limit, double magnitude)
 {
-	PmrReach reach = pmr_reach(PMR_BY_EXACT, limit, magnitude);
+	PmrRadius radius = pmr_radius(PMR_BY_EXACT, limit, magnitude);
 
-	walk->limit2 = reach.limit2;
+	walk->limit2 = radius.limit2;
 	walk->done = false;
-	walk->reach = NULL;
-	walk->slack = reach.slack;
+	walk->radius = NULL;
+	walk->max_error = radius.max_error;
 	walk->best = INFINITY;
 	walk->nfinalists = 0;
 }
 
-/* A strand that meets no boundary is wholly inside or outside, so one vertex of each tells. */
+/* A component that meets no boundary is wholly inside or outside, so one vertex of each tells. */
 static PmrVerdict
-encloses_a_strand(const PmrShape *outer, const PmrShape *inner)
+encloses_a_component(const PmrShape *outer, const PmrShape *inner)
 {
 	PmrVerdict verdict = PMR_NO;
 
 	if (outer->npolygons == 0 || !pmr_boxes_overlap(&outer->box, &inner->box))
 		return PMR_NO;
-	for (int i = 0; i < inner->nstrands && verdict == PMR_NO; i++)
+	for (int i = 0; i < inner->ncomponents && verdict == PMR_NO; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		verdict = pmr_shape_encloses(outer, inner->vertices[inner->strands[i].first]);
+		verdict = pmr_shape_encloses(outer, inner->vertices[inner->components[i].first]);
 	}
 	return verdict;
 }
@@ -306,28 +305,28 @@ encloses_a_strand(const PmrShape *outer, const PmrShape *inner)
 static PmrVerdict
 either_encloses(const PmrShape *a, const PmrShape *b)
 {
-	PmrVerdict verdict = encloses_a_strand(a, b);
+	PmrVerdict verdict = encloses_a_component(a, b);
 
-	return verdict != PMR_NO ? verdict : encloses_a_strand(b, a);
+	return verdict != PMR_NO ? verdict : encloses_a_component(b, a);
 }
 
 static inline bool
-enclosure_is_sure(PmrVerdict enclosed, const PmrReach *reach)
+enclosure_is_sure(PmrVerdict enclosed, const PmrRadius *radius)
 {
-	return reach->arbiter == PMR_BY_EXACT ? enclosed != PMR_NO
-										  : enclosed == PMR_YES && pmr_touching_is_sure(reach);
+	return radius->arbiter == PMR_BY_EXACT ? enclosed != PMR_NO
+										   : enclosed == PMR_YES && pmr_touching_is_sure(radius);
 }
 
-/* Under PMR_BY_POSTGIS, it is for the caller to weigh whether a shape is doubtful. */
+/* Under PMR_BY_POSTGIS, it is for the caller to weigh whether a shape is degenerate. */
 PmrVerdict
-pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrReach *reach)
+pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrRadius *radius)
 {
 	PmrVerdict enclosed = either_encloses(a, b);
 	Walk walk;
 
-	if (enclosure_is_sure(enclosed, reach))
+	if (enclosure_is_sure(enclosed, radius))
 		return PMR_YES;
-	begin_test(&walk, reach);
+	begin_test(&walk, radius);
 	compare_shapes(&walk, a, b);
 	return walk.verdict != PMR_NO ? walk.verdict : enclosed;
 }
@@ -347,14 +346,14 @@ pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit)
 }
 
 PmrVerdict
-pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const PmrReach *reach)
+pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const PmrRadius *radius)
 {
 	PmrVerdict enclosed;
 	Walk walk;
 
 	if (shape->is_rectangle)
 	{
-		PmrBox well_inside = pmr_sure_interior(shape, reach);
+		PmrBox well_inside = pmr_sure_interior(shape, radius);
 
 		for (int i = 0; i < nvertices; i++)
 		{
@@ -363,9 +362,9 @@ pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const 
 		}
 	}
 	enclosed = pmr_shape_encloses(shape, run[0]);
-	if (enclosure_is_sure(enclosed, reach))
+	if (enclosure_is_sure(enclosed, radius))
 		return PMR_YES;
-	begin_test(&walk, reach);
+	begin_test(&walk, radius);
 	compare_shape_with_run(&walk, shape, run, nvertices);
 	return walk.verdict != PMR_NO ? walk.verdict : enclosed;
 }

@@ -9,7 +9,7 @@
  *
  * Only the facing parts are compared: both trees of boxes are descended
  * together, nearest first, and a pair of boxes is dropped when it lies beyond
- * the best distance so far.  That needs no strand to be simple.
+ * the best distance so far.  That needs no component to be simple.
  *
  * All shapes here must be regular.
  */
@@ -21,17 +21,17 @@
 
 /* A box, perhaps an empty one, that is inside the shape in anyone's arithmetic. */
 static inline PmrBox
-pmr_sure_interior(const PmrShape *shape, const PmrReach *reach)
+pmr_sure_interior(const PmrShape *shape, const PmrRadius *radius)
 {
-	return shape->is_rectangle ? pmr_box_expand(&shape->box, -reach->slack) : PMR_NO_BOX;
+	return shape->is_rectangle ? pmr_box_expand(&shape->box, -radius->max_error) : PMR_NO_BOX;
 }
 
-extern PmrVerdict pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrReach *reach);
+extern PmrVerdict pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrRadius *radius);
 extern double pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit);
 
 /* A run has no interior, even if it is a piece of a ring. */
 extern PmrVerdict pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices,
-								 const PmrReach *reach);
+								 const PmrRadius *radius);
 extern double pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices,
 							   double magnitude);
 

@@ -2,8 +2,8 @@
  * radius.h
  *	  Comparing rounded distances with a bound: what is sure, and who decides the rest.
  */
-#ifndef PMR_REACH_H
-#define PMR_REACH_H
+#ifndef PMR_RADIUS_H
+#define PMR_RADIUS_H
 
 #include <float.h>
 
@@ -21,51 +21,51 @@ typedef enum PmrArbiter
  * 1e-12 of each other to be equal.
  */
 static inline double
-pmr_slack(PmrArbiter arbiter, double magnitude)
+pmr_max_error(PmrArbiter arbiter, double magnitude)
 {
 	return arbiter == PMR_BY_EXACT ? magnitude * 0x1p-47 : magnitude * 0x1p-44 + 2e-12;
 }
 
 /* A distance to test against, with the approximate squares on either side of it. */
-typedef struct PmrReach
+typedef struct PmrRadius
 {
 	PmrArbiter arbiter;
 	double distance;
-	double slack;
+	double max_error;
 	double sure2;  /* at or below this is within; negative if nothing surely is */
 	double limit2; /* above this is not */
-} PmrReach;
+} PmrRadius;
 
-/* No more than any distance that, within the slack, could be taken for this one. */
+/* No more than any distance that, within the error bound, could be taken for this one. */
 static inline double
-pmr_least_distance(double distance, double slack)
+pmr_least_distance(double distance, double max_error)
 {
-	return distance * (1 - 0x1p-48) - slack;
+	return distance * (1 - 0x1p-48) - max_error;
 }
 
 /* The greatest approximate square that is surely within the distance; negative if none is. */
 static inline double
-pmr_sure2(double distance, double slack)
+pmr_sure2(double distance, double max_error)
 {
-	double sure = pmr_least_distance(distance, slack);
+	double sure = pmr_least_distance(distance, max_error);
 
 	return sure > 0 ? sure * sure : -1;
 }
 
-static inline PmrReach
-pmr_reach(PmrArbiter arbiter, double distance, double magnitude)
+static inline PmrRadius
+pmr_radius(PmrArbiter arbiter, double distance, double magnitude)
 {
-	double slack = pmr_slack(arbiter, magnitude);
-	double limit = distance * (1 + 0x1p-48) + slack;
+	double max_error = pmr_max_error(arbiter, magnitude);
+	double limit = distance * (1 + 0x1p-48) + max_error;
 
-	return (PmrReach){arbiter, distance, slack, pmr_sure2(distance, slack), limit * limit};
+	return (PmrRadius){arbiter, distance, max_error, pmr_sure2(distance, max_error), limit * limit};
 }
 
-/* Whether shapes that touch, or seem to, are surely within reach. */
+/* Whether shapes that touch, or seem to, are surely within the radius. */
 static inline bool
-pmr_touching_is_sure(const PmrReach *reach)
+pmr_touching_is_sure(const PmrRadius *radius)
 {
-	return reach->arbiter == PMR_BY_EXACT || reach->distance > 2 * reach->slack;
+	return radius->arbiter == PMR_BY_EXACT || radius->distance > 2 * radius->max_error;
 }
 
 /* PostGIS puts empty geometries FLT_MAX away, and has its own errors for the rest. */

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include "fmgr.h"
-
 #include "geom/exact.h"
 #include "geom/shape.h"
 
@@ -31,14 +29,14 @@ pmr_shape_free(PmrShape *shape)
 	shape->capacity = 0;
 }
 
-/* Empties the shape and makes room for so many vertices, in so many strands. */
-static void
-reserve(PmrShape *shape, Size nvertices, Size nstrands)
+/* Empties the shape and makes room for so many vertices, in so many components. */
+void
+pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents)
 {
-	Size nsections = nvertices / PMR_SECTION_SEGMENTS + nstrands;
-	Size nboxes = nsections + nsections / 2 + 2;
-	Size size = nvertices * sizeof(PmrPoint) + nboxes * sizeof(PmrBox) +
-				nsections * sizeof(PmrSection) + nstrands * (sizeof(PmrStrand) + sizeof(int));
+	Size nruns = nvertices / PMR_SHAPE_RUN_SEGMENTS + ncomponents;
+	Size nboxes = nruns + nruns / 2 + 2;
+	Size size = nvertices * sizeof(PmrPoint) + nboxes * sizeof(PmrBox) + nruns * sizeof(PmrRun) +
+				ncomponents * (sizeof(PmrComponent) + sizeof(int));
 
 	if (size > shape->capacity)
 	{
@@ -48,12 +46,12 @@ reserve(PmrShape *shape, Size nvertices, Size nstrands)
 	}
 	shape->vertices = (PmrPoint *) shape->storage;
 	shape->boxes = (PmrBox *) (shape->vertices + nvertices);
-	shape->sections = (PmrSection *) (shape->boxes + nboxes);
-	shape->strands = (PmrStrand *) (shape->sections + nsections);
-	shape->windings = (int *) (shape->strands + nstrands);
-	shape->nvertices = shape->nstrands = shape->npolygons = 0;
+	shape->runs = (PmrRun *) (shape->boxes + nboxes);
+	shape->components = (PmrComponent *) (shape->runs + nruns);
+	shape->windings = (int *) (shape->components + ncomponents);
+	shape->nvertices = shape->ncomponents = shape->npolygons = 0;
 	shape->level_start[0] = shape->level_start[1] = 0;
-	shape->doubtful = shape->malformed = false;
+	shape->degenerate = shape->invalid = false;
 }
 
 /* 1 if the ring turns left at its leftmost vertex, -1 if right, 0 if it doubles back there. */
@@ -81,72 +79,70 @@ ring_direction(const PmrPoint *ring, int count, double least_x)
 	return pmr_orientation(ring[before], ring[corner], ring[after]);
 }
 
-/* Cuts the strand that is being added into sections, and returns its box. */
+/* Cuts the component that is being added into runs, and returns its box. */
 static PmrBox
-add_sections(PmrShape *shape, const PmrStrand *strand)
+add_runs(PmrShape *shape, const PmrComponent *component)
 {
 	PmrBox box = PMR_NO_BOX;
 
-	for (int i = 0; i < strand->count - 1; i += PMR_SECTION_SEGMENTS)
+	for (int i = 0; i < component->count - 1; i += PMR_SHAPE_RUN_SEGMENTS)
 	{
-		int section = shape->level_start[1]++;
-		int count = Min(strand->count - i, PMR_SECTION_SEGMENTS + 1);
+		int run = shape->level_start[1]++;
+		int count = Min(component->count - i, PMR_SHAPE_RUN_SEGMENTS + 1);
 
-		shape->sections[section] = (PmrSection){strand->first + i, count, shape->nstrands};
-		shape->boxes[section] = pmr_box_of(&shape->vertices[strand->first + i], count);
-		pmr_box_add_box(&box, &shape->boxes[section]);
+		shape->runs[run] = (PmrRun){component->first + i, count, shape->ncomponents};
+		shape->boxes[run] = pmr_box_of(&shape->vertices[component->first + i], count);
+		pmr_box_add_box(&box, &shape->boxes[run]);
 	}
 	return box;
 }
 
-/* Returns false if a coordinate is irregular.  *shell is the box of the latest shell. */
-static bool
-add_strand(PmrShape *shape, const PmrSequence *sequence, PmrBox *shell)
+/*
+ * Adds a point, line or ring whose vertices the caller has just written at
+ * shape->vertices[shape->nvertices].  A hole belongs to the latest shell.
+ */
+void
+pmr_shape_add_component(PmrShape *shape, int dimension, int count, bool is_hole)
 {
-	PmrStrand *strand = &shape->strands[shape->nstrands];
+	PmrComponent *component = &shape->components[shape->ncomponents];
 	PmrPoint *vertices = &shape->vertices[shape->nvertices];
-	int sections_before = shape->level_start[1];
-	bool is_ring = sequence->type >= PMR_TYPE_POLYGON;
+	int runs_before = shape->level_start[1];
+	bool is_ring = dimension == 2;
 	PmrBox box;
 
-	if (!pmr_sequence_copy(sequence, vertices))
-		return false;
-	*strand = (PmrStrand){.first = shape->nvertices,
-						  .count = sequence->count,
-						  .dimension = is_ring ? 2 : sequence->type == PMR_TYPE_LINE};
-	if (strand->count == 1 ||
-		(is_ring && !pmr_same_point(vertices[0], vertices[strand->count - 1])))
+	*component = (PmrComponent){.first = shape->nvertices, .count = count, .dimension = dimension};
+	if (component->count == 1 ||
+		(is_ring && !pmr_same_point(vertices[0], vertices[component->count - 1])))
 	{
-		vertices[strand->count++] = vertices[0];
-		shape->malformed |= is_ring;
+		vertices[component->count++] = vertices[0];
+		shape->invalid |= is_ring;
 	}
-	box = add_sections(shape, strand);
+	box = add_runs(shape, component);
 
 	if (is_ring)
 	{
-		int direction = ring_direction(vertices, strand->count, box.min.x);
+		int direction = ring_direction(vertices, component->count, box.min.x);
 
-		shape->malformed |= direction == 0;
-		if (sequence->ring == 0)
+		shape->invalid |= direction == 0;
+		if (!is_hole)
 		{
-			*shell = box;
+			shape->latest_shell = box;
 			shape->windings[shape->npolygons++] = 0;
 		}
-		else if (!pmr_box_contains(shell, &box))
+		else if (!pmr_box_contains(&shape->latest_shell, &box))
 		{
-			shape->malformed = true;
-			shape->level_start[1] = sections_before;
-			return true;
+			shape->invalid = true;
+			shape->level_start[1] = runs_before;
+			return;
 		}
-		strand->polygon = shape->npolygons - 1;
-		strand->reversed = (direction < 0) == (sequence->ring == 0);
+		component->polygon = shape->npolygons - 1;
+		component->reversed = (direction < 0) != is_hole;
 	}
-	else if (strand->dimension == 1 && pmr_same_point(box.min, box.max))
-		shape->doubtful = true;
+	else if (component->dimension == 1 && pmr_same_point(box.min, box.max))
+		shape->degenerate = true;
 
-	shape->nvertices += strand->count;
-	shape->nstrands++;
-	return true;
+	shape->nvertices += component->count;
+	shape->ncomponents++;
 }
 
 static bool
@@ -154,15 +150,15 @@ is_rectangle(const PmrShape *shape)
 {
 	const PmrPoint *v = shape->vertices;
 
-	if (shape->nstrands != 1 || shape->npolygons != 1 || shape->nvertices != 5 || shape->malformed)
+	if (shape->ncomponents != 1 || shape->npolygons != 1 || shape->nvertices != 5 || shape->invalid)
 		return false;
 	return (v[0].x == v[1].x && v[1].y == v[2].y && v[2].x == v[3].x && v[3].y == v[0].y) ||
 		   (v[0].y == v[1].y && v[1].x == v[2].x && v[2].y == v[3].y && v[3].x == v[0].x);
 }
 
-/* Builds the tree above the sections. */
-static void
-finish(PmrShape *shape)
+/* Builds the tree above the runs. */
+void
+pmr_shape_finish(PmrShape *shape)
 {
 	int *start = shape->level_start;
 	int level = 0;
@@ -183,63 +179,23 @@ finish(PmrShape *shape)
 	}
 	shape->top = level;
 	shape->box = shape->boxes[start[level]];
-	shape->doubtful |= shape->malformed;
-	shape->is_point = shape->nstrands == 1 && shape->strands[0].dimension == 0;
+	shape->degenerate |= shape->invalid;
+	shape->is_point = shape->ncomponents == 1 && shape->components[0].dimension == 0;
 	shape->is_rectangle = is_rectangle(shape);
 	shape->class = PMR_SHAPE_REGULAR;
 }
 
-static void
-read_value(PmrShape *shape, const struct varlena *value)
-{
-	PmrReader reader;
-	PmrReader counter;
-	PmrSequence sequence;
-	PmrBox shell = PMR_NO_BOX;
-	Size nvertices = 0;
-	Size nstrands = 0;
-
-	pmr_reader_begin(&reader, value);
-	shape->header = reader.header;
-	for (counter = reader; pmr_reader_next(&counter, &sequence); nstrands++)
-		nvertices += sequence.count + 1;
-	shape->class = counter.met_curve ? PMR_SHAPE_CURVED : PMR_SHAPE_EMPTY;
-	if (counter.met_curve || nstrands == 0)
-		return;
-
-	reserve(shape, nvertices, nstrands);
-	shape->class = PMR_SHAPE_IRREGULAR;
-	while (pmr_reader_next(&reader, &sequence))
-	{
-		if (!add_strand(shape, &sequence, &shell))
-			return;
-	}
-	shape->doubtful |= reader.met_empty || reader.met_facets;
-	finish(shape);
-}
-
-/* The shape keeps no pointer into the datum, which may be toasted. */
-void
-pmr_shape_read(PmrShape *shape, Datum geometry)
-{
-	struct varlena *value = PG_DETOAST_DATUM_PACKED(geometry);
-
-	read_value(shape, value);
-	if (PointerGetDatum(value) != geometry)
-		pfree(value);
-}
-
-/* Whether two regular shapes have the same SRID, strands and vertices. */
+/* Whether two regular shapes have the same SRID, components and vertices. */
 bool
 pmr_same_shape(const PmrShape *a, const PmrShape *b)
 {
-	bool same = a->header.srid == b->header.srid && a->nstrands == b->nstrands &&
-				a->nvertices == b->nvertices;
+	bool same =
+		a->srid == b->srid && a->ncomponents == b->ncomponents && a->nvertices == b->nvertices;
 
-	for (int i = 0; same && i < a->nstrands; i++)
-		same = a->strands[i].count == b->strands[i].count &&
-			   a->strands[i].dimension == b->strands[i].dimension &&
-			   a->strands[i].polygon == b->strands[i].polygon;
+	for (int i = 0; same && i < a->ncomponents; i++)
+		same = a->components[i].count == b->components[i].count &&
+			   a->components[i].dimension == b->components[i].dimension &&
+			   a->components[i].polygon == b->components[i].polygon;
 	for (int i = 0; same && i < a->nvertices; i++)
 		same = pmr_same_point(a->vertices[i], b->vertices[i]);
 	return same;
@@ -251,8 +207,8 @@ pmr_shape_float4_box(const PmrShape *shape, PmrBox *box)
 {
 	if (shape->class == PMR_SHAPE_EMPTY || shape->class == PMR_SHAPE_IRREGULAR)
 		return false;
-	if (shape->header.has_box)
-		*box = shape->header.box;
+	if (shape->has_stored_box)
+		*box = shape->stored_box;
 	else if (shape->class == PMR_SHAPE_REGULAR)
 		*box = pmr_box_to_float4(&shape->box);
 	else
@@ -261,7 +217,7 @@ pmr_shape_float4_box(const PmrShape *shape, PmrBox *box)
 }
 
 /*
- * Replaces a curved or malformed shape with a rectangle that covers it, which is
+ * Replaces a curved or invalid shape with a rectangle that covers it, which is
  * no farther than the real thing from anything.  Returns false if it has no box.
  */
 bool
@@ -275,14 +231,14 @@ pmr_shape_stand_in(PmrShape *shape)
 	if (!pmr_box_is_regular(&box))
 		return false;
 
-	reserve(shape, 5, 1);
+	pmr_shape_reserve(shape, 5, 1);
 	pmr_box_outline(&box, shape->vertices);
-	shape->strands[0] = (PmrStrand){.count = 5, .dimension = 2};
-	add_sections(shape, &shape->strands[0]);
+	shape->components[0] = (PmrComponent){.count = 5, .dimension = 2};
+	add_runs(shape, &shape->components[0]);
 	shape->nvertices = 5;
-	shape->nstrands = shape->npolygons = 1;
+	shape->ncomponents = shape->npolygons = 1;
 	shape->windings[0] = 0;
-	shape->doubtful = true;
-	finish(shape);
+	shape->degenerate = true;
+	pmr_shape_finish(shape);
 	return true;
 }

@@ -2,8 +2,8 @@
  * shape.h
  *	  A geometry prepared for measuring: plain 2D vertices under a tree of boxes.
  *
- * Every point, line and ring becomes a strand of at least two vertices.  Strands
- * are cut into sections, whose boxes are the bottom of the tree.
+ * Every point, line and ring becomes a component of at least two vertices.  Components
+ * are cut into runs, whose boxes are the bottom of the tree.
  *
  * The rule for interiors, which holds for invalid polygons too: a ring is closed
  * if it is open, and takes its direction from the turn at its leftmost vertex.
@@ -15,9 +15,9 @@
 #ifndef PMR_SHAPE_H
 #define PMR_SHAPE_H
 
-#include "postgis/serialized.h"
+#include "geom/box.h"
 
-#define PMR_SECTION_SEGMENTS 8
+#define PMR_SHAPE_RUN_SEGMENTS 8
 #define PMR_SHAPE_FANOUT 4
 #define PMR_SHAPE_LEVELS 16
 
@@ -37,46 +37,49 @@ typedef enum PmrShapeClass
 	PMR_SHAPE_IRREGULAR /* has a coordinate that exact.h excludes: likewise */
 } PmrShapeClass;
 
-typedef struct PmrStrand
+typedef struct PmrComponent
 {
 	int first; /* its vertices, in the shape's */
 	int count;
 	int dimension; /* 0 for a point, 1 for a line, 2 for a ring */
 	int polygon;   /* for a ring, which of the shape's polygons it bounds */
 	bool reversed; /* a ring with the interior on its right */
-} PmrStrand;
+} PmrComponent;
 
-typedef struct PmrSection
+typedef struct PmrRun
 {
 	int first;
 	int count;
-	int strand;
-} PmrSection;
+	int component;
+} PmrRun;
 
 typedef struct PmrShape
 {
 	PmrShapeClass class;
-	PmrHeader header;
+	int32 srid;
+	bool has_stored_box;
+	PmrBox stored_box; /* as PostGIS stored it, in float4; it may be stale or loose */
 
 	/* The rest is for regular shapes only. */
 	bool is_point;
 	bool is_rectangle;
-	bool doubtful;	/* degenerate in a way that PostGIS may answer otherwise than we do */
-	bool malformed; /* doubtful, and PostGIS may even find it where we do not */
+	bool degenerate; /* degenerate in a way that PostGIS may answer otherwise than we do */
+	bool invalid;	 /* degenerate, and PostGIS may even find it where we do not */
 	PmrBox box;
 	int nvertices;
-	int nstrands;
+	int ncomponents;
 	int npolygons;
 	PmrPoint *vertices;
-	PmrStrand *strands;
-	PmrSection *sections;
+	PmrComponent *components;
+	PmrRun *runs;
 
 	/* Box i of a level covers up to PMR_SHAPE_FANOUT boxes of the level below. */
 	int top;
 	int level_start[PMR_SHAPE_LEVELS + 1];
 	PmrBox *boxes;
 
-	int *windings; /* scratch, by polygon; all zero between uses */
+	PmrBox latest_shell; /* while it is being filled */
+	int *windings;		 /* scratch, by polygon; all zero between uses */
 	MemoryContext context;
 	char *storage; /* holds all the arrays, and is used again by the next read */
 	Size capacity;
@@ -84,7 +87,12 @@ typedef struct PmrShape
 
 extern void pmr_shape_init(PmrShape *shape);
 extern void pmr_shape_free(PmrShape *shape);
-extern void pmr_shape_read(PmrShape *shape, Datum geometry);
+
+/* To fill a shape: reserve room, add each component in order, and finish. */
+extern void pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents);
+extern void pmr_shape_add_component(PmrShape *shape, int dimension, int count, bool is_hole);
+extern void pmr_shape_finish(PmrShape *shape);
+
 extern bool pmr_same_shape(const PmrShape *a, const PmrShape *b);
 extern bool pmr_shape_stand_in(PmrShape *shape);
 extern bool pmr_shape_float4_box(const PmrShape *shape, PmrBox *box);

@@ -2,15 +2,15 @@
  * shape_node.h
  *	  One box of a shape's tree, and the tests on two runs that descents of it end in.
  */
-#ifndef PMR_PIECE_H
-#define PMR_PIECE_H
+#ifndef PMR_SHAPE_NODE_H
+#define PMR_SHAPE_NODE_H
 
 #include "geom/exact.h"
 #include "geom/kernel.h"
 #include "geom/shape.h"
 
 /* A box of a shape's tree.  At level 0 it is a run, and needs no shape. */
-typedef struct PmrPiece
+typedef struct PmrShapeNode
 {
 	const PmrShape *shape;
 	int level;
@@ -18,19 +18,19 @@ typedef struct PmrPiece
 	const PmrBox *box;
 	const PmrPoint *run;
 	int nvertices;
-} PmrPiece;
+} PmrShapeNode;
 
-static inline PmrPiece
-pmr_piece_of(const PmrShape *shape, int level, int index)
+static inline PmrShapeNode
+pmr_shape_node(const PmrShape *shape, int level, int index)
 {
-	PmrPiece piece = {shape, level, index, pmr_shape_box(shape, level, index), NULL, 0};
+	PmrShapeNode node = {shape, level, index, pmr_shape_box(shape, level, index), NULL, 0};
 
 	if (level == 0)
 	{
-		piece.run = &shape->vertices[shape->sections[index].first];
-		piece.nvertices = shape->sections[index].count;
+		node.run = &shape->vertices[shape->runs[index].first];
+		node.nvertices = shape->runs[index].count;
 	}
-	return piece;
+	return node;
 }
 
 static inline bool
@@ -56,7 +56,7 @@ pmr_vertex_distance2(const PmrPoint *a, int na, const PmrPoint *b, int nb)
 }
 
 static inline bool
-pmr_runs_meet(const PmrPiece *a, const PmrPiece *b)
+pmr_runs_meet(const PmrShapeNode *a, const PmrShapeNode *b)
 {
 	if (!pmr_boxes_overlap(a->box, b->box))
 		return false;

@@ -1,12 +1,12 @@
 /*
  * clip.c
- *	  Cutting a segment where it meets a shape's strands.
+ *	  Cutting a segment where it meets a shape's components.
  */
 #include "postgres.h"
 
-#include "linework/clip.h"
 #include "geom/exact.h"
 #include "geom/locate.h"
+#include "linework/clip.h"
 
 typedef struct Contacts
 {

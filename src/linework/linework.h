@@ -8,7 +8,7 @@
 #ifndef PMR_LINEWORK_H
 #define PMR_LINEWORK_H
 
-#include "geom/shape.h"
+#include "postgis/shape_read.h"
 
 /* A line or ring of at least one segment. */
 typedef struct PmrLine

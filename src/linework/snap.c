@@ -7,12 +7,12 @@
 #include "miscadmin.h"
 
 #include "geom/area.h"
-#include "linework/clip.h"
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/kernel.h"
 #include "geom/locate.h"
 #include "geom/mindist.h"
+#include "linework/clip.h"
 #include "linework/snap.h"
 
 typedef struct Ranking
@@ -96,7 +96,7 @@ pmr_snap_nearest(const PmrLinework *linework, const PmrShape *query, PmrSnap *sn
 	while (likeliest >= line->segments_before + line->sequence.count - 1)
 		line++;
 	*snap = measure(&ranking, line, likeliest - line->segments_before);
-	limit2 = pmr_reach(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
+	limit2 = pmr_radius(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
 
 	for (line = linework->lines; line < linework->lines + linework->nlines; line++)
 	{
@@ -111,7 +111,7 @@ pmr_snap_nearest(const PmrLinework *linework, const PmrShape *query, PmrSnap *sn
 			if (compare_snaps(&rival, snap) < 0)
 			{
 				*snap = rival;
-				limit2 = pmr_reach(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
+				limit2 = pmr_radius(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
 			}
 		}
 	}
@@ -128,7 +128,7 @@ pmr_snap_within(const PmrLinework *linework, const PmrShape *query, double dista
 	int count = 0;
 
 	begin_ranking(&ranking, linework, query);
-	limit2 = pmr_reach(PMR_BY_EXACT, distance, ranking.magnitude).limit2;
+	limit2 = pmr_radius(PMR_BY_EXACT, distance, ranking.magnitude).limit2;
 	*snaps = MemoryContextAllocHuge(CurrentMemoryContext, linework->nsegments * sizeof(PmrSnap));
 	for (PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
 	{
@@ -242,8 +242,8 @@ pmr_snap_locate(const PmrSnap *snap, const PmrShape *query, int *side)
 	{
 		PmrBox box = pmr_box_of(segment, 2);
 
-		box = pmr_box_expand(&box,
-							 2 * snap->distance + pmr_slack(PMR_BY_EXACT, pmr_box_magnitude(&box)));
+		box = pmr_box_expand(&box, 2 * snap->distance +
+									   pmr_max_error(PMR_BY_EXACT, pmr_box_magnitude(&box)));
 		pmr_shape_visit(query, &box, consider_segment, &closest);
 	}
 

@@ -6,9 +6,9 @@
 
 #include "catalog/pg_type.h"
 
+#include "plan/catalog.h"
 #include "postgis/extension.h"
 #include "postgis/postgis.h"
-#include "plan/catalog.h"
 
 static Oid
 find_function(Oid schema, const char *name, Oid first, Oid second, Oid third)

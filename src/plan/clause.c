@@ -71,7 +71,7 @@ parse_comparison(Oid function, List *arguments, PmrClause *clause)
 		return false;
 	clause->distance = less ? lsecond(arguments) : linitial(arguments);
 
-	/* Our own distance is within PostGIS's slack, so the same search finds its candidates. */
+	/* Our own distance is within PostGIS's error bound, so the same search finds its candidates. */
 	clause->ask = (strict ? PMR_ASK_BELOW : PMR_ASK_AT_MOST) |
 				  (clause->ask == PMR_ASK_NOTHING ? PMR_ASK_CANDIDATES : 0);
 	return true;

@@ -17,9 +17,10 @@
 #include "utils/syscache.h"
 
 #include "geom/exact.h"
-#include "postgis/probe.h"
 #include "plan/catalog.h"
 #include "plan/planner.h"
+#include "postgis/probe.h"
+#include "postgis/shape_read.h"
 
 /* As PostGIS has it, for a query that is not known until the scan. */
 #define UNKNOWN_SELECTIVITY 0.0001

@@ -5,7 +5,7 @@
 #ifndef PMR_OPERAND_H
 #define PMR_OPERAND_H
 
-#include "geom/shape.h"
+#include "postgis/shape_read.h"
 
 /* A shape, and the bytes that it was read from. */
 typedef struct PmrOperand

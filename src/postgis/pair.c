@@ -54,7 +54,9 @@ open_argument(Argument *argument, PmrOperand *operand, Datum datum)
 	if (pmr_operand_holds(operand, datum))
 	{
 		argument->shape = &operand->shape;
-		header = operand->shape.header;
+		header = (PmrHeader){.srid = operand->shape.srid,
+							 .has_box = operand->shape.has_stored_box,
+							 .box = operand->shape.stored_box};
 	}
 	else
 		pmr_peek_header(datum, &header);
@@ -105,7 +107,7 @@ pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distanc
 		pmr_check_same_srid(x.srid, y.srid);
 		if (x.has_box && y.has_box &&
 			pmr_box_gap2(&x.box, &y.box) >
-				pmr_reach(PMR_BY_EXACT, limit, pmr_boxes_magnitude(&x.box, &y.box)).limit2)
+				pmr_radius(PMR_BY_EXACT, limit, pmr_boxes_magnitude(&x.box, &y.box)).limit2)
 		{
 			pmr_work.box_rejects++;
 			return false;
@@ -113,7 +115,7 @@ pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distanc
 	}
 	shape_of(&x);
 	shape_of(&y);
-	pmr_check_same_srid(x.shape->header.srid, y.shape->header.srid);
+	pmr_check_same_srid(x.shape->srid, y.shape->srid);
 	if (either_is(x.shape, y.shape, PMR_SHAPE_EMPTY))
 		return false;
 	if (x.shape->class != PMR_SHAPE_REGULAR || y.shape->class != PMR_SHAPE_REGULAR)
@@ -129,19 +131,19 @@ pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distanc
 static PmrVerdict
 filter(Argument *x, Argument *y, double distance)
 {
-	PmrReach reach;
+	PmrRadius radius;
 	double sure2;
 
 	if (!x->has_box || !y->has_box)
 		return PMR_MAYBE;
-	reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x->box, &y->box));
-	if (pmr_box_gap2(&x->box, &y->box) > reach.limit2)
+	radius = pmr_radius(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x->box, &y->box));
+	if (pmr_box_gap2(&x->box, &y->box) > radius.limit2)
 	{
 		pmr_work.box_rejects++;
 		return PMR_NO;
 	}
 
-	sure2 = pmr_sure2_despite(&reach, x->overhang + y->overhang);
+	sure2 = pmr_sure2_despite(&radius, x->overhang + y->overhang);
 	if (sure2 < 0)
 		return PMR_MAYBE;
 	if (pmr_zero_object_bound2(&x->box, &y->box) <= sure2)
@@ -172,7 +174,7 @@ within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 	Argument x;
 	Argument y;
 	PmrVerdict verdict;
-	PmrReach reach;
+	PmrRadius radius;
 	double found;
 	bool isnull;
 
@@ -194,8 +196,8 @@ within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 			   !isnull;
 
 	pmr_work.mindist_calls++;
-	reach = pmr_reach(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x.shape->box, &y.shape->box));
-	return pmr_shapes_within(x.shape, y.shape, &reach) == PMR_YES;
+	radius = pmr_radius(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x.shape->box, &y.shape->box));
+	return pmr_shapes_within(x.shape, y.shape, &radius) == PMR_YES;
 }
 
 bool

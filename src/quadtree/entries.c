@@ -83,18 +83,18 @@ pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int fl
 
 /* The winding numbers are those for a block that holds the whole polygon: zero. */
 void
-pmr_entries_add_strand(PmrEntries *list, ItemPointer row, const PmrShape *shape,
-					   const PmrStrand *strand, int flags)
+pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *shape,
+						  const PmrComponent *component, int flags)
 {
 	PmrEntry entry = {.row = *row,
-					  .kind = PMR_ENTRY_POINT + strand->dimension,
-					  .flags = flags | (strand->reversed ? PMR_ENTRY_REVERSED : 0),
-					  .ring.polygon = strand->polygon};
+					  .kind = PMR_ENTRY_POINT + component->dimension,
+					  .flags = flags | (component->reversed ? PMR_ENTRY_REVERSED : 0),
+					  .ring.polygon = component->polygon};
 
 	CHECK_FOR_INTERRUPTS();
-	for (int i = 0; i < strand->count - 1; i += PMR_MAX_RUN_SEGMENTS)
-		pmr_entries_add(list, &entry, &shape->vertices[strand->first + i],
-						Min(strand->count - i, PMR_MAX_RUN_SEGMENTS + 1));
+	for (int i = 0; i < component->count - 1; i += PMR_MAX_RUN_SEGMENTS)
+		pmr_entries_add(list, &entry, &shape->vertices[component->first + i],
+						Min(component->count - i, PMR_MAX_RUN_SEGMENTS + 1));
 }
 
 static int

@@ -39,8 +39,8 @@ extern void pmr_entries_grow(PmrEntries *list, int more, int more_vertices);
 extern void pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end);
 extern void pmr_entries_add_row(PmrEntries *list, ItemPointer row);
 extern void pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int flags);
-extern void pmr_entries_add_strand(PmrEntries *list, ItemPointer row, const PmrShape *shape,
-								   const PmrStrand *strand, int flags);
+extern void pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *shape,
+									  const PmrComponent *component, int flags);
 extern void pmr_entries_group(PmrEntries *list);
 extern int pmr_entries_group_end(const PmrEntries *list, int start);
 extern int pmr_entries_fitting(const PmrEntries *list, int start, Size space);

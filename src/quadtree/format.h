@@ -96,9 +96,9 @@ typedef enum PmrEntryKind
 	PMR_ENTRY_RING = 5	 /* a PmrRingHeader, then a run; with no run it is a cover */
 } PmrEntryKind;
 
-#define PMR_ENTRY_STAND_IN 0x01 /* of a rectangle around the row, so nothing is sure */
-#define PMR_ENTRY_DOUBTFUL 0x02 /* a match is sure by our rules, but not by PostGIS's */
-#define PMR_ENTRY_REVERSED 0x04 /* the polygon is on the run's right */
+#define PMR_ENTRY_STAND_IN 0x01	  /* of a rectangle around the row, so nothing is sure */
+#define PMR_ENTRY_DEGENERATE 0x02 /* a match is sure by our rules, but not by PostGIS's */
+#define PMR_ENTRY_REVERSED 0x04	  /* the polygon is on the run's right */
 #define PMR_ENTRY_FLAGS 0x07
 
 /* SpGistLeafTupleData, with its padding put to use. */

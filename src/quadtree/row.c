@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "postgis/shape_read.h"
 #include "quadtree/grid.h"
 #include "quadtree/row.h"
 
@@ -24,12 +25,12 @@ classify(PmrShape *shape, PmrBox *box, int *flags)
 		return PMR_SRID_EMPTY;
 	if (!pmr_shape_float4_box(shape, box))
 		return PMR_SRID_UNPLACED;
-	if (shape->class == PMR_SHAPE_CURVED || shape->malformed)
+	if (shape->class == PMR_SHAPE_CURVED || shape->invalid)
 	{
 		*flags = PMR_ENTRY_STAND_IN;
 		return pmr_shape_stand_in(shape) ? PMR_SRID_BOXES : PMR_SRID_UNPLACED;
 	}
-	*flags = shape->doubtful ? PMR_ENTRY_DOUBTFUL : 0;
+	*flags = shape->degenerate ? PMR_ENTRY_DEGENERATE : 0;
 	return PMR_SRID_BOXES;
 }
 
@@ -48,7 +49,7 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
 	if (!isnull)
 	{
 		pmr_shape_read(shape, geometry);
-		row->summary.srid = shape->header.srid;
+		row->summary.srid = shape->srid;
 		row->link = classify(shape, &box, &flags);
 	}
 	if (row->link != PMR_SRID_BOXES)
@@ -58,8 +59,8 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
 	}
 
 	pmr_entries_add_box(&row->single, tid, &box, flags);
-	for (int i = 0; i < shape->nstrands; i++)
-		pmr_entries_add_strand(&row->edges, tid, shape, &shape->strands[i], flags);
+	for (int i = 0; i < shape->ncomponents; i++)
+		pmr_entries_add_component(&row->edges, tid, shape, &shape->components[i], flags);
 	if (frexp(pmr_box_magnitude(&shape->box), &level) != 0)
 		row->summary.level = level;
 	row->summary.flags = shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0;

@@ -44,10 +44,10 @@ collect_shares(PmrEncloser *encloser, PmrForest *forest, PmrPoint p)
 
 	pmr_entries_clear(&encloser->shares);
 	stack->count = 0;
-	pmr_stack_push(stack, pmr_tree_slot(forest, PMR_SRID_EDGES), 0);
+	pmr_stack_push(stack, pmr_tree_link(forest, PMR_SRID_EDGES), 0);
 	while (stack->count > 0)
 	{
-		PmrSlot slot = stack->items[--stack->count].slot;
+		PmrReadLink slot = stack->items[--stack->count].slot;
 		PmrNode *node = pmr_read(encloser->read, &slot, &encloser->chain);
 
 		if (node == NULL)
@@ -56,9 +56,9 @@ collect_shares(PmrEncloser *encloser, PmrForest *forest, PmrPoint p)
 			pmr_stack_push_all(stack, &slot, node, 0);
 		else if (pmr_block_holds(&node->block, p))
 		{
-			pmr_stack_push(stack, pmr_slot_below(&slot, node, pmr_quadrant_of(&node->block, p)), 0);
+			pmr_stack_push(stack, pmr_link_below(&slot, node, pmr_quadrant_of(&node->block, p)), 0);
 			if (pmr_has_link(node, PMR_OWN_LINK))
-				pmr_stack_push(stack, pmr_slot_below(&slot, node, PMR_OWN_LINK), 0);
+				pmr_stack_push(stack, pmr_link_below(&slot, node, PMR_OWN_LINK), 0);
 		}
 	}
 }
@@ -89,7 +89,7 @@ report_rows(PmrEntries *shares, PmrEnclosureFound found, void *arg)
 }
 
 /*
- * Finds the rows that hold the first vertex of one of the shape's strands, and so
+ * Finds the rows that hold the first vertex of one of the shape's components, and so
  * every row that the shape is inside of.  A row may be found more than once.
  */
 void
@@ -98,10 +98,10 @@ pmr_find_enclosing(PmrEncloser *encloser, PmrForest *forest, const PmrShape *sha
 {
 	if (!(forest->summary.flags & PMR_HAS_POLYGONS))
 		return;
-	for (int i = 0; i < shape->nstrands; i++)
+	for (int i = 0; i < shape->ncomponents; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		collect_shares(encloser, forest, shape->vertices[shape->strands[i].first]);
+		collect_shares(encloser, forest, shape->vertices[shape->components[i].first]);
 		report_rows(&encloser->shares, found, arg);
 	}
 }

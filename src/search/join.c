@@ -3,7 +3,7 @@
  *	  Descending two trees together.
  *
  * Each block of the first tree has a frontier: the blocks of the second, of about
- * its own size, that lie within reach.  A quadrant inherits and narrows its
+ * its own size, that lie within the radius.  A quadrant inherits and narrows its
  * parent's.  At a chain, the descent goes on in the second tree alone.
  */
 #include "postgres.h"
@@ -88,11 +88,11 @@ begin_pass(PmrJoin *join, PmrForest *a, int a_link, PmrForest *b, int b_link)
 		return;
 
 	join->by_boxes = ordinary && a_link == PMR_SRID_BOXES && b_link == PMR_SRID_BOXES;
-	join->batch.reach = pmr_reach(arbiter, join->by_boxes ? join->distance : INFINITY,
-								  Max(a->magnitude, b->magnitude));
+	join->batch.radius = pmr_radius(arbiter, join->by_boxes ? join->distance : INFINITY,
+									Max(a->magnitude, b->magnitude));
 	join->frontiers.count = 0;
-	pmr_stack_push(&join->frontiers, pmr_tree_slot(b, b_link), 0);
-	pmr_stack_push(&join->first, pmr_tree_slot(a, a_link), 1);
+	pmr_stack_push(&join->frontiers, pmr_tree_link(b, b_link), 0);
+	pmr_stack_push(&join->first, pmr_tree_link(a, a_link), 1);
 }
 
 static bool
@@ -113,11 +113,11 @@ next_pass(PmrJoin *join)
 }
 
 static inline void
-push_if_near(PmrJoin *join, PmrStack *stack, PmrSlot slot, const PmrBox *box, int note)
+push_if_near(PmrJoin *join, PmrStack *stack, PmrReadLink slot, const PmrBox *box, int note)
 {
 	PmrBox area = pmr_block_loose_box(&slot.block);
 
-	if (!join->by_boxes || pmr_box_gap2(&area, box) <= join->batch.reach.limit2)
+	if (!join->by_boxes || pmr_box_gap2(&area, box) <= join->batch.radius.limit2)
 		pmr_stack_push(stack, slot, note);
 }
 
@@ -142,7 +142,7 @@ narrow_frontier(PmrJoin *join, const PmrBlock *block)
 	inherit_frontier(join, frontiers, &area);
 	for (int i = start; i < frontiers->count && frontiers->count - start < MAX_FRONTIER;)
 	{
-		PmrSlot slot = frontiers->items[i].slot;
+		PmrReadLink slot = frontiers->items[i].slot;
 		PmrNode *node = slot.kept != NULL ? *slot.kept : NULL;
 
 		/* What has not been read yet is opened when a chain gets to it. */
@@ -153,7 +153,7 @@ narrow_frontier(PmrJoin *join, const PmrBlock *block)
 		}
 		frontiers->items[i] = frontiers->items[--frontiers->count];
 		for (int link = 0; link < PMR_LINKS; link++)
-			push_if_near(join, frontiers, pmr_slot_below(&slot, node, link), &area, start);
+			push_if_near(join, frontiers, pmr_link_below(&slot, node, link), &area, start);
 	}
 	return frontiers->count > start;
 }
@@ -199,9 +199,9 @@ pair_boxes(PmrJoin *join, int j)
 	double sure2;
 	bool all_match;
 
-	if (pmr_box_gap2(&join->chain_box, &b) > batch->reach.limit2)
+	if (pmr_box_gap2(&join->chain_box, &b) > batch->radius.limit2)
 		return;
-	sure2 = pmr_sure2_despite(&batch->reach,
+	sure2 = pmr_sure2_despite(&batch->radius,
 							  pmr_float4_overhang(&join->chain_box) + pmr_float4_overhang(&b));
 	all_match = sure2 >= 0 && pmr_area_bound2(&b, &join->chain_box) <= sure2;
 
@@ -210,12 +210,12 @@ pair_boxes(PmrJoin *join, int j)
 		PmrBox a = box_at(first, i);
 		PmrPairState state = PMR_PAIR_TO_MEASURE;
 
-		if (!all_match && pmr_box_gap2(&a, &b) > batch->reach.limit2)
+		if (!all_match && pmr_box_gap2(&a, &b) > batch->radius.limit2)
 		{
 			join->counters->box_rejects++;
 			continue;
 		}
-		if (unsure || !pmr_arbiter_trusts(batch->reach.arbiter, flags | first->items[i].flags))
+		if (unsure || !pmr_arbiter_trusts(batch->radius.arbiter, flags | first->items[i].flags))
 			state = PMR_PAIR_TO_RECHECK;
 		else if (all_match || (sure2 >= 0 && pmr_zero_object_bound2(&a, &b) <= sure2))
 		{
@@ -256,13 +256,13 @@ pair_chains(PmrJoin *join)
 static void
 step_second(PmrJoin *join)
 {
-	PmrSlot slot = join->second.items[--join->second.count].slot;
+	PmrReadLink slot = join->second.items[--join->second.count].slot;
 	PmrNode *node = pmr_read(join->reads[1], &slot, &join->batch.chains[1]);
 
 	if (node == NULL)
 		pair_chains(join);
 	for (int link = PMR_LINKS - 1; node != NULL && link >= 0; link--)
-		push_if_near(join, &join->second, pmr_slot_below(&slot, node, link), &join->chain_box, 0);
+		push_if_near(join, &join->second, pmr_link_below(&slot, node, link), &join->chain_box, 0);
 }
 
 /* The next batch with any candidates, good until the next call; NULL at the end. */

@@ -35,7 +35,7 @@ typedef struct PmrBatch
 	bool new_first_chain;
 	int count;
 	PmrCandidate *candidates;
-	PmrReach reach;
+	PmrRadius radius;
 } PmrBatch;
 
 typedef struct PmrJoin PmrJoin;

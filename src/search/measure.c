@@ -31,7 +31,7 @@ pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrForest
 {
 	measurer->query = query;
 	measurer->magnitude = pmr_query_magnitude(query, forest);
-	measurer->slack = pmr_slack(query->arbiter, measurer->magnitude);
+	measurer->max_error = pmr_max_error(query->arbiter, measurer->magnitude);
 	measurer->last_kind = 0;
 }
 
@@ -120,7 +120,7 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 	const PmrEntry *entry = &chain->entries.items[index];
 	const PmrPoint *run = pmr_entry_vertices(&chain->entries, entry);
 	const double *gaps2 = &chain->segment_gaps2[entry->first];
-	double limit = sqrt(chain->entry_gaps2[index]) + 2 * measurer->slack;
+	double limit = sqrt(chain->entry_gaps2[index]) + 2 * measurer->max_error;
 	double limit2 = limit * limit * (1 + 0x1p-48);
 	double distance = INFINITY;
 	int first = 0;

@@ -22,7 +22,7 @@ typedef struct PmrMeasurer
 {
 	const PmrQuery *query;
 	double magnitude;
-	double slack;
+	double max_error;
 
 	/* Neighbouring blocks share segments, and real maps repeat them. */
 	PmrPoint last_segment[2];
@@ -46,7 +46,7 @@ extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *c
 static inline double
 pmr_lower_bound(const PmrMeasurer *measurer, double gap2)
 {
-	double bound = pmr_least_distance(sqrt(gap2), measurer->slack);
+	double bound = pmr_least_distance(sqrt(gap2), measurer->max_error);
 
 	return Max(bound, 0);
 }

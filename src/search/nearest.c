@@ -98,15 +98,15 @@ push_row(PmrNearest *nearest, ItemPointerData row, double key, bool sure)
 }
 
 static void
-push_slot(PmrNearest *nearest, PmrSlot slot)
+push_slot(PmrNearest *nearest, PmrReadLink slot)
 {
 	const PmrShape *shape = nearest->query->shape;
 	PmrBox area = pmr_block_box(&slot.block);
-	PmrSlot *copy;
+	PmrReadLink *copy;
 
 	if (!ItemPointerIsValid(&slot.link))
 		return;
-	copy = pmr_pool_take(&nearest->slots, nearest->context, sizeof(PmrSlot));
+	copy = pmr_pool_take(&nearest->slots, nearest->context, sizeof(PmrReadLink));
 	*copy = slot;
 	push(nearest, SLOT,
 		 pmr_lower_bound(&nearest->measurer, shape->is_point ? pmr_box_gap2(&shape->box, &area)
@@ -143,14 +143,14 @@ climb(PmrNearest *nearest)
 	for (int i = 0; i < PMR_QUADRANTS; i++)
 	{
 		if (i != visited)
-			push_slot(nearest, pmr_divided_slot(node, i));
+			push_slot(nearest, pmr_divided_link(node, i));
 	}
 	push_outside(nearest);
 }
 
 /* Goes down toward a point for as long as the nodes are in memory. */
 static void
-start_at_own_block(PmrNearest *nearest, PmrSlot slot)
+start_at_own_block(PmrNearest *nearest, PmrReadLink slot)
 {
 	const PmrShape *shape = nearest->query->shape;
 	PmrNode *node = shape->is_point && slot.kept != NULL ? *slot.kept : NULL;
@@ -165,7 +165,7 @@ start_at_own_block(PmrNearest *nearest, PmrSlot slot)
 		node = node->below[quadrant];
 	}
 	if (nearest->depth > 0)
-		slot = pmr_divided_slot(nearest->path[nearest->depth - 1], quadrant);
+		slot = pmr_divided_link(nearest->path[nearest->depth - 1], quadrant);
 	push_slot(nearest, slot);
 	push_outside(nearest);
 }
@@ -211,7 +211,7 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 }
 
 static void
-open_slot(PmrNearest *nearest, PmrSlot *slot)
+open_slot(PmrNearest *nearest, PmrReadLink *slot)
 {
 	PmrMeasuredChain *chain = pmr_pool_take(&nearest->chains, nearest->context, sizeof(*chain));
 	PmrNode *node;
@@ -228,7 +228,7 @@ open_slot(PmrNearest *nearest, PmrSlot *slot)
 	{
 		pmr_pool_return(&nearest->chains, chain);
 		for (int i = 0; i < PMR_QUADRANTS; i++)
-			push_slot(nearest, pmr_slot_below(slot, node, i));
+			push_slot(nearest, pmr_link_below(slot, node, i));
 	}
 	pmr_pool_return(&nearest->slots, slot);
 }
@@ -299,7 +299,7 @@ pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
 		return;
 	pmr_measurer_start(&nearest->measurer, query, forest);
 	pmr_find_enclosing(&nearest->encloser, forest, query->shape, found_enclosing, nearest);
-	start_at_own_block(nearest, pmr_tree_slot(forest, PMR_SRID_EDGES));
+	start_at_own_block(nearest, pmr_tree_link(forest, PMR_SRID_EDGES));
 }
 
 static bool

@@ -47,7 +47,7 @@ pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry, double 
 	query->predicate = PMR_WITHIN_DISTANCE;
 	query->arbiter = arbiter;
 	query->distance = distance;
-	query->srid = shape->header.srid;
+	query->srid = shape->srid;
 	query->scope = PMR_SCOPE_SHAPE;
 	query->unsure = false;
 
@@ -55,7 +55,7 @@ pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry, double 
 		query->scope = PMR_SCOPE_ANYTHING;
 	else if (shape->class == PMR_SHAPE_EMPTY)
 		query->scope = PMR_SCOPE_NOTHING;
-	else if (shape->class != PMR_SHAPE_REGULAR || (shape->malformed && arbiter == PMR_BY_POSTGIS))
+	else if (shape->class != PMR_SHAPE_REGULAR || (shape->invalid && arbiter == PMR_BY_POSTGIS))
 	{
 		/* Even pmr's own operators ask PostGIS about these. */
 		query->arbiter = PMR_BY_POSTGIS;
@@ -65,5 +65,5 @@ pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry, double 
 			query->scope = PMR_SCOPE_ANYTHING;
 	}
 	else
-		query->unsure = shape->doubtful && arbiter == PMR_BY_POSTGIS;
+		query->unsure = shape->degenerate && arbiter == PMR_BY_POSTGIS;
 }

@@ -56,7 +56,7 @@ pmr_query_magnitude(const PmrQuery *query, const PmrForest *forest)
 static inline bool
 pmr_arbiter_trusts(PmrArbiter arbiter, int flags)
 {
-	return !(flags & (PMR_ENTRY_STAND_IN | (arbiter == PMR_BY_POSTGIS ? PMR_ENTRY_DOUBTFUL : 0)));
+	return !(flags & (PMR_ENTRY_STAND_IN | (arbiter == PMR_BY_POSTGIS ? PMR_ENTRY_DEGENERATE : 0)));
 }
 
 static inline bool

@@ -4,7 +4,7 @@
  *
  * A row is within a distance of the query if one of its q-edges is, or if it
  * holds part of the query in its interior.  The first is found by visiting the
- * blocks within reach, and the second by enclose.c.  Chan's filters apply to
+ * blocks within the radius, and the second by enclose.c.  Chan's filters apply to
  * blocks and to entries before any segments are compared.
  *
  * A row is reported at the first entry that settles it.  One that has only come
@@ -30,7 +30,7 @@
 typedef enum Task
 {
 	TEST_EDGES,
-	TAKE_EDGES, /* the whole block is within reach */
+	TAKE_EDGES, /* the whole block is within the radius */
 	TEST_BOXES,
 	TAKE_ROWS,
 	SUGGEST_ROWS
@@ -49,7 +49,7 @@ struct PmrSearch
 {
 	PmrReadState *read;
 	const PmrQuery *query;
-	PmrReach reach;
+	PmrRadius radius;
 	PmrBox interior; /* well inside a query that is a rectangle */
 	PmrStack stack;
 	PmrEntries chain;
@@ -149,9 +149,9 @@ found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
 {
 	PmrSearch *search = arg;
 
-	promote(search, row, pmr_touching_is_sure(&search->reach) ? REPORTED : ENCLOSES,
+	promote(search, row, pmr_touching_is_sure(&search->radius) ? REPORTED : ENCLOSES,
 			pmr_query_trusts(search->query, flags) &&
-				(valid || search->reach.arbiter == PMR_BY_EXACT));
+				(valid || search->radius.arbiter == PMR_BY_EXACT));
 }
 
 static void
@@ -176,7 +176,7 @@ test_run(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 {
 	const PmrShape *shape = search->query->shape;
 	const PmrPoint *run = pmr_entry_vertices(&search->chain, entry);
-	double sure2 = search->reach.sure2;
+	double sure2 = search->radius.sure2;
 
 	if (sure2 >= 0 && pmr_zero_object_bound2(box, &shape->box) <= sure2)
 	{
@@ -192,7 +192,7 @@ test_run(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 		return PMR_YES;
 	}
 	pmr_work.mindist_calls++;
-	return pmr_run_within(shape, run, entry->nvertices, &search->reach);
+	return pmr_run_within(shape, run, entry->nvertices, &search->radius);
 }
 
 static void
@@ -227,7 +227,7 @@ test_edges(PmrSearch *search)
 			continue;
 		near[count] = &chain->items[i];
 		boxes[count] = pmr_entry_box(chain, near[count]);
-		count += pmr_box_gap2(&boxes[count], &search->query->shape->box) <= search->reach.limit2;
+		count += pmr_box_gap2(&boxes[count], &search->query->shape->box) <= search->radius.limit2;
 	}
 	pmr_work.box_rejects += chain->count - count;
 	for (int i = 0; i < count; i++)
@@ -278,27 +278,27 @@ visit_chain(PmrSearch *search, Task task)
 }
 
 static void
-push_edge_block(PmrSearch *search, PmrSlot slot)
+push_edge_block(PmrSearch *search, PmrReadLink slot)
 {
 	const PmrShape *shape = search->query->shape;
 	PmrBox area = pmr_block_box(&slot.block);
 	PmrVerdict verdict;
 
-	if (pmr_box_gap2(&shape->box, &area) > search->reach.limit2)
+	if (pmr_box_gap2(&shape->box, &area) > search->radius.limit2)
 		return;
-	if (search->reach.sure2 >= 0 && pmr_area_bound2(&shape->box, &area) <= search->reach.sure2)
+	if (search->radius.sure2 >= 0 && pmr_area_bound2(&shape->box, &area) <= search->radius.sure2)
 	{
 		pmr_work.zero_object_hits++;
 		verdict = PMR_YES;
 	}
 	else
-		verdict = pmr_area_within(shape, &area, &search->reach);
+		verdict = pmr_area_within(shape, &area, &search->radius);
 	if (verdict != PMR_NO)
 		pmr_stack_push(&search->stack, slot, verdict == PMR_YES ? TAKE_EDGES : TEST_EDGES);
 }
 
 static void
-push_box_block(PmrSearch *search, PmrSlot slot)
+push_box_block(PmrSearch *search, PmrReadLink slot)
 {
 	const PmrQuery *query = search->query;
 	PmrBox area = query->predicate == PMR_BOX_INSIDE ? pmr_block_box(&slot.block)
@@ -310,7 +310,7 @@ push_box_block(PmrSearch *search, PmrSlot slot)
 }
 
 static void
-visit_node(PmrSearch *search, const PmrSlot *slot, PmrNode *node, Task task)
+visit_node(PmrSearch *search, const PmrReadLink *slot, PmrNode *node, Task task)
 {
 	bool divided = node->kind == PMR_INNER_DIVIDED;
 
@@ -322,20 +322,20 @@ visit_node(PmrSearch *search, const PmrSlot *slot, PmrNode *node, Task task)
 		if (!pmr_has_link(node, link))
 			continue;
 		if (divided && task == TEST_EDGES)
-			push_edge_block(search, pmr_slot_below(slot, node, link));
+			push_edge_block(search, pmr_link_below(slot, node, link));
 		else if (divided && task == TEST_BOXES)
-			push_box_block(search, pmr_slot_below(slot, node, link));
+			push_box_block(search, pmr_link_below(slot, node, link));
 		else
-			pmr_stack_push(&search->stack, pmr_slot_below(slot, node, link), task);
+			pmr_stack_push(&search->stack, pmr_link_below(slot, node, link), task);
 	}
 }
 
-/* Skips the levels, already in memory, where all that is within reach is in one quadrant. */
-static PmrSlot
-skip_ahead(const PmrSearch *search, PmrSlot slot)
+/* Skips the levels, already in memory, where all that is within the radius is in one quadrant. */
+static PmrReadLink
+skip_ahead(const PmrSearch *search, PmrReadLink slot)
 {
 	PmrBox box = pmr_box_expand(&search->query->shape->box,
-								sqrt(search->reach.limit2) + search->reach.slack);
+								sqrt(search->radius.limit2) + search->radius.max_error);
 	PmrNode *node = slot.kept != NULL ? *slot.kept : NULL;
 	PmrNode *parent = NULL;
 	int taken = 0;
@@ -351,7 +351,7 @@ skip_ahead(const PmrSearch *search, PmrSlot slot)
 		taken = quadrant;
 		node = node->below[quadrant];
 	}
-	return parent != NULL ? pmr_divided_slot(parent, taken) : slot;
+	return parent != NULL ? pmr_divided_link(parent, taken) : slot;
 }
 
 static void
@@ -368,7 +368,7 @@ push_lists(PmrSearch *search, PmrForest *forest, int rows, Task task)
 	for (int link = PMR_SRID_BOXES; link <= PMR_SRID_EMPTY; link++)
 	{
 		if ((rows & (1 << link)) && pmr_has_link(&forest->node, link))
-			pmr_stack_push(&search->stack, pmr_tree_slot(forest, link), task);
+			pmr_stack_push(&search->stack, pmr_tree_link(forest, link), task);
 	}
 }
 
@@ -378,7 +378,7 @@ pmr_search_start_list(PmrSearch *search, int32 srid, int its_rows, int other_row
 {
 	reset(search);
 	if (its_rows & PMR_ROWS_NULL)
-		pmr_stack_push(&search->stack, pmr_null_slot(search->read), TAKE_ROWS);
+		pmr_stack_push(&search->stack, pmr_null_rows_link(search->read), TAKE_ROWS);
 	for (int i = 0; i < search->read->nforests; i++)
 	{
 		PmrForest *forest = &search->read->forests[i];
@@ -409,14 +409,14 @@ start_forest(PmrSearch *search, const PmrQuery *query, PmrForest *forest)
 	if (query->scope == PMR_SCOPE_NOTHING)
 		return;
 	if (by_box)
-		pmr_stack_push(&search->stack, pmr_tree_slot(forest, PMR_SRID_BOXES), TEST_BOXES);
+		pmr_stack_push(&search->stack, pmr_tree_link(forest, PMR_SRID_BOXES), TEST_BOXES);
 	else
 	{
-		search->reach =
-			pmr_reach(query->arbiter, query->distance, pmr_query_magnitude(query, forest));
-		search->interior = pmr_sure_interior(query->shape, &search->reach);
+		search->radius =
+			pmr_radius(query->arbiter, query->distance, pmr_query_magnitude(query, forest));
+		search->interior = pmr_sure_interior(query->shape, &search->radius);
 		pmr_find_enclosing(&search->encloser, forest, query->shape, found_enclosing, search);
-		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_slot(forest, PMR_SRID_EDGES)),
+		pmr_stack_push(&search->stack, skip_ahead(search, pmr_tree_link(forest, PMR_SRID_EDGES)),
 					   TEST_EDGES);
 	}
 }

@@ -8,9 +8,9 @@
 #ifndef PMR_PAGE_H
 #define PMR_PAGE_H
 
-#include "storage/bufmgr.h"
 #include "quadtree/entries.h"
 #include "quadtree/grid.h"
+#include "storage/bufmgr.h"
 
 /* The tuples of a chain, head first. */
 typedef struct PmrChainInfo

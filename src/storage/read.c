@@ -129,11 +129,11 @@ pmr_read_roots(PmrReadState *state)
 	}
 }
 
-PmrSlot
-pmr_null_slot(PmrReadState *state)
+PmrReadLink
+pmr_null_rows_link(PmrReadState *state)
 {
-	return (PmrSlot){PMR_ROOT_BLOCK, NULL, read_root_link(state, SPGIST_NULL_BLKNO),
-					 PMR_ALLOW_SPILL, 0};
+	return (PmrReadLink){PMR_ROOT_BLOCK, NULL, read_root_link(state, SPGIST_NULL_BLKNO),
+						 PMR_ALLOW_SPILL, 0};
 }
 
 static void
@@ -153,7 +153,7 @@ take_room(PmrReadState *state, Size size)
 }
 
 static PmrNode *
-read_node(PmrReadState *state, const PmrSlot *slot, Buffer buffer, OffsetNumber offset)
+read_node(PmrReadState *state, const PmrReadLink *slot, Buffer buffer, OffsetNumber offset)
 {
 	const PmrInner *inner = pmr_page_inner(state->index, buffer, offset);
 	bool is_spill = inner->prefix.kind == PMR_INNER_SPILL;
@@ -173,7 +173,7 @@ read_node(PmrReadState *state, const PmrSlot *slot, Buffer buffer, OffsetNumber 
 }
 
 static void
-keep_chain(PmrReadState *state, const PmrSlot *slot, const PmrEntries *chain)
+keep_chain(PmrReadState *state, const PmrReadLink *slot, const PmrEntries *chain)
 {
 	Size entries = chain->count * sizeof(PmrEntry);
 	Size vertices = chain->nvertices * sizeof(PmrPoint);
@@ -206,7 +206,7 @@ recall_chain(const KeptChain *kept, PmrEntries *chain)
 
 /* pmr_read(), for all but a kept inner tuple. */
 PmrNode *
-pmr_read_afresh(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
+pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
 {
 	state->found = slot->link;
 	if (slot->kept != NULL && *slot->kept != NULL)

@@ -11,8 +11,8 @@
 #ifndef PMR_READ_H
 #define PMR_READ_H
 
-#include "storage/page.h"
 #include "quadtree/row.h"
+#include "storage/page.h"
 #include "utils/snapshot.h"
 
 /* An SRID has 21 bits. */
@@ -38,14 +38,14 @@ typedef struct PmrNode
 #define PMR_SEALED 0x04 /* the link is in a list of sealed chains */
 
 /* A link that is yet to be followed. */
-typedef struct PmrSlot
+typedef struct PmrReadLink
 {
 	PmrBlock block;
 	PmrNode **kept; /* where its node is or will be kept, if anywhere */
 	ItemPointerData link;
 	uint8 allowed;
 	uint32 steps; /* along a list of sealed chains */
-} PmrSlot;
+} PmrReadLink;
 
 /* The two trees and two lists that hold the rows of one SRID. */
 typedef struct PmrForest
@@ -77,8 +77,8 @@ typedef struct PmrReadState
 extern void pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory);
 extern void pmr_read_roots(PmrReadState *state);
 extern void pmr_read_end(PmrReadState *state);
-extern PmrSlot pmr_null_slot(PmrReadState *state);
-extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain);
+extern PmrReadLink pmr_null_rows_link(PmrReadState *state);
+extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain);
 
 /*
  * Follows a link, which must be valid.  If it leads to a chain, replaces the
@@ -86,7 +86,7 @@ extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrSlot *slot, PmrEnt
  * until the next call.
  */
 static inline PmrNode *
-pmr_read(PmrReadState *state, const PmrSlot *slot, PmrEntries *chain)
+pmr_read(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
 {
 	if (slot->kept != NULL && *slot->kept != NULL && (*slot->kept)->kind != PMR_KEPT_CHAIN)
 		return *slot->kept;
@@ -111,36 +111,36 @@ pmr_has_link(const PmrNode *node, int link)
 	return ItemPointerIsValid(&node->links[link]);
 }
 
-static inline PmrSlot
-pmr_tree_slot(PmrForest *forest, int link)
+static inline PmrReadLink
+pmr_tree_link(PmrForest *forest, int link)
 {
-	return (PmrSlot){PMR_ROOT_BLOCK, forest->node.kept ? &forest->node.below[link] : NULL,
-					 forest->node.links[link],
-					 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
+	return (PmrReadLink){PMR_ROOT_BLOCK, forest->node.kept ? &forest->node.below[link] : NULL,
+						 forest->node.links[link],
+						 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
 }
 
 /* A link of a divided block. */
-static inline PmrSlot
-pmr_divided_slot(PmrNode *node, int link)
+static inline PmrReadLink
+pmr_divided_link(PmrNode *node, int link)
 {
 	bool own = link == PMR_OWN_LINK;
 
-	return (PmrSlot){own ? node->block : pmr_block_quadrant(&node->block, link),
-					 node->kept ? &node->below[link] : NULL, node->links[link],
-					 PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED), 0};
+	return (PmrReadLink){own ? node->block : pmr_block_quadrant(&node->block, link),
+						 node->kept ? &node->below[link] : NULL, node->links[link],
+						 PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED), 0};
 }
 
 /* A link of whatever node was read from the slot above. */
-static inline PmrSlot
-pmr_slot_below(const PmrSlot *above, PmrNode *node, int link)
+static inline PmrReadLink
+pmr_link_below(const PmrReadLink *above, PmrNode *node, int link)
 {
 	bool first = link == PMR_SPILL_FIRST;
 
 	if (node->kind == PMR_INNER_DIVIDED)
-		return pmr_divided_slot(node, link);
-	return (PmrSlot){node->block, node->kept ? &node->below[link] : NULL, node->links[link],
-					 first ? above->allowed & ~PMR_ALLOW_SPILL : PMR_ALLOW_SPILL | PMR_SEALED,
-					 first ? 0 : above->steps + 1};
+		return pmr_divided_link(node, link);
+	return (PmrReadLink){node->block, node->kept ? &node->below[link] : NULL, node->links[link],
+						 first ? above->allowed & ~PMR_ALLOW_SPILL : PMR_ALLOW_SPILL | PMR_SEALED,
+						 first ? 0 : above->steps + 1};
 }
 
 #endif

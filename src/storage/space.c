@@ -16,7 +16,7 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "storage/lock.h"
+#include "storage/index_lock.h"
 #include "storage/space.h"
 
 #define MAX_MAP_TRIES 4

@@ -9,7 +9,7 @@
 
 typedef struct PmrStackItem
 {
-	PmrSlot slot;
+	PmrReadLink slot;
 	int note; /* the search's own */
 } PmrStackItem;
 
@@ -30,7 +30,7 @@ pmr_stack_init(PmrStack *stack)
 
 /* Ignores a link that leads nowhere. */
 static inline void
-pmr_stack_push(PmrStack *stack, PmrSlot slot, int note)
+pmr_stack_push(PmrStack *stack, PmrReadLink slot, int note)
 {
 	if (!ItemPointerIsValid(&slot.link))
 		return;
@@ -44,10 +44,10 @@ pmr_stack_push(PmrStack *stack, PmrSlot slot, int note)
 
 /* The first link comes off first, which keeps the stack short along a list of sealed chains. */
 static inline void
-pmr_stack_push_all(PmrStack *stack, const PmrSlot *above, PmrNode *node, int note)
+pmr_stack_push_all(PmrStack *stack, const PmrReadLink *above, PmrNode *node, int note)
 {
 	for (int link = PMR_LINKS - 1; link >= 0; link--)
-		pmr_stack_push(stack, pmr_slot_below(above, node, link), note);
+		pmr_stack_push(stack, pmr_link_below(above, node, link), note);
 }
 
 #endif

@@ -10,7 +10,7 @@
 #include "storage/walk.h"
 
 static void
-walk_block(PmrVisitor *visitor, PmrSlot start, int depth, bool is_own, PmrEntries *chain)
+walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEntries *chain)
 {
 	PmrStack stack;
 	int64 weight = 0;
@@ -21,7 +21,7 @@ walk_block(PmrVisitor *visitor, PmrSlot start, int depth, bool is_own, PmrEntrie
 	pmr_stack_push(&stack, start, 0);
 	while (stack.count > 0)
 	{
-		PmrSlot slot = stack.items[--stack.count].slot;
+		PmrReadLink slot = stack.items[--stack.count].slot;
 		const PmrNode *found = pmr_read(visitor->read, &slot, chain);
 		PmrNode node;
 
@@ -42,7 +42,7 @@ walk_block(PmrVisitor *visitor, PmrSlot start, int depth, bool is_own, PmrEntrie
 		}
 		divided = true;
 		for (int link = 0; link < PMR_LINKS; link++)
-			walk_block(visitor, pmr_slot_below(&slot, &node, link), depth + 1, link == PMR_OWN_LINK,
+			walk_block(visitor, pmr_link_below(&slot, &node, link), depth + 1, link == PMR_OWN_LINK,
 					   chain);
 	}
 	pfree(stack.items);
@@ -52,7 +52,7 @@ walk_block(PmrVisitor *visitor, PmrSlot start, int depth, bool is_own, PmrEntrie
 
 /* The reader must not be one that keeps nodes. */
 void
-pmr_walk(PmrVisitor *visitor, PmrSlot slot)
+pmr_walk(PmrVisitor *visitor, PmrReadLink slot)
 {
 	PmrEntries chain;
 

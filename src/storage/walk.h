@@ -18,6 +18,6 @@ typedef struct PmrVisitor
 	void (*leaf)(struct PmrVisitor *visitor, const PmrBlock *block, int depth, int64 weight);
 } PmrVisitor;
 
-extern void pmr_walk(PmrVisitor *visitor, PmrSlot slot);
+extern void pmr_walk(PmrVisitor *visitor, PmrReadLink slot);
 
 #endif

@@ -9,16 +9,17 @@
 
 #include "quadtree/divide.h"
 #include "storage/fault.h"
-#include "storage/lock.h"
+#include "storage/index_lock.h"
+#include "write/insert.h"
 #include "write/insert_leaf.h"
 
 /* Puts a larger divided block above one that skipped levels, unless another writer just did. */
 static void
-interpose(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, const PmrBlock *smaller,
+interpose(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, const PmrBlock *smaller,
 		  const PmrBlock *larger)
 {
 	PmrInner *parent = pmr_writer_lock_inner(writer, &cursor->inner, BUFFER_LOCK_EXCLUSIVE);
-	PmrPlace place = pmr_writer_place(writer, cursor);
+	PmrLockedLink place = pmr_writer_place(writer, cursor);
 	PmrInner inner = pmr_make_divided(larger);
 
 	if (!ItemPointerEquals(pmr_inner_link(parent, cursor->link), link))
@@ -27,18 +28,18 @@ interpose(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, const PmrBlock
 	pmr_link_inner(writer->index, &place, &inner);
 }
 
-static PmrCursor
-cursor_below(const PmrCursor *above, ItemPointer divided, const PmrBlock *block, int link)
+static PmrWriteLink
+cursor_below(const PmrWriteLink *above, ItemPointer divided, const PmrBlock *block, int link)
 {
 	bool own = link == PMR_OWN_LINK;
 
-	return (PmrCursor){*divided, link, own ? *block : pmr_block_quadrant(block, link),
-					   false,	 own,  above->splits};
+	return (PmrWriteLink){*divided, link, own ? *block : pmr_block_quadrant(block, link),
+						  false,	own,  above->splits};
 }
 
 /* Moves the cursor, from the top of a tree, below the last landmark that the entries pass whole. */
 static void
-skip_to_landmark(PmrWriter *writer, PmrCursor *cursor, const PmrFootprint *footprint)
+skip_to_landmark(PmrWriter *writer, PmrWriteLink *cursor, const PmrFootprint *footprint)
 {
 	int quadrant;
 	PmrLandmark *last = pmr_landmarks_pass(*cursor->landmark, footprint, &quadrant);
@@ -54,10 +55,10 @@ skip_to_landmark(PmrWriter *writer, PmrCursor *cursor, const PmrFootprint *footp
 	cursor->landmark = &last->below[quadrant];
 }
 
-static void descend(PmrWriter *writer, PmrCursor cursor, const PmrEntries *list);
+static void descend(PmrWriter *writer, PmrWriteLink cursor, const PmrEntries *list);
 
 static void
-descend_into_parts(PmrWriter *writer, const PmrCursor *cursor, ItemPointer divided,
+descend_into_parts(PmrWriter *writer, const PmrWriteLink *cursor, ItemPointer divided,
 				   const PmrBlock *block, const PmrEntries *list)
 {
 	PmrEntries parts[PMR_LINKS];
@@ -75,7 +76,7 @@ descend_into_parts(PmrWriter *writer, const PmrCursor *cursor, ItemPointer divid
 
 /* Inserts entries that all meet the cursor's block.  Returns with no lock held. */
 static void
-descend(PmrWriter *writer, PmrCursor cursor, const PmrEntries *list)
+descend(PmrWriter *writer, PmrWriteLink cursor, const PmrEntries *list)
 {
 	PmrFootprint footprint = PMR_NO_FOOTPRINT;
 	PmrEntries old;

@@ -14,8 +14,8 @@
 
 /* Splits the chain, or with no chain, divides the empty block. */
 static bool
-split(PmrWriter *writer, const PmrPlace *place, Buffer leaf, PmrChainInfo *chain, PmrEntries *old,
-	  const PmrBlock *divided)
+split(PmrWriter *writer, const PmrLockedLink *place, Buffer leaf, PmrChainInfo *chain,
+	  PmrEntries *old, const PmrBlock *divided)
 {
 	PmrEntries parts[PMR_LINKS];
 	bool done;
@@ -37,7 +37,7 @@ split(PmrWriter *writer, const PmrPlace *place, Buffer leaf, PmrChainInfo *chain
 
 /* Puts a spill tuple at the place, with what was there as its sealed chain. */
 static void
-begin_spill(PmrWriter *writer, const PmrPlace *place, ItemPointer link)
+begin_spill(PmrWriter *writer, const PmrLockedLink *place, ItemPointer link)
 {
 	PmrInner spill = pmr_make_inner(PMR_INNER_SPILL);
 
@@ -53,11 +53,11 @@ begin_spill(PmrWriter *writer, const PmrPlace *place, ItemPointer link)
  * Each new q-edge may cause one split, as if they were inserted one by one.
  */
 PmrProgress
-pmr_store(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, Buffer leaf,
+pmr_store(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, Buffer leaf,
 		  const PmrEntries *list, PmrEntries *old)
 {
 	Relation index = writer->index;
-	PmrPlace place = pmr_writer_place(writer, cursor);
+	PmrLockedLink place = pmr_writer_place(writer, cursor);
 	OffsetNumber head = ItemPointerGetOffsetNumberNoCheck(link);
 	Size space = pmr_entries_space(list, 0, list->count);
 	int weight = pmr_entries_weight(list);
@@ -120,11 +120,11 @@ pmr_store(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, Buffer leaf,
 
 /* A group must not be partly in the open chain, which may split, and partly in sealed ones. */
 void
-pmr_store_sealed(PmrWriter *writer, PmrCursor *cursor, const PmrEntries *list)
+pmr_store_sealed(PmrWriter *writer, PmrWriteLink *cursor, const PmrEntries *list)
 {
 	for (int start = 0, end; start < list->count; start = end)
 	{
-		PmrPlace place;
+		PmrLockedLink place;
 
 		end = pmr_entries_fitting(list, start, PMR_CHAIN_SPACE);
 		pmr_writer_lock_inner(writer, &cursor->inner, BUFFER_LOCK_EXCLUSIVE);

@@ -2,8 +2,8 @@
  * insert_leaf.h
  *	  The last step of an insertion: putting entries in one undivided block.
  */
-#ifndef PMR_STORE_H
-#define PMR_STORE_H
+#ifndef PMR_INSERT_LEAF_H
+#define PMR_INSERT_LEAF_H
 
 #include "write/insert_state.h"
 
@@ -15,8 +15,8 @@ typedef enum PmrProgress
 	PMR_NEEDS_SEALED /* the entries are too many for one chain */
 } PmrProgress;
 
-extern PmrProgress pmr_store(PmrWriter *writer, PmrCursor *cursor, ItemPointer link, Buffer leaf,
+extern PmrProgress pmr_store(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, Buffer leaf,
 							 const PmrEntries *list, PmrEntries *old);
-extern void pmr_store_sealed(PmrWriter *writer, PmrCursor *cursor, const PmrEntries *list);
+extern void pmr_store_sealed(PmrWriter *writer, PmrWriteLink *cursor, const PmrEntries *list);
 
 #endif

@@ -39,7 +39,7 @@ pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
  * chain's page, exclusively locked, or InvalidBuffer.
  */
 const PmrInner *
-pmr_writer_follow(PmrWriter *writer, PmrCursor *cursor, int mode, ItemPointer link, Buffer *leaf)
+pmr_writer_follow(PmrWriter *writer, PmrWriteLink *cursor, int mode, ItemPointer link, Buffer *leaf)
 {
 	*link = *pmr_inner_link(pmr_writer_lock_inner(writer, &cursor->inner, mode), cursor->link);
 	*leaf = InvalidBuffer;
@@ -79,7 +79,7 @@ widen_summary(PmrWriter *writer, ItemPointer tid, const PmrSummary *summary)
 
 /* Finds the tuple for the summary's SRID, adding it to the end of the list if need be. */
 static ItemPointerData
-find_srid(PmrWriter *writer, PmrCursor *cursor, const PmrSummary *summary)
+find_srid(PmrWriter *writer, PmrWriteLink *cursor, const PmrSummary *summary)
 {
 	int mode = BUFFER_LOCK_SHARE;
 
@@ -91,7 +91,7 @@ find_srid(PmrWriter *writer, PmrCursor *cursor, const PmrSummary *summary)
 
 		if (!ItemPointerIsValid(&link))
 		{
-			PmrPlace place = pmr_writer_place(writer, cursor);
+			PmrLockedLink place = pmr_writer_place(writer, cursor);
 			PmrInner added = pmr_make_inner(PMR_INNER_SRID);
 
 			added.prefix.srid = summary->srid;
@@ -135,7 +135,7 @@ static void
 enter_forest(PmrWriter *writer, const PmrSummary *summary)
 {
 	bool same = ItemPointerIsValid(&writer->forest) && writer->summary.srid == summary->srid;
-	PmrCursor cursor = {.link = PMR_ROOT_LINK};
+	PmrWriteLink cursor = {.link = PMR_ROOT_LINK};
 
 	if (same && pmr_summary_covers(&writer->summary, summary))
 		return;
@@ -149,13 +149,13 @@ enter_forest(PmrWriter *writer, const PmrSummary *summary)
 }
 
 /* The cursor for one of an SRID's trees or lists, or for the NULL rows. */
-PmrCursor
+PmrWriteLink
 pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link)
 {
-	PmrCursor cursor = {.link = link,
-						.block = PMR_ROOT_BLOCK,
-						.flat = link > PMR_SRID_BOXES,
-						.splits = PG_INT32_MAX};
+	PmrWriteLink cursor = {.link = link,
+						   .block = PMR_ROOT_BLOCK,
+						   .flat = link > PMR_SRID_BOXES,
+						   .splits = PG_INT32_MAX};
 
 	if (link == PMR_NULL_ROWS)
 	{
@@ -172,7 +172,7 @@ pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link)
 void
 pmr_attach(PmrWriter *writer, const PmrSummary *summary, int link, ItemPointer tree)
 {
-	PmrCursor cursor;
+	PmrWriteLink cursor;
 	GenericXLogState *record;
 
 	pmr_prepare_space(writer->index);

@@ -6,14 +6,14 @@
  * It needs no lock coupling, because no inner tuple moves, and none is cut off
  * while the gate is held.
  */
-#ifndef PMR_WRITER_H
-#define PMR_WRITER_H
+#ifndef PMR_INSERT_STATE_H
+#define PMR_INSERT_STATE_H
 
-#include "write/update.h"
-#include "write/insert.h"
+#include "quadtree/row.h"
 #include "write/path_cache.h"
+#include "write/update.h"
 
-struct PmrWriter
+typedef struct PmrWriter
 {
 	Relation index;
 	int threshold;
@@ -26,10 +26,10 @@ struct PmrWriter
 	ItemPointerData forest;
 	PmrSummary summary;
 	PmrLandmarks landmarks;
-};
+} PmrWriter;
 
 /* A link to insert under, and the block that it stands for. */
-typedef struct PmrCursor
+typedef struct PmrWriteLink
 {
 	ItemPointerData inner;
 	int link;
@@ -38,11 +38,21 @@ typedef struct PmrCursor
 	bool flat;				/* what is here is never divided */
 	int splits;				/* how many splits these entries may still cause */
 	PmrLandmark **landmark; /* where to note the divided block at the link, if anywhere */
-} PmrCursor;
+} PmrWriteLink;
 
-extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrCursor *cursor, int mode,
+/*
+ * A writer holds nothing but memory between calls.  It serves one index, within one
+ * transaction that has an XID or keeps VACUUM out, and not after an error.
+ */
+extern PmrWriter *pmr_writer_create(void);
+extern void pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor);
+
+/* For the loader: hangs a finished tree from a link that leads nowhere. */
+extern void pmr_attach(PmrWriter *writer, const PmrSummary *summary, int link, ItemPointer tree);
+
+extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrWriteLink *cursor, int mode,
 										 ItemPointer link, Buffer *leaf);
-extern PmrCursor pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link);
+extern PmrWriteLink pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link);
 
 static inline void
 pmr_writer_unlock(PmrWriter *writer)
@@ -80,10 +90,11 @@ pmr_writer_lock_inner(PmrWriter *writer, ItemPointer tid, int mode)
 	return pmr_page_inner(writer->index, writer->buffer, ItemPointerGetOffsetNumberNoCheck(tid));
 }
 
-static inline PmrPlace
-pmr_writer_place(const PmrWriter *writer, PmrCursor *cursor)
+static inline PmrLockedLink
+pmr_writer_place(const PmrWriter *writer, PmrWriteLink *cursor)
 {
-	return (PmrPlace){writer->buffer, ItemPointerGetOffsetNumber(&cursor->inner), cursor->link};
+	return (PmrLockedLink){writer->buffer, ItemPointerGetOffsetNumber(&cursor->inner),
+						   cursor->link};
 }
 
 #endif

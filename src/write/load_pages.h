@@ -5,8 +5,8 @@
  * Chains are written as they come.  Inner tuples wait in memory until their
  * subtree would fill a page, so that a descent crosses few pages.
  */
-#ifndef PMR_PACK_H
-#define PMR_PACK_H
+#ifndef PMR_LOAD_PAGES_H
+#define PMR_LOAD_PAGES_H
 
 #include "storage/page.h"
 

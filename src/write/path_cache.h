@@ -7,8 +7,8 @@
  * the writer must look for that.  But it cannot be freed, since its stamp is later
  * than the writer's XID.
  */
-#ifndef PMR_LANDMARK_H
-#define PMR_LANDMARK_H
+#ifndef PMR_PATH_CACHE_H
+#define PMR_PATH_CACHE_H
 
 #include "quadtree/divide.h"
 

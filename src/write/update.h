@@ -5,36 +5,36 @@
  * Each leaves a valid tree.  A place that is passed in is exclusively locked, as
  * is a chain's page, and they still are on return.
  */
-#ifndef PMR_CHANGE_H
-#define PMR_CHANGE_H
+#ifndef PMR_UPDATE_H
+#define PMR_UPDATE_H
 
 #include "access/generic_xlog.h"
 #include "storage/space.h"
 
 /* One link of one inner tuple. */
-typedef struct PmrPlace
+typedef struct PmrLockedLink
 {
 	Buffer buffer;
 	OffsetNumber offset;
 	int link;
-} PmrPlace;
+} PmrLockedLink;
 
 /* Logged with SP-GiST's own records. */
-extern void pmr_start_chain(Relation index, const PmrPlace *place, const PmrEntries *list,
+extern void pmr_start_chain(Relation index, const PmrLockedLink *place, const PmrEntries *list,
 							Size spare);
 extern void pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 							 const PmrEntries *list, int start);
-extern void pmr_move_chain(Relation index, const PmrPlace *place, Buffer buffer,
+extern void pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer,
 						   PmrChainInfo *chain, PmrEntries *old, const PmrEntries *more,
 						   Size spare);
-extern bool pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer,
+extern bool pmr_split_chain(Relation index, const PmrLockedLink *place, Buffer buffer,
 							PmrChainInfo *chain, const PmrBlock *block,
 							const PmrEntries parts[PMR_LINKS], Size spare);
 
 /* Logged with generic records. */
-extern void pmr_link_inner(Relation index, const PmrPlace *place, const PmrInner *inner);
-extern void pmr_seal_chain(Relation index, const PmrPlace *spill);
-extern void pmr_add_sealed_chain(Relation index, const PmrPlace *spill, const PmrEntries *list,
+extern void pmr_link_inner(Relation index, const PmrLockedLink *place, const PmrInner *inner);
+extern void pmr_seal_chain(Relation index, const PmrLockedLink *spill);
+extern void pmr_add_sealed_chain(Relation index, const PmrLockedLink *spill, const PmrEntries *list,
 								 int start, int end);
 
 /* For building other generic records. */

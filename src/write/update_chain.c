@@ -51,7 +51,7 @@ tuple_on(Buffer buffer, OffsetNumber offset)
 }
 
 static void
-set_link(const PmrPlace *place, Buffer buffer, OffsetNumber offset)
+set_link(const PmrLockedLink *place, Buffer buffer, OffsetNumber offset)
 {
 	ItemPointerSet(pmr_inner_link(tuple_on(place->buffer, place->offset), place->link),
 				   BufferGetBlockNumber(buffer), offset);
@@ -94,7 +94,7 @@ finish(Relation index, uint8 record_type, const PmrTarget *pages, int npages)
 
 /* Adds one entry: as a new chain if there is a place to link it from, or else to a chain. */
 static OffsetNumber
-add_leaf(Relation index, const PmrTarget *target, const PmrPlace *place, OffsetNumber head,
+add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *place, OffsetNumber head,
 		 bool dead, const PmrEntries *list, int entry)
 {
 	PmrTarget pages[2] = {*target, {place ? place->buffer : InvalidBuffer}};
@@ -155,7 +155,7 @@ pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 
 /* Puts the entries, which must fit in one chain, at a link that leads nowhere. */
 void
-pmr_start_chain(Relation index, const PmrPlace *place, const PmrEntries *list, Size spare)
+pmr_start_chain(Relation index, const PmrLockedLink *place, const PmrEntries *list, Size spare)
 {
 	PmrRequest request = {.leaf = true,
 						  .count = list->count,
@@ -192,7 +192,7 @@ insert_chain(Relation index, Buffer buffer, const PmrEntries *list, bool on_dest
 
 /* Moves a chain, whose entries are "old", to a page with room for more, and adds those. */
 void
-pmr_move_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainInfo *chain,
+pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrChainInfo *chain,
 			   PmrEntries *old, const PmrEntries *more, Size spare)
 {
 	PmrRequest request = {.leaf = true,
@@ -283,7 +283,7 @@ place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_L
  * false, having done nothing, if they do not fit on the record's two leaf pages.
  */
 bool
-pmr_split_chain(Relation index, const PmrPlace *place, Buffer buffer, PmrChainInfo *chain,
+pmr_split_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrChainInfo *chain,
 				const PmrBlock *block, const PmrEntries parts[PMR_LINKS], Size spare)
 {
 	PmrRequest request = {.leaf = true,

@@ -41,7 +41,7 @@ pmr_edit_add_chain(GenericXLogState *record, const PmrTarget *target, const PmrE
 
 /* Adds an inner tuple and points the place at it, as the last step of a record. */
 static void
-finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *place,
+finish_with_inner(Relation index, GenericXLogState *record, const PmrLockedLink *place,
 				  const PmrInner *inner, Buffer taken)
 {
 	PmrTarget home = pmr_find_inner_space(index, place->buffer, taken);
@@ -56,17 +56,17 @@ finish_with_inner(Relation index, GenericXLogState *record, const PmrPlace *plac
 
 /* The new tuple must link to whatever the place led to before. */
 void
-pmr_link_inner(Relation index, const PmrPlace *place, const PmrInner *inner)
+pmr_link_inner(Relation index, const PmrLockedLink *place, const PmrInner *inner)
 {
 	finish_with_inner(index, GenericXLogStart(index), place, inner, InvalidBuffer);
 }
 
 /* Puts a chain at the front of a spill tuple's sealed ones. */
 static void
-finish_with_sealed(Relation index, GenericXLogState *record, const PmrPlace *spill,
+finish_with_sealed(Relation index, GenericXLogState *record, const PmrLockedLink *spill,
 				   ItemPointerData chain, Buffer taken)
 {
-	PmrPlace more = {spill->buffer, spill->offset, PMR_SPILL_MORE};
+	PmrLockedLink more = {spill->buffer, spill->offset, PMR_SPILL_MORE};
 	PmrInner cell = pmr_make_inner(PMR_INNER_SPILL);
 
 	*pmr_inner_link(&cell, PMR_SPILL_FIRST) = chain;
@@ -77,7 +77,7 @@ finish_with_sealed(Relation index, GenericXLogState *record, const PmrPlace *spi
 
 /* Seals a spill tuple's open chain, and leaves that link empty. */
 void
-pmr_seal_chain(Relation index, const PmrPlace *spill)
+pmr_seal_chain(Relation index, const PmrLockedLink *spill)
 {
 	GenericXLogState *record = GenericXLogStart(index);
 	ItemPointer open =
@@ -90,7 +90,7 @@ pmr_seal_chain(Relation index, const PmrPlace *spill)
 
 /* Adds a chain that is sealed from the start. */
 void
-pmr_add_sealed_chain(Relation index, const PmrPlace *spill, const PmrEntries *list, int start,
+pmr_add_sealed_chain(Relation index, const PmrLockedLink *spill, const PmrEntries *list, int start,
 					 int end)
 {
 	PmrRequest request = {.leaf = true,

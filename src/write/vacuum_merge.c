@@ -15,11 +15,11 @@
 #include "commands/vacuum.h"
 #include "miscadmin.h"
 
-#include "write/update.h"
 #include "quadtree/divide.h"
 #include "storage/fault.h"
-#include "storage/lock.h"
+#include "storage/index_lock.h"
 #include "storage/read.h"
+#include "write/update.h"
 #include "write/vacuum.h"
 
 /* Merge no chain that the next few insertions would fill. */
@@ -37,7 +37,7 @@ typedef struct Merger
 /* A slot, and the link that it was read from. */
 typedef struct Site
 {
-	PmrSlot slot;
+	PmrReadLink slot;
 	ItemPointerData parent;
 	int link;
 } Site;
@@ -51,7 +51,7 @@ typedef struct Step
 
 /* Whether the parent can lead straight to this link, all the others being empty. */
 static bool
-can_inherit(const PmrSlot *slot, const PmrNode *node, int link, int kind)
+can_inherit(const PmrReadLink *slot, const PmrNode *node, int link, int kind)
 {
 	if (node->kind == PMR_INNER_DIVIDED)
 		return kind == PMR_INNER_DIVIDED;
@@ -61,7 +61,7 @@ can_inherit(const PmrSlot *slot, const PmrNode *node, int link, int kind)
 }
 
 static bool
-should_merge(Merger *merger, const PmrSlot *slot, const PmrNode *node)
+should_merge(Merger *merger, const PmrReadLink *slot, const PmrNode *node)
 {
 	PmrEntries *merged = &merger->merged;
 	PmrBlock divided;
@@ -74,7 +74,7 @@ should_merge(Merger *merger, const PmrSlot *slot, const PmrNode *node)
 
 /* Decides what, if anything, can be done with the inner tuple in the slot. */
 static bool
-plan_step(Merger *merger, const PmrSlot *slot, Step *step)
+plan_step(Merger *merger, const PmrReadLink *slot, Step *step)
 {
 	const PmrNode *found = pmr_read(&merger->read, slot, &merger->chain);
 	PmrNode node;
@@ -89,7 +89,7 @@ plan_step(Merger *merger, const PmrSlot *slot, Step *step)
 	pmr_entries_clear(&merger->merged);
 	for (int link = 0; link < PMR_LINKS; link++)
 	{
-		PmrSlot below = pmr_slot_below(slot, &node, link);
+		PmrReadLink below = pmr_link_below(slot, &node, link);
 
 		if (!pmr_has_link(&node, link))
 			continue;
@@ -212,10 +212,10 @@ visit(Merger *merger, Site site)
 		sites = lappend(sites, copy);
 
 		for (int link = 0; link < (node.kind == PMR_INNER_SPILL ? 1 : PMR_LINKS); link++)
-			visit(merger, (Site){pmr_slot_below(&site.slot, &node, link), site.slot.link, link});
+			visit(merger, (Site){pmr_link_below(&site.slot, &node, link), site.slot.link, link});
 		if (node.kind != PMR_INNER_SPILL)
 			break;
-		site = (Site){pmr_slot_below(&copy->slot, &node, PMR_SPILL_MORE), copy->slot.link,
+		site = (Site){pmr_link_below(&copy->slot, &node, PMR_SPILL_MORE), copy->slot.link,
 					  PMR_SPILL_MORE};
 	}
 	for (; sites != NIL; sites = list_delete_last(sites))
@@ -241,10 +241,10 @@ pmr_merge(Relation index)
 		PmrForest *forest = &merger.read.forests[i];
 
 		for (int link = 0; link < PMR_SRID_NEXT; link++)
-			visit(&merger, (Site){pmr_tree_slot(forest, link), forest->tid, link});
+			visit(&merger, (Site){pmr_tree_link(forest, link), forest->tid, link});
 	}
 	ItemPointerSet(&null_root, SPGIST_NULL_BLKNO, FirstOffsetNumber);
-	visit(&merger, (Site){pmr_null_slot(&merger.read), null_root, PMR_ROOT_LINK});
+	visit(&merger, (Site){pmr_null_rows_link(&merger.read), null_root, PMR_ROOT_LINK});
 
 	pmr_entries_free(&merger.chain);
 	pmr_entries_free(&merger.merged);

@@ -14,9 +14,9 @@
 #include "utils/snapmgr.h"
 
 #include "compat.h"
-#include "write/update.h"
 #include "storage/fault.h"
-#include "storage/lock.h"
+#include "storage/index_lock.h"
+#include "write/update.h"
 #include "write/vacuum.h"
 
 /* More transactions than one sweep is likely to see.  If it sees more, it is only slower. */

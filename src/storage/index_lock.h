@@ -1,14 +1,14 @@
 /*
- * lock.h
+ * index_lock.h
  *	  The two heavyweight locks of an index.  README.md gives the races they prevent.
  *
  * Both are page locks on pages that they have nothing else to do with.
  */
-#ifndef PMR_LOCK_H
-#define PMR_LOCK_H
+#ifndef PMR_INDEX_LOCK_H
+#define PMR_INDEX_LOCK_H
 
-#include "storage/lmgr.h"
 #include "quadtree/format.h"
+#include "storage/lmgr.h"
 
 /* Shared for the insertion of a row, and exclusive for one merge. */
 static inline void

@@ -1,0 +1,58 @@
+/*
+ * shape_read.c
+ *	  Making a shape from a PostGIS geometry.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+
+#include "postgis/shape_read.h"
+
+static inline int
+dimension_of(PmrType type)
+{
+	return type == PMR_TYPE_POINT ? 0 : type == PMR_TYPE_LINE ? 1 : 2;
+}
+
+/* The first pass over the value counts, so that the second needs only one allocation. */
+static void
+read_value(PmrShape *shape, const struct varlena *value)
+{
+	PmrReader reader;
+	PmrReader counter;
+	PmrSequence sequence;
+	Size nvertices = 0;
+	Size ncomponents = 0;
+
+	pmr_reader_begin(&reader, value);
+	shape->srid = reader.header.srid;
+	shape->has_stored_box = reader.header.has_box;
+	shape->stored_box = reader.header.box;
+	for (counter = reader; pmr_reader_next(&counter, &sequence); ncomponents++)
+		nvertices += sequence.count + 1;
+	shape->class = counter.met_curve ? PMR_SHAPE_CURVED : PMR_SHAPE_EMPTY;
+	if (counter.met_curve || ncomponents == 0)
+		return;
+
+	pmr_shape_reserve(shape, nvertices, ncomponents);
+	shape->class = PMR_SHAPE_IRREGULAR;
+	while (pmr_reader_next(&reader, &sequence))
+	{
+		if (!pmr_sequence_copy(&sequence, &shape->vertices[shape->nvertices]))
+			return;
+		pmr_shape_add_component(shape, dimension_of(sequence.type), sequence.count,
+								sequence.ring > 0);
+	}
+	shape->degenerate |= reader.met_empty || reader.met_facets;
+	pmr_shape_finish(shape);
+}
+
+void
+pmr_shape_read(PmrShape *shape, Datum geometry)
+{
+	struct varlena *value = PG_DETOAST_DATUM_PACKED(geometry);
+
+	read_value(shape, value);
+	if (PointerGetDatum(value) != geometry)
+		pfree(value);
+}
