@@ -2,8 +2,12 @@
  * check.c
  *	  Checking the tree's entries against their blocks, each other and the table.
  *
- * A row that is invisible to our snapshot may be half inserted, for now or for
- * good.  So only a visible row's ledger has to be right.
+ * A walk of the whole index tests each entry against its block, and adds it to a tally for
+ * its row.  An optional scan of the table then compares each tally with the row's
+ * geometry.  Last, each tally is tested by itself.
+ *
+ * A row that our snapshot cannot see may be half inserted, because its insertion is still
+ * running or was cut short.  So only a visible row's tally has to be right.
  */
 #include "postgres.h"
 
@@ -20,18 +24,19 @@
 #include "check/row_checksum.h"
 #include "storage/walk.h"
 
-typedef struct Account
+/* What the index holds for one row. */
+typedef struct RowTally
 {
 	ItemPointerData row;
-	char status;
-	bool in_table;
-	int singles;
-	BlockNumber seen_at;
-	PmrLedger ledger;
-} Account;
+	char status;		 /* simplehash's */
+	bool in_table;		 /* the scan of the table found it */
+	int singles;		 /* its entries outside the tree of q-edges: there should be one */
+	BlockNumber seen_at; /* a page with one of its entries, for error messages */
+	PmrChecksum checksum;
+} RowTally;
 
-#define SH_PREFIX accounts
-#define SH_ELEMENT_TYPE Account
+#define SH_PREFIX tallies
+#define SH_ELEMENT_TYPE RowTally
 #include "storage/rowhash.h"
 
 typedef struct Checker
@@ -41,10 +46,10 @@ typedef struct Checker
 	Snapshot snapshot;
 	bool on_standby;
 
-	/* The rows are dealt out among passes, to stay within maintenance_work_mem. */
+	/* The rows are divided among several passes, to stay within maintenance_work_mem. */
 	uint32 pass;
 	uint32 passes;
-	accounts_hash *accounts;
+	tallies_hash *tallies;
 
 	int32 srid; /* of the tree being walked */
 	int link;
@@ -68,6 +73,7 @@ is_in_pass(const Checker *checker, ItemPointerData row)
 	return ItemPointerGetBlockNumberNoCheck(&row) % checker->passes == checker->pass;
 }
 
+/* A different number for each tree or list of the index. */
 static uint64
 list_number(int32 srid, int link)
 {
@@ -85,8 +91,9 @@ check_node(PmrVisitor *visitor, const PmrNode *node)
 		pmr_damaged(visitor->read->index, blkno, "A divided block is not on the grid.");
 }
 
+/* Whether the entry is of the right kind for the forest's link, and lies in the block. */
 static bool
-belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *block, int link)
+entry_belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *block, int link)
 {
 	const PmrPoint *vertices = pmr_entry_vertices(entries, entry);
 	PmrBox box = pmr_entry_box(entries, entry);
@@ -118,21 +125,21 @@ check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entrie
 	for (int i = 0; i < entries->count; i++)
 	{
 		const PmrEntry *entry = &entries->items[i];
-		Account *account;
+		RowTally *tally;
 		bool found;
 
 		if (!is_in_pass(checker, entry->row))
 			continue;
-		if (!belongs(entries, entry, block, checker->link))
+		if (!entry_belongs(entries, entry, block, checker->link))
 			row_damaged(checker, entry->row, blkno,
 						"has an entry in a block that it does not meet");
-		account = accounts_insert(checker->accounts, entry->row, &found);
+		tally = tallies_insert(checker->tallies, entry->row, &found);
 		if (!found)
-			*account = (Account){.row = entry->row, .status = account->status};
-		account->seen_at = blkno;
-		account->singles += checker->link != PMR_SRID_EDGES;
-		pmr_ledger_add(&account->ledger, entries, entry, block,
-					   list_number(checker->srid, checker->link));
+			*tally = (RowTally){.row = entry->row, .status = tally->status};
+		tally->seen_at = blkno;
+		tally->singles += checker->link != PMR_SRID_EDGES;
+		pmr_checksum_add(&tally->checksum, entries, entry, block,
+						 list_number(checker->srid, checker->link));
 	}
 }
 
@@ -157,13 +164,13 @@ walk_index(Checker *checker)
 }
 
 static void
-add_to_ledger(PmrLedger *ledger, const PmrEntries *entries, int32 srid, int link)
+add_to_checksum(PmrChecksum *checksum, const PmrEntries *entries, int32 srid, int link)
 {
 	for (int i = 0; i < entries->count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		pmr_ledger_add(ledger, entries, &entries->items[i], &PMR_ROOT_BLOCK,
-					   list_number(srid, link));
+		pmr_checksum_add(checksum, entries, &entries->items[i], &PMR_ROOT_BLOCK,
+						 list_number(srid, link));
 	}
 }
 
@@ -172,22 +179,22 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 {
 	Checker *checker = arg;
 	PmrRow *row = &checker->row;
-	PmrLedger expected = {0};
+	PmrChecksum expected = {0};
 	const PmrForest *forest;
-	Account *account;
+	RowTally *tally;
 
 	if (!is_in_pass(checker, *tid))
 		return;
-	account = accounts_lookup(checker->accounts, *tid);
-	if (account == NULL)
+	tally = tallies_lookup(checker->tallies, *tid);
+	if (tally == NULL)
 		row_damaged(checker, *tid, SPGIST_ROOT_BLKNO, "of the table is not in the index");
-	account->in_table = true;
+	tally->in_table = true;
 
 	pmr_row_read(row, tid, values[0], isnull[0]);
-	add_to_ledger(&expected, &row->single, row->summary.srid, row->link);
-	add_to_ledger(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
-	if (expected.content != account->ledger.content)
-		row_damaged(checker, *tid, account->seen_at, "has entries that do not match its geometry");
+	add_to_checksum(&expected, &row->single, row->summary.srid, row->link);
+	add_to_checksum(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
+	if (expected.content != tally->checksum.content)
+		row_damaged(checker, *tid, tally->seen_at, "has entries that do not match its geometry");
 
 	forest = pmr_find_forest(checker->visitor.read, row->summary.srid);
 	if (forest != NULL && !pmr_summary_covers(&forest->summary, &row->summary))
@@ -209,9 +216,12 @@ scan_table(Checker *checker)
 		table_beginscan_strat(checker->heap, checker->snapshot, 0, NULL, true, true));
 }
 
-/* Whether an index may point at the slot: it holds a row, or one that VACUUM has yet to finish. */
+/*
+ * Whether an index may point at this line pointer of the table: it leads to a row that is
+ * not heap-only, or is a redirect, or is dead and waiting for VACUUM.
+ */
 static bool
-slot_is_in_use(Relation heap, BlockNumber nblocks, ItemPointerData row)
+line_pointer_is_in_use(Relation heap, BlockNumber nblocks, ItemPointerData row)
 {
 	OffsetNumber offset = ItemPointerGetOffsetNumber(&row);
 	Buffer buffer;
@@ -238,32 +248,32 @@ slot_is_in_use(Relation heap, BlockNumber nblocks, ItemPointerData row)
 }
 
 static void
-audit(Checker *checker, bool against_heap)
+check_tallies(Checker *checker, bool against_heap)
 {
 	BlockNumber nblocks = RelationGetNumberOfBlocks(checker->heap);
-	accounts_iterator iterator;
-	const Account *account;
+	tallies_iterator iterator;
+	const RowTally *tally;
 
-	accounts_start_iterate(checker->accounts, &iterator);
-	while ((account = accounts_iterate(checker->accounts, &iterator)) != NULL)
+	tallies_start_iterate(checker->tallies, &iterator);
+	while ((tally = tallies_iterate(checker->tallies, &iterator)) != NULL)
 	{
-		ItemPointerData row = account->row;
+		ItemPointerData row = tally->row;
 		const char *problem = NULL;
 
 		CHECK_FOR_INTERRUPTS();
-		if (against_heap && !account->in_table && !checker->on_standby &&
-			!slot_is_in_use(checker->heap, nblocks, row))
-			row_damaged(checker, row, account->seen_at, "is in the index, but not in the table");
+		if (against_heap && !tally->in_table && !checker->on_standby &&
+			!line_pointer_is_in_use(checker->heap, nblocks, row))
+			row_damaged(checker, row, tally->seen_at, "is in the index, but not in the table");
 
-		if (account->ledger.balance != 0)
+		if (tally->checksum.balance != 0)
 			problem = "lacks a q-edge or cover, or has a wrong winding number";
-		else if (account->singles != 1)
+		else if (tally->singles != 1)
 			problem = "is not listed exactly once";
-		else if (against_heap && !account->in_table)
+		else if (against_heap && !tally->in_table)
 			problem = "is in the index, but should not be";
 		if (problem != NULL && ItemPointerGetBlockNumber(&row) < nblocks &&
 			table_index_fetch_tuple_check(checker->heap, &row, checker->snapshot, NULL))
-			row_damaged(checker, account->row, account->seen_at, problem);
+			row_damaged(checker, tally->row, tally->seen_at, problem);
 	}
 }
 
@@ -271,8 +281,10 @@ void
 pmr_check_entries(Relation heap, Relation index, bool against_heap)
 {
 	PmrReadState read;
-	double needed = Max(heap->rd_rel->reltuples, 0) * sizeof(Account) * 2;
-	Checker checker = {.visitor = {&read, check_node, check_chain, NULL},
+
+	/* A hash table may be only half full. */
+	double needed = Max(heap->rd_rel->reltuples, 0) * sizeof(RowTally) * 2;
+	Checker checker = {.visitor = {.read = &read, .node = check_node, .chain = check_chain},
 					   .heap = heap,
 					   .snapshot = RegisterSnapshot(GetLatestSnapshot()),
 					   .on_standby = RecoveryInProgress(),
@@ -282,12 +294,12 @@ pmr_check_entries(Relation heap, Relation index, bool against_heap)
 	pmr_row_init(&checker.row);
 	for (checker.pass = 0; checker.pass < checker.passes; checker.pass++)
 	{
-		checker.accounts = accounts_create(CurrentMemoryContext, 1024, NULL);
+		checker.tallies = tallies_create(CurrentMemoryContext, 1024, NULL);
 		walk_index(&checker);
 		if (against_heap)
 			scan_table(&checker);
-		audit(&checker, against_heap);
-		accounts_destroy(checker.accounts);
+		check_tallies(&checker, against_heap);
+		tallies_destroy(checker.tallies);
 	}
 	pmr_read_end(&read);
 	UnregisterSnapshot(checker.snapshot);

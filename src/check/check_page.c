@@ -9,11 +9,16 @@
 #include "check/check.h"
 #include "storage/page.h"
 
+/*
+ * Counts the page's tuples by state, and checks that the live ones form chains.  No tuple
+ * may have two predecessors.  A tuple with none is a head, and any live tuple that no head
+ * leads to must be in a cycle.
+ */
 static void
 check_leaf_page(Relation index, Buffer buffer, PmrEntries *scratch, int *states)
 {
 	OffsetNumber last = PageGetMaxOffsetNumber(BufferGetPage(buffer));
-	bool follows[MaxIndexTuplesPerPage + 1] = {false};
+	bool has_predecessor[MaxIndexTuplesPerPage + 1] = {false};
 	int chained = 0;
 
 	for (OffsetNumber i = FirstOffsetNumber; i <= last; i++)
@@ -25,13 +30,13 @@ check_leaf_page(Relation index, Buffer buffer, PmrEntries *scratch, int *states)
 		if (next == InvalidOffsetNumber)
 			continue;
 		if (leaf->header.tupstate != SPGIST_LIVE || next > Min(last, MaxIndexTuplesPerPage) ||
-			follows[next])
+			has_predecessor[next])
 			pmr_damaged(index, BufferGetBlockNumber(buffer), "A chain has a wrong link.");
-		follows[next] = true;
+		has_predecessor[next] = true;
 	}
 	for (OffsetNumber i = FirstOffsetNumber; i <= last; i++)
 	{
-		if (follows[i] || pmr_page_leaf(index, buffer, i)->header.tupstate != SPGIST_LIVE)
+		if (has_predecessor[i] || pmr_page_leaf(index, buffer, i)->header.tupstate != SPGIST_LIVE)
 			continue;
 		pmr_entries_clear(scratch);
 		pmr_page_read_chain(index, buffer, i, scratch);

@@ -1,6 +1,6 @@
 /*
  * row_checksum.c
- *	  Each entry's share of its row's sums.
+ *	  Each entry's share of its row's checksum.
  */
 #include "postgres.h"
 
@@ -15,9 +15,9 @@ hash_points(const PmrPoint *points, int count, uint64 seed)
 	return hash_bytes_extended((const unsigned char *) points, count * sizeof(PmrPoint), seed);
 }
 
-/* Names the grid line by which a segment from a to b enters a block; 0 if it starts there. */
+/* A hash of the grid line by which a segment from a to b enters a block; 0 if it starts inside. */
 static uint64
-way_in(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
+hash_entry_line(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
 {
 	PmrBox box = pmr_block_box(block);
 	PmrPoint corner = {a.x < box.min.x ? box.min.x : box.max.x,
@@ -29,7 +29,8 @@ way_in(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
 	if (!by_x && !by_y)
 		return 0;
 
-	/* It must cross both lines, and enters by the later. */
+	/* Starting diagonally outside, it crosses two of the block's lines, and enters by the second.
+	 */
 	if (by_x && by_y)
 		by_x = (pmr_nudged_side(a, b, corner) < 0) == ((a.x < b.x) == (a.y < b.y));
 
@@ -39,7 +40,7 @@ way_in(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
 }
 
 static void
-add_windings(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry,
+add_windings(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntry *entry,
 			 const PmrBlock *block)
 {
 	for (int i = 0; i < 4; i++)
@@ -48,14 +49,14 @@ add_windings(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry
 						   block->corner.y + block->side * (i >> 1) + 0.0};
 		int64 winding = pmr_entry_winding(entries, entry, block, corner);
 
-		ledger->balance += hash_points(&corner, 1, entry->ring.polygon) *
-						   (uint64) (i == 0 || i == 3 ? winding : -winding);
+		checksum->balance += hash_points(&corner, 1, entry->ring.polygon) *
+							 (uint64) (i == 0 || i == 3 ? winding : -winding);
 	}
 }
 
 void
-pmr_ledger_add(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry,
-			   const PmrBlock *block, uint64 list)
+pmr_checksum_add(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntry *entry,
+				 const PmrBlock *block, uint64 list)
 {
 	const PmrPoint *v = pmr_entry_vertices(entries, entry);
 	uint32 identity[4] = {entry->kind, entry->flags, entry->ring.polygon, 0};
@@ -63,7 +64,7 @@ pmr_ledger_add(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *ent
 
 	if (entry->kind <= PMR_ENTRY_BOX)
 	{
-		ledger->content += entry->nvertices > 0 ? hash_points(v, entry->nvertices, seed) : seed;
+		checksum->content += entry->nvertices > 0 ? hash_points(v, entry->nvertices, seed) : seed;
 		return;
 	}
 	for (int i = 0; i < entry->nvertices - 1; i++)
@@ -71,10 +72,10 @@ pmr_ledger_add(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *ent
 		uint64 segment = hash_points(&v[i], 2, seed);
 
 		if (pmr_block_holds(block, v[i]))
-			ledger->content += segment;
-		ledger->balance +=
-			way_in(v[i], v[i + 1], block, segment) - way_in(v[i + 1], v[i], block, segment);
+			checksum->content += segment;
+		checksum->balance += hash_entry_line(v[i], v[i + 1], block, segment) -
+							 hash_entry_line(v[i + 1], v[i], block, segment);
 	}
 	if (entry->kind == PMR_ENTRY_RING)
-		add_windings(ledger, entries, entry, block);
+		add_windings(checksum, entries, entry, block);
 }

@@ -1,17 +1,20 @@
 /*
  * row_checksum.h
- *	  Sums over a row's entries that come out right only if none is wrong or missing.
+ *	  A checksum of a row's entries, which is right only if none is wrong or missing.
  *
- * Both are sums of 64-bit hashes, and neither depends on how the plane is divided.
- * So a checker can read each entry once, in any order, while blocks go on splitting.
+ * It has two parts.  Both are sums of 64-bit hashes, and neither depends on how the plane
+ * is divided into blocks.  So a checker can read each entry once, in any order, while
+ * blocks go on splitting.
  *
- * The content counts each segment once, in the block where it starts.  It must
- * equal that of the row's geometry.
+ * The content counts each segment once, in the block where it starts.  It must equal the
+ * content computed from the row's geometry.
  *
- * The balance must be zero.  A q-edge adds the place where it enters its block and
- * subtracts the place where it leaves, so its copies cancel unless one is missing.
- * A ring entry adds its winding numbers at the block's corners, with alternating
- * signs, so the blocks that meet at a corner cancel unless they disagree.
+ * The balance must be zero.  A q-edge adds a hash of the grid line by which it enters its
+ * block, and subtracts that of the line by which it leaves.  It leaves one block where it
+ * enters the next, so its copies cancel unless one is missing.  A ring entry adds its
+ * winding numbers at the block's four corners, each times a hash of the corner, with
+ * alternating signs.  The blocks that meet at a corner then cancel, unless they disagree
+ * about the winding number there.
  */
 #ifndef PMR_ROW_CHECKSUM_H
 #define PMR_ROW_CHECKSUM_H
@@ -19,14 +22,14 @@
 #include "quadtree/entries.h"
 #include "quadtree/grid.h"
 
-typedef struct PmrLedger
+typedef struct PmrChecksum
 {
 	uint64 content;
 	uint64 balance;
-} PmrLedger;
+} PmrChecksum;
 
-/* "list" tells apart the trees and lists that an entry could be in. */
-extern void pmr_ledger_add(PmrLedger *ledger, const PmrEntries *entries, const PmrEntry *entry,
-						   const PmrBlock *block, uint64 list);
+/* Adds an entry of the given block.  "list" is a number for the tree or list that it is in. */
+extern void pmr_checksum_add(PmrChecksum *checksum, const PmrEntries *entries,
+							 const PmrEntry *entry, const PmrBlock *block, uint64 list);
 
 #endif

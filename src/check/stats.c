@@ -36,14 +36,13 @@ count_block(PmrVisitor *visitor, const PmrBlock *block, int depth, int64 q_edges
 	stats->max_q_edges = Max(stats->max_q_edges, q_edges);
 }
 
-/* Dead rows count until VACUUM removes them. */
 PmrStats
 pmr_gather_stats(Relation index)
 {
 	PmrReadState read;
-	PmrVisitor rows = {&read, NULL, count_rows, NULL};
-	PmrVisitor edges = {&read, NULL, count_q_edges, count_block};
-	StatsVisitor state = {rows};
+	PmrVisitor rows = {.read = &read, .chain = count_rows};
+	PmrVisitor edges = {.read = &read, .chain = count_q_edges, .leaf = count_block};
+	StatsVisitor state = {.visitor = rows};
 
 	pmr_read_begin(&read, index, NULL, 0);
 	pmr_read_roots(&read);

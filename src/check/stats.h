@@ -18,6 +18,7 @@ typedef struct PmrStats
 	int64 max_q_edges;
 } PmrStats;
 
+/* Walks the whole index.  Dead rows count until VACUUM removes them. */
 extern PmrStats pmr_gather_stats(Relation index);
 
 #endif

@@ -8,14 +8,12 @@
 
 #include "quadtree/entries.h"
 
-/* Storage comes from the current memory context, once it is needed. */
 void
 pmr_entries_init(PmrEntries *list)
 {
 	*list = (PmrEntries){.context = CurrentMemoryContext};
 }
 
-/* The list is left empty, and can be used again. */
 void
 pmr_entries_free(PmrEntries *list)
 {
@@ -56,6 +54,7 @@ pmr_entries_grow(PmrEntries *list, int more, int more_vertices)
 void
 pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end)
 {
+	Assert(list != from && end <= from->count);
 	for (int i = start; i < end; i++)
 	{
 		const PmrEntry *entry = &from->items[i];
@@ -81,7 +80,6 @@ pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int fl
 	pmr_entries_add(list, &entry, corners, 2);
 }
 
-/* The winding numbers are those for a block that holds the whole polygon: zero. */
 void
 pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *shape,
 						  const PmrComponent *component, int flags)
@@ -111,7 +109,6 @@ compare_groups(const void *a, const void *b)
 	return order;
 }
 
-/* Brings each group together: the ring entries of one polygon of one row. */
 void
 pmr_entries_group(PmrEntries *list)
 {
@@ -125,7 +122,6 @@ pmr_entries_group(PmrEntries *list)
 	}
 }
 
-/* Where the group that begins at start ends.  Any other kind of entry is a group of one. */
 int
 pmr_entries_group_end(const PmrEntries *list, int start)
 {
@@ -139,7 +135,6 @@ pmr_entries_group_end(const PmrEntries *list, int start)
 	return end;
 }
 
-/* What the entries take up on a page, line pointers included. */
 Size
 pmr_entries_space(const PmrEntries *list, int start, int end)
 {
@@ -150,7 +145,6 @@ pmr_entries_space(const PmrEntries *list, int start, int end)
 	return space;
 }
 
-/* The end of the longest stretch of entries from start that fits in the space. */
 int
 pmr_entries_fitting(const PmrEntries *list, int start, Size space)
 {
@@ -165,7 +159,6 @@ pmr_entries_fitting(const PmrEntries *list, int start, Size space)
 	return end;
 }
 
-/* Writes the entry as a live leaf tuple that ends its chain.  The output must be aligned. */
 PmrLeaf *
 pmr_entry_encode(const PmrEntries *list, int index, void *out)
 {
@@ -174,6 +167,7 @@ pmr_entry_encode(const PmrEntries *list, int index, void *out)
 	PmrLeaf *tuple = out;
 	char *payload = (char *) (tuple + 1);
 
+	Assert(entry->nvertices <= PMR_MAX_RUN_SEGMENTS + 1);
 	*tuple = (PmrLeaf){.header.tupstate = SPGIST_LIVE,
 					   .header.size = pmr_entry_tuple_size(entry),
 					   .header.heapPtr = entry->row,

@@ -5,6 +5,9 @@
  * One list type serves for a row being inserted, a chain that has been read,
  * and a block being loaded.  The vertices of all its entries lie end to end, so
  * that a kernel can pass over a whole chain at once.
+ *
+ * Adding to a list may move its arrays, and so invalidates pointers into them.  A
+ * range of entries runs from "start" up to, but not including, "end".
  */
 #ifndef PMR_ENTRIES_H
 #define PMR_ENTRIES_H
@@ -17,9 +20,9 @@ typedef struct PmrEntry
 	ItemPointerData row;
 	uint8 kind;
 	uint8 flags;
-	int first;	   /* in the list's vertices */
-	int nvertices; /* a point has two, the same; a box, two corners; a cover or row, none */
-	PmrRingHeader ring;
+	int first;			/* index of its first vertex in the list's array */
+	int nvertices;		/* a point has its vertex twice; a box, two corners; a cover or row, none */
+	PmrRingHeader ring; /* zero, except in a ring entry */
 } PmrEntry;
 
 typedef struct PmrEntries
@@ -33,19 +36,41 @@ typedef struct PmrEntries
 	MemoryContext context;
 } PmrEntries;
 
+/* The list will allocate, when it needs to, in the memory context that is current now. */
 extern void pmr_entries_init(PmrEntries *list);
+
+/* Leaves the list empty, and ready to be used again. */
 extern void pmr_entries_free(PmrEntries *list);
+
+/* Makes room for this many more entries and vertices. */
 extern void pmr_entries_grow(PmrEntries *list, int more, int more_vertices);
+
+/* Copies a range of entries from a different list. */
 extern void pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end);
+
 extern void pmr_entries_add_row(PmrEntries *list, ItemPointer row);
 extern void pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int flags);
+
+/*
+ * Adds a component as runs.  Their winding numbers are zero, which is right for any block
+ * that holds the whole polygon, since its corner is then outside.
+ */
 extern void pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *shape,
 									  const PmrComponent *component, int flags);
+
+/* Reorders the entries to bring each group together: the ring entries of one polygon of one row. */
 extern void pmr_entries_group(PmrEntries *list);
+
+/* Where the group that begins at start ends.  Any other kind of entry is a group of one. */
 extern int pmr_entries_group_end(const PmrEntries *list, int start);
+
+/* The end of the longest range from start that fits in the space. */
 extern int pmr_entries_fitting(const PmrEntries *list, int start, Size space);
+
+/* What the entries take up on a page, line pointers included. */
 extern Size pmr_entries_space(const PmrEntries *list, int start, int end);
 
+/* Writes an entry as a live leaf tuple that ends its chain.  The output must be aligned. */
 extern PmrLeaf *pmr_entry_encode(const PmrEntries *list, int index, void *out);
 
 static inline void
@@ -66,7 +91,7 @@ pmr_entry_box(const PmrEntries *list, const PmrEntry *entry)
 	return pmr_box_of(pmr_entry_vertices(list, entry), entry->nvertices);
 }
 
-/* Adds an entry like the given one but for its vertices, which must not be the list's own. */
+/* Adds a copy of "like" with the given vertices, which must not be in this list. */
 static inline PmrEntry *
 pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices, int nvertices)
 {
@@ -86,8 +111,9 @@ pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices
 }
 
 /*
- * Adds the entry in a live leaf tuple, which must be aligned and as long as it
- * says.  Returns false if the tuple makes no sense.
+ * Adds the entry in a live leaf tuple.  The caller has checked that the tuple is aligned,
+ * and that its size field is true.  Returns false, and adds nothing, if its contents are
+ * not valid.
  */
 static inline bool
 pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
@@ -97,13 +123,13 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 	Size size = tuple->header.size - sizeof(PmrLeaf);
 	Size nvertices = size / sizeof(PmrPoint);
 	PmrPoint pair[2];
-	bool sensible;
+	bool valid;
 
 	if (tuple->kind == PMR_ENTRY_LINE)
-		sensible = size % sizeof(PmrPoint) == 0 && nvertices >= 2;
+		valid = size % sizeof(PmrPoint) == 0 && nvertices >= 2;
 	else if (tuple->kind == PMR_ENTRY_RING && size % sizeof(PmrPoint) == sizeof(PmrRingHeader))
 	{
-		sensible = nvertices != 1;
+		valid = nvertices != 1;
 		entry.ring = *(const PmrRingHeader *) vertices;
 		vertices = (const PmrPoint *) ((const PmrRingHeader *) vertices + 1);
 	}
@@ -112,23 +138,23 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 	{
 		const float4 *sides = (const float4 *) vertices;
 
-		sensible = true;
+		valid = true;
 		pair[0] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[0], sides[1]} : vertices[0];
 		pair[1] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[2], sides[3]} : vertices[0];
 		vertices = pair;
 		nvertices = 2;
 	}
 	else
-		sensible = tuple->kind == PMR_ENTRY_ROW && size == 0;
+		valid = tuple->kind == PMR_ENTRY_ROW && size == 0;
 
-	if (!sensible || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
+	if (!valid || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
 		!ItemPointerIsValid(&entry.row))
 		return false;
 	pmr_entries_add(list, &entry, vertices, nvertices);
 	return true;
 }
 
-/* What counts toward the threshold: q-edges, or boxes. */
+/* An entry's weight is what it counts toward the threshold: its q-edges, or one for a box. */
 static inline int
 pmr_entry_weight(const PmrEntry *entry)
 {

@@ -1,6 +1,6 @@
 /*
  * format.h
- *	  What a pmr index holds on disk.  README.md, beside this file, explains it.
+ *	  What a pmr index holds on disk.  storage/README.md explains it.
  *
  * Every tuple is a valid SP-GiST tuple, so that core can vacuum it and replay
  * its WAL.  A change to anything here is a new format version.
@@ -36,7 +36,7 @@ typedef enum PmrInnerKind
 
 #define PMR_SRID_EDGES 0	/* the PMR quadtree */
 #define PMR_SRID_BOXES 1	/* a loose quadtree with one box for each of its rows */
-#define PMR_SRID_UNPLACED 2 /* rows that have no place in either */
+#define PMR_SRID_UNPLACED 2 /* rows with no regular box, which every search rechecks */
 #define PMR_SRID_EMPTY 3	/* empty rows */
 #define PMR_SRID_NEXT 4
 
@@ -44,13 +44,17 @@ typedef enum PmrInnerKind
 #define PMR_QUADRANTS 4
 #define PMR_OWN_LINK 4 /* entries that belong to the block as a whole */
 
+/* A spill tuple uses two links: the block's open link, and a list of sealed chains. */
 #define PMR_SPILL_FIRST 0
 #define PMR_SPILL_MORE 1
 
 /* Flags of an SRID tuple. */
 #define PMR_HAS_POLYGONS 0x01
 
-/* Flags of the other kinds.  Bit i says that a retired tuple must free the chain on link i. */
+/*
+ * Flags of the other kinds.  A merge cuts a tuple off from the tree and marks it retired.
+ * PMR_OWNS(i) then says that the chain on link i is to be freed along with it.
+ */
 #define PMR_RETIRED 0x80
 #define PMR_OWNS(link) (1 << (link))
 
@@ -58,8 +62,8 @@ typedef struct PmrPrefix
 {
 	uint8 kind;
 	uint8 flags;
-	int16 level;		   /* log2 of a divided block's side, or of an SRID's magnitude */
-	TransactionId retired; /* the next XID when it was cut off from the tree */
+	int16 level;		   /* log2 of a divided block's side; for an SRID, see PmrSummary */
+	TransactionId retired; /* if retired, the next XID at that time */
 	union
 	{
 		struct
@@ -96,8 +100,8 @@ typedef enum PmrEntryKind
 	PMR_ENTRY_RING = 5	 /* a PmrRingHeader, then a run; with no run it is a cover */
 } PmrEntryKind;
 
-#define PMR_ENTRY_STAND_IN 0x01	  /* of a rectangle around the row, so nothing is sure */
-#define PMR_ENTRY_DEGENERATE 0x02 /* a match is sure by our rules, but not by PostGIS's */
+#define PMR_ENTRY_STAND_IN 0x01	  /* it describes a rectangle around the row: always recheck */
+#define PMR_ENTRY_DEGENERATE 0x02 /* PostGIS may answer otherwise than we do for this row */
 #define PMR_ENTRY_REVERSED 0x04	  /* the polygon is on the run's right */
 #define PMR_ENTRY_FLAGS 0x07
 
@@ -108,13 +112,16 @@ typedef struct PmrLeaf
 	uint8 kind;
 	uint8 flags;
 
-	/* The chain's weight once this was in it.  The newest tuple is always first or second. */
+	/*
+	 * The chain's weight just after this tuple was added.  The newest tuple is always first or
+	 * second in its chain, so an insertion can test the threshold by reading those two.
+	 */
 	uint16 weight_so_far;
 } PmrLeaf;
 
 typedef struct PmrRingHeader
 {
-	uint32 polygon; /* which of the row's */
+	uint32 polygon; /* numbers the polygons of one row */
 	int32 winding;	/* its share of the polygon's winding number at the block's corner */
 } PmrRingHeader;
 

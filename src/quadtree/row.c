@@ -8,7 +8,6 @@
 #include "quadtree/grid.h"
 #include "quadtree/row.h"
 
-/* One PmrRow can be read into again and again. */
 void
 pmr_row_init(PmrRow *row)
 {
@@ -17,7 +16,11 @@ pmr_row_init(PmrRow *row)
 	pmr_shape_init(&row->shape);
 }
 
-/* Chooses the link, and for PMR_SRID_BOXES finds the box and the entries' flags. */
+/*
+ * Chooses the link of the SRID tuple that the row belongs under.  For PMR_SRID_BOXES, also
+ * sets the row's box and its entries' flags.  A shape that only PostGIS can measure is
+ * replaced by a stand-in: a rectangle around it.
+ */
 static int
 classify(PmrShape *shape, PmrBox *box, int *flags)
 {

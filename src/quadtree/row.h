@@ -7,22 +7,23 @@
 
 #include "quadtree/entries.h"
 
-/* Where a row's entries go: a link of its SRID tuple, or this. */
+/* PmrRow.link for a NULL.  No entry goes under PMR_SRID_NEXT, so its number is free to use. */
 #define PMR_NULL_ROWS PMR_SRID_NEXT
 
-/* What an SRID tuple knows about all of its rows.  It only ever grows. */
+/* What an SRID tuple records about all of its rows.  Deleting rows never narrows it. */
 typedef struct PmrSummary
 {
 	int32 srid;
-	int16 level; /* no coordinate reaches 2^level */
-	uint8 flags;
+	int16 level; /* every coordinate's magnitude is less than 2^level */
+	uint8 flags; /* PMR_HAS_POLYGONS */
 } PmrSummary;
 
 static inline PmrSummary
 pmr_summary_of(const PmrInner *srid_tuple)
 {
-	return (PmrSummary){srid_tuple->prefix.srid, srid_tuple->prefix.level,
-						srid_tuple->prefix.flags};
+	return (PmrSummary){.srid = srid_tuple->prefix.srid,
+						.level = srid_tuple->prefix.level,
+						.flags = srid_tuple->prefix.flags};
 }
 
 static inline bool
@@ -41,13 +42,19 @@ pmr_summary_widen(PmrSummary *summary, const PmrSummary *other)
 typedef struct PmrRow
 {
 	PmrSummary summary;
-	int link;		   /* where "single" goes */
+	int link;		   /* where "single" goes: a link of the SRID tuple, or PMR_NULL_ROWS */
 	PmrEntries single; /* the one entry that every row has: its box, or else a bare row */
 	PmrEntries edges;  /* for a row with a box, what goes in the PMR quadtree */
 	PmrShape shape;
 } PmrRow;
 
+/* The row's lists will be allocated in the memory context that is current now. */
 extern void pmr_row_init(PmrRow *row);
+
+/*
+ * Replaces the row's contents with the entries for a geometry.  They are entries of the
+ * root block, with each group together, ready for pmr_divide().
+ */
 extern void pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull);
 
 #endif

@@ -4,11 +4,21 @@
  */
 #include "postgres.h"
 
+#include <float.h>
+
 #include "storage/smgr.h"
 #include "utils/rel.h"
 
 #include "compat.h"
 #include "storage/page.h"
+
+/* How much of a chain is prefetched. */
+#define PREFETCH_LINES 10
+#define CACHE_LINE 64
+
+/* The layout of an IEEE 754 double. */
+#define EXPONENT_BIAS (DBL_MAX_EXP - 1)
+#define FRACTION_BITS (DBL_MANT_DIG - 1)
 
 void
 pmr_damaged(Relation index, BlockNumber blkno, const char *what)
@@ -26,7 +36,10 @@ damaged(Relation index, Buffer buffer, const char *what)
 	pmr_damaged(index, BufferGetBlockNumber(buffer), what);
 }
 
-/* The relation's target block, of no other use here, remembers how long the file is at least. */
+/*
+ * Asking for the file's length costs a system call, so the last answer is remembered in
+ * the relation's target block, which has no other use here.  The file never shrinks.
+ */
 bool
 pmr_page_exists(Relation index, BlockNumber blkno)
 {
@@ -48,10 +61,6 @@ pmr_pin_page(Relation index, BlockNumber blkno)
 	return ReadBuffer(index, blkno);
 }
 
-/*
- * Checks that this is a page of tuples, which makes SpGistPageIsLeaf() safe.  A
- * pin is enough if a link that cannot change leads here.
- */
 void
 pmr_page_require_tuples(Relation index, Buffer buffer)
 {
@@ -113,14 +122,13 @@ leaf_at(Relation index, Buffer buffer, Page page, OffsetNumber offset)
 	return leaf;
 }
 
-/* The tuple may be in any state. */
 const PmrLeaf *
 pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber offset)
 {
 	return leaf_at(index, buffer, BufferGetPage(buffer), offset);
 }
 
-/* The next tuple of a chain, of which so many have gone before; NULL if the chain is dead. */
+/* The tuple of a chain that has "before" others ahead of it, or NULL if the chain is dead. */
 static pg_attribute_always_inline const PmrLeaf *
 chain_member(Relation index, Buffer buffer, Page page, OffsetNumber offset, int before)
 {
@@ -135,7 +143,6 @@ chain_member(Relation index, Buffer buffer, Page page, OffsetNumber offset, int 
 	return leaf;
 }
 
-/* No less than the chain's weight, and the same if it has not been vacuumed.  -1 if it is dead. */
 int
 pmr_page_weight_bound(Relation index, Buffer buffer, OffsetNumber offset)
 {
@@ -174,17 +181,16 @@ pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChain
 	}
 }
 
-/* A chain is written tail first, and pages fill downward, so it mostly follows its head. */
+/* A chain is written tail first, and pages fill downward, so its tuples mostly follow its head. */
 static inline void
 prefetch_chain(const PmrLeaf *head)
 {
 #ifdef __GNUC__
-	for (int i = 1; i <= 10; i++)
-		__builtin_prefetch((const char *) head + i * 64);
+	for (int i = 1; i <= PREFETCH_LINES; i++)
+		__builtin_prefetch((const char *) head + i * CACHE_LINE);
 #endif
 }
 
-/* Adds the chain's entries to the list. */
 void
 pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries *list)
 {
@@ -204,7 +210,6 @@ pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries
 	}
 }
 
-/* The root tuple of either root page.  Every use of an index starts here. */
 const PmrInner *
 pmr_page_root(Relation index, Buffer buffer)
 {
@@ -227,13 +232,13 @@ pmr_page_root(Relation index, Buffer buffer)
 	return root;
 }
 
-/* A divided block.  That it lies within the block above ensures that every descent ends. */
 PmrBlock
 pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner, const PmrBlock *within)
 {
-	PmrBlock block = {{inner->prefix.corner.x, inner->prefix.corner.y}, 0};
-	uint64 bits = (uint64) (inner->prefix.level + 1023) << 52;
+	PmrBlock block = {.corner = {inner->prefix.corner.x, inner->prefix.corner.y}};
+	uint64 bits = (uint64) (inner->prefix.level + EXPONENT_BIAS) << FRACTION_BITS;
 
+	/* The side is 2^level.  This is ldexp() without the call. */
 	memcpy(&block.side, &bits, sizeof(double));
 	if (inner->prefix.kind != PMR_INNER_DIVIDED || inner->prefix.level < PMR_MIN_LEVEL ||
 		inner->prefix.level > PMR_ROOT_LEVEL || block.side > within->side ||

@@ -12,13 +12,15 @@
 #include "compat.h"
 #include "storage/read.h"
 
-/* How often a walk along a list asks whether it is longer than the file could hold. */
-#define CIRCLE_CHECK_INTERVAL 1024
+/* A list that is longer than the file could hold has a cycle.  Test that every so many steps. */
+#define CYCLE_CHECK_INTERVAL 1024
 
-/* Inner tuples save more for their size, so chains leave them one part in so many of the room. */
+/* Keeping an inner tuple saves more work per byte, so chains leave 1/NODE_SHARE of the memory. */
 #define NODE_SHARE 4
 
-/* The entries and then the vertices follow it in memory. */
+#define MAX_CONTEXT_BLOCK (256 * 1024UL)
+
+/* A copy of a chain.  Its entries and then its vertices follow it in memory. */
 typedef struct KeptChain
 {
 	PmrNode node;
@@ -26,10 +28,6 @@ typedef struct KeptChain
 	int nvertices;
 } KeptChain;
 
-/*
- * The snapshot is the one that every search will use, or NULL if there are to be no
- * searches.  If it is an MVCC one, so many bytes of what is read are kept.
- */
 void
 pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory)
 {
@@ -38,7 +36,8 @@ pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memo
 	*state = (PmrReadState){.index = index,
 							.snapshot = snapshot,
 							.context = GenerationContextCreate(CurrentMemoryContext, "pmr nodes", 0,
-															   8192, 256 * 1024UL),
+															   ALLOCSET_DEFAULT_INITSIZE,
+															   MAX_CONTEXT_BLOCK),
 							.keeps = keeps,
 							.room = keeps ? memory : 0,
 							.node_room = memory / NODE_SHARE};
@@ -52,6 +51,7 @@ pmr_read_end(PmrReadState *state)
 	MemoryContextDelete(state->context);
 }
 
+/* Share-locks a page of tuples.  Its pin replaces the reader's last one. */
 static Buffer
 lock_page(PmrReadState *state, BlockNumber blkno)
 {
@@ -92,7 +92,6 @@ read_root_link(PmrReadState *state, BlockNumber blkno)
 	return link;
 }
 
-/* Fills in the threshold and the forests.  Call it before each search. */
 void
 pmr_read_roots(PmrReadState *state)
 {
@@ -132,66 +131,70 @@ pmr_read_roots(PmrReadState *state)
 PmrReadLink
 pmr_null_rows_link(PmrReadState *state)
 {
-	return (PmrReadLink){PMR_ROOT_BLOCK, NULL, read_root_link(state, SPGIST_NULL_BLKNO),
-						 PMR_ALLOW_SPILL, 0};
+	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
+						 .link = read_root_link(state, SPGIST_NULL_BLKNO),
+						 .allowed = PMR_ALLOW_SPILL};
 }
 
 static void
-check_for_circle(PmrReadState *state, uint64 steps)
+check_for_cycle(PmrReadState *state, uint64 steps)
 {
-	if (steps % CIRCLE_CHECK_INTERVAL == CIRCLE_CHECK_INTERVAL - 1 &&
+	if (steps % CYCLE_CHECK_INTERVAL == CYCLE_CHECK_INTERVAL - 1 &&
 		steps > (uint64) RelationGetNumberOfBlocks(state->index) * MaxIndexTuplesPerPage)
 		pmr_damaged(state->index, ItemPointerGetBlockNumber(&state->found),
 					"Links run in a circle.");
 }
 
 static void *
-take_room(PmrReadState *state, Size size)
+allocate_kept(PmrReadState *state, Size size)
 {
+	Assert(state->keeps && size <= state->room);
 	state->room -= size;
 	return MemoryContextAlloc(state->context, size);
 }
 
 static PmrNode *
-read_node(PmrReadState *state, const PmrReadLink *slot, Buffer buffer, OffsetNumber offset)
+read_node(PmrReadState *state, const PmrReadLink *link, Buffer buffer, OffsetNumber offset)
 {
 	const PmrInner *inner = pmr_page_inner(state->index, buffer, offset);
 	bool is_spill = inner->prefix.kind == PMR_INNER_SPILL;
 	PmrBlock block =
-		is_spill ? slot->block : pmr_inner_block(state->index, buffer, inner, &slot->block);
-	bool keep = slot->kept != NULL && state->room >= sizeof(PmrNode);
-	PmrNode *node = &state->passing;
+		is_spill ? link->block : pmr_inner_block(state->index, buffer, inner, &link->block);
+	bool keep = link->kept != NULL && state->room >= sizeof(PmrNode);
+	PmrNode *node = &state->scratch;
 
-	if (!(slot->allowed & (is_spill ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED)))
+	if (!(link->allowed & (is_spill ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED)))
 		pmr_damaged(state->index, BufferGetBlockNumber(buffer), "An inner tuple is out of place.");
 	if (keep)
-		node = *slot->kept = take_room(state, sizeof(PmrNode));
+		node = *link->kept = allocate_kept(state, sizeof(PmrNode));
 	copy_node(node, inner, &block, keep);
 	for (int i = PMR_SPILL_MORE + 1; is_spill && i < PMR_LINKS; i++)
 		ItemPointerSetInvalid(&node->links[i]);
 	return node;
 }
 
+/* Keeps a copy if there is room.  The first search keeps none, as it may be the only one. */
 static void
-keep_chain(PmrReadState *state, const PmrReadLink *slot, const PmrEntries *chain)
+keep_chain(PmrReadState *state, const PmrReadLink *link, const PmrEntries *chain)
 {
 	Size entries = chain->count * sizeof(PmrEntry);
 	Size vertices = chain->nvertices * sizeof(PmrPoint);
 	Size size = sizeof(KeptChain) + entries + vertices;
 	KeptChain *kept;
 
-	if (slot->kept == NULL || !state->repeated || chain->count == 0 ||
+	if (link->kept == NULL || !state->repeated || chain->count == 0 ||
 		state->room < size + state->node_room)
 		return;
-	kept = take_room(state, size);
-	*kept = (KeptChain){{.kind = PMR_KEPT_CHAIN}, chain->count, chain->nvertices};
+	kept = allocate_kept(state, size);
+	*kept = (KeptChain){
+		.node.kind = PMR_KEPT_CHAIN, .count = chain->count, .nvertices = chain->nvertices};
 	memcpy(kept + 1, chain->items, entries);
 	memcpy((char *) (kept + 1) + entries, chain->vertices, vertices);
-	*slot->kept = &kept->node;
+	*link->kept = &kept->node;
 }
 
 static void
-recall_chain(const KeptChain *kept, PmrEntries *chain)
+copy_kept_chain(const KeptChain *kept, PmrEntries *chain)
 {
 	Size entries = kept->count * sizeof(PmrEntry);
 
@@ -204,18 +207,29 @@ recall_chain(const KeptChain *kept, PmrEntries *chain)
 		   kept->nvertices * sizeof(PmrPoint));
 }
 
-/* pmr_read(), for all but a kept inner tuple. */
+/*
+ * Follows a link to a kept chain, or to a tuple on a page.
+ *
+ * No lock has been held since the link was read, so a writer may have replaced the chain
+ * that it led to.  The writer then left a redirect in place of the chain's head: to the
+ * new chain after a move, or to the new divided block after a split.  Either holds all the
+ * old entries, and may itself have been replaced since, so we follow redirects until we
+ * come to a chain or an inner tuple.  Inner tuples never move.
+ *
+ * A chain lies on one page and is copied under one lock, so we see it either wholly before
+ * a change or not at all.
+ */
 PmrNode *
-pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
+pmr_read_afresh(PmrReadState *state, const PmrReadLink *link, PmrEntries *chain)
 {
-	state->found = slot->link;
-	if (slot->kept != NULL && *slot->kept != NULL)
+	state->found = link->link;
+	if (link->kept != NULL && *link->kept != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		recall_chain((KeptChain *) *slot->kept, chain);
+		copy_kept_chain((KeptChain *) *link->kept, chain);
 		return NULL;
 	}
-	check_for_circle(state, slot->steps);
+	check_for_cycle(state, link->steps);
 	for (uint64 redirects = 0;; redirects++)
 	{
 		Buffer buffer = lock_page(state, ItemPointerGetBlockNumber(&state->found));
@@ -224,7 +238,7 @@ pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
 
 		if (!SpGistPageIsLeaf(BufferGetPage(buffer)))
 		{
-			PmrNode *node = read_node(state, slot, buffer, offset);
+			PmrNode *node = read_node(state, link, buffer, offset);
 
 			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
 			return node;
@@ -235,13 +249,13 @@ pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
 			pmr_entries_clear(chain);
 			pmr_page_read_chain(state->index, buffer, offset, chain);
 			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
-			keep_chain(state, slot, chain);
+			keep_chain(state, link, chain);
 			return NULL;
 		}
 		if (!ItemPointerIsValid(&head->header.heapPtr))
 			pmr_damaged(state->index, BufferGetBlockNumber(buffer), "A redirect leads nowhere.");
 		state->found = ((const SpGistDeadTupleData *) head)->pointer;
 		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
-		check_for_circle(state, redirects);
+		check_for_cycle(state, redirects);
 	}
 }

@@ -1,12 +1,15 @@
 /*
  * read.h
- *	  Walking the tree while others change it.
+ *	  Reading the tree while others change it.
  *
- * A reader copies out what it needs and holds no lock between calls.  A link,
- * once read, leads to every entry that was under it then, for as long as the
- * reader's snapshot lives: moves leave redirects, and merged blocks are kept.
- * Under an MVCC snapshot that is every entry that matters, so what has been
- * read can be kept for however many searches follow.
+ * A reader copies out what it needs.  Between calls it holds no lock, and a pin on only
+ * the last page that it read.
+ *
+ * A link, once read, leads to every entry that was under it then, for as long as the
+ * reader's snapshot lives.  A chain that moves or splits leaves a redirect, and a block
+ * that merges is left intact; README.md has the details.  Entries added later belong to
+ * rows that an MVCC snapshot cannot see, so under such a snapshot a copy never gets too
+ * old, and is kept in memory for the searches that follow.
  */
 #ifndef PMR_READ_H
 #define PMR_READ_H
@@ -28,11 +31,11 @@ typedef struct PmrNode
 	ItemPointerData links[PMR_LINKS];
 	uint8 kind;
 	bool retired;
-	bool kept;						  /* it stays until the reader is reset */
+	bool kept;						  /* it stays valid until pmr_read_end() */
 	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
 } PmrNode;
 
-/* What may lie at the end of a link, besides a chain. */
+/* What a link may lead to besides a chain.  Anything else means that the index is damaged. */
 #define PMR_ALLOW_DIVIDED 0x01
 #define PMR_ALLOW_SPILL 0x02
 #define PMR_SEALED 0x04 /* the link is in a list of sealed chains */
@@ -40,11 +43,11 @@ typedef struct PmrNode
 /* A link that is yet to be followed. */
 typedef struct PmrReadLink
 {
-	PmrBlock block;
-	PmrNode **kept; /* where its node is or will be kept, if anywhere */
-	ItemPointerData link;
-	uint8 allowed;
-	uint32 steps; /* along a list of sealed chains */
+	PmrBlock block;		  /* the block that it stands for */
+	PmrNode **kept;		  /* where a copy of its target is or will be kept, or NULL */
+	ItemPointerData link; /* its target; invalid if the block is empty */
+	uint8 allowed;		  /* the flags above */
+	uint32 steps;		  /* taken along a list of sealed chains, to detect a cycle */
 } PmrReadLink;
 
 /* The two trees and two lists that hold the rows of one SRID. */
@@ -66,31 +69,44 @@ typedef struct PmrReadState
 
 	MemoryContext context;
 	Snapshot snapshot;
-	Size room;		/* for keeping more */
-	Size node_room; /* the part of that which chains may not take */
-	bool keeps;
-	bool repeated; /* this is not the first search, so more are likely */
-	Buffer buffer; /* the last page read, still pinned */
-	PmrNode passing;
+	Size room;		 /* bytes left for kept nodes and chains */
+	Size node_room;	 /* the part of that which chains may not take */
+	bool keeps;		 /* the snapshot is an MVCC one, so copies may be kept */
+	bool repeated;	 /* this is not the first search, so more are likely */
+	Buffer buffer;	 /* the last page read, still pinned */
+	PmrNode scratch; /* the last node read, if it was not kept */
 } PmrReadState;
 
+/*
+ * Every search will use the given snapshot.  If it is an MVCC one, up to "memory" bytes of
+ * copies are kept.  It may be NULL if the caller keeps VACUUM from freeing tuples in
+ * another way, or is VACUUM.
+ */
 extern void pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory);
-extern void pmr_read_roots(PmrReadState *state);
-extern void pmr_read_end(PmrReadState *state);
-extern PmrReadLink pmr_null_rows_link(PmrReadState *state);
-extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain);
 
 /*
- * Follows a link, which must be valid.  If it leads to a chain, replaces the
- * list's contents with that and returns NULL.  A node that is not kept is good
- * until the next call.
+ * Fills in the threshold and the forests.  Call it before each search.  Unless copies are
+ * kept, it invalidates earlier pointers to forests.
+ */
+extern void pmr_read_roots(PmrReadState *state);
+
+extern void pmr_read_end(PmrReadState *state);
+extern PmrReadLink pmr_null_rows_link(PmrReadState *state);
+
+/* The slow path of pmr_read(). */
+extern PmrNode *pmr_read_afresh(PmrReadState *state, const PmrReadLink *link, PmrEntries *chain);
+
+/*
+ * Follows a link, which must lead somewhere.  If it leads to a chain, replaces the list's
+ * contents with the chain's entries and returns NULL.  Otherwise returns the inner tuple,
+ * which unless it is kept is valid only until the next call.
  */
 static inline PmrNode *
-pmr_read(PmrReadState *state, const PmrReadLink *slot, PmrEntries *chain)
+pmr_read(PmrReadState *state, const PmrReadLink *link, PmrEntries *chain)
 {
-	if (slot->kept != NULL && *slot->kept != NULL && (*slot->kept)->kind != PMR_KEPT_CHAIN)
-		return *slot->kept;
-	return pmr_read_afresh(state, slot, chain);
+	if (link->kept != NULL && *link->kept != NULL && (*link->kept)->kind != PMR_KEPT_CHAIN)
+		return *link->kept;
+	return pmr_read_afresh(state, link, chain);
 }
 
 /* NULL if no row has had the SRID. */
@@ -106,41 +122,49 @@ pmr_find_forest(const PmrReadState *state, int32 srid)
 }
 
 static inline bool
-pmr_has_link(const PmrNode *node, int link)
+pmr_has_link(const PmrNode *node, int number)
 {
-	return ItemPointerIsValid(&node->links[link]);
+	return ItemPointerIsValid(&node->links[number]);
 }
 
+/* The link to one of a forest's trees or lists.  Only the trees have divided blocks. */
 static inline PmrReadLink
-pmr_tree_link(PmrForest *forest, int link)
+pmr_tree_link(PmrForest *forest, int number)
 {
-	return (PmrReadLink){PMR_ROOT_BLOCK, forest->node.kept ? &forest->node.below[link] : NULL,
-						 forest->node.links[link],
-						 PMR_ALLOW_SPILL | (link <= PMR_SRID_BOXES ? PMR_ALLOW_DIVIDED : 0), 0};
+	bool is_tree = number <= PMR_SRID_BOXES;
+
+	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
+						 .kept = forest->node.kept ? &forest->node.below[number] : NULL,
+						 .link = forest->node.links[number],
+						 .allowed = PMR_ALLOW_SPILL | (is_tree ? PMR_ALLOW_DIVIDED : 0)};
 }
 
 /* A link of a divided block. */
 static inline PmrReadLink
-pmr_divided_link(PmrNode *node, int link)
+pmr_divided_link(PmrNode *node, int number)
 {
-	bool own = link == PMR_OWN_LINK;
+	bool own = number == PMR_OWN_LINK;
 
-	return (PmrReadLink){own ? node->block : pmr_block_quadrant(&node->block, link),
-						 node->kept ? &node->below[link] : NULL, node->links[link],
-						 PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED), 0};
+	return (PmrReadLink){.block = own ? node->block : pmr_block_quadrant(&node->block, number),
+						 .kept = node->kept ? &node->below[number] : NULL,
+						 .link = node->links[number],
+						 .allowed = PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED)};
 }
 
-/* A link of whatever node was read from the slot above. */
+/* A link of a divided block or a spill tuple, which was reached by the link "above". */
 static inline PmrReadLink
-pmr_link_below(const PmrReadLink *above, PmrNode *node, int link)
+pmr_link_below(const PmrReadLink *above, PmrNode *node, int number)
 {
-	bool first = link == PMR_SPILL_FIRST;
+	bool first = number == PMR_SPILL_FIRST;
 
 	if (node->kind == PMR_INNER_DIVIDED)
-		return pmr_divided_link(node, link);
-	return (PmrReadLink){node->block, node->kept ? &node->below[link] : NULL, node->links[link],
-						 first ? above->allowed & ~PMR_ALLOW_SPILL : PMR_ALLOW_SPILL | PMR_SEALED,
-						 first ? 0 : above->steps + 1};
+		return pmr_divided_link(node, number);
+	return (PmrReadLink){.block = node->block,
+						 .kept = node->kept ? &node->below[number] : NULL,
+						 .link = node->links[number],
+						 .allowed = first ? above->allowed & ~PMR_ALLOW_SPILL
+										  : PMR_ALLOW_SPILL | PMR_SEALED,
+						 .steps = first ? 0 : above->steps + 1};
 }
 
 #endif
