@@ -5,8 +5,8 @@
 BUILD_PACKAGES = gcc libc6-dev postgresql-server-dev-@PG@
 SERVER_PACKAGES = $(BUILD_PACKAGES) postgresql-@PG@ postgresql-@PG@-postgis-3
 MAP_PACKAGES = $(SERVER_PACKAGES) gdal-bin
-TEST_PACKAGES = $(MAP_PACKAGES) postgresql-@PG@-pgtap libtap-parser-sourcehandler-pgtap-perl \
-	libipc-run-perl postgresql-@PG@-pgrouting
+PGTAP_PACKAGES = postgresql-@PG@-pgtap libtap-parser-sourcehandler-pgtap-perl
+TEST_PACKAGES = $(MAP_PACKAGES) $(PGTAP_PACKAGES) libipc-run-perl postgresql-@PG@-pgrouting
 LINT_PACKAGES = $(BUILD_PACKAGES) git clang-format clang-tidy shellcheck libperl-critic-perl
 
 # Each suite's makefile adds its targets to TEST_TARGETS and its packages to TEST_PACKAGES.
@@ -42,12 +42,12 @@ test-install: dist
 	@scripts/need-packages $(SERVER_PACKAGES) unzip
 	test/install archive pmr-$(EXTVERSION).zip
 
-# FROM names the commit of an earlier release.
-FROM = HEAD
+# FROM names the commit of an earlier release. This one is 0.1.0.
+FROM = c05182314ef0cc9491d8715e14a92e2173cc2265
 
 test-upgrade:
-	@scripts/need-packages $(SERVER_PACKAGES) git
-	test/upgrade $(FROM)
+	@scripts/need-packages $(SERVER_PACKAGES) $(PGTAP_PACKAGES) git
+	test/upgrade/run $(FROM)
 
 # One suite at a time, because they share the build; and all of them, though one fails.
 test:
