@@ -4,15 +4,19 @@
 --   gist    the same rows under GiST
 --   pmr     the same rows under pmr
 --   cutN    ST_Subdivide(geom, N) under GiST
+--
+-- Twins outlast a run, so that a later run in the same database starts at once.
 
 SET client_min_messages = warning;
 SET jit = off;
+SET work_mem = '4MB';
 SET max_parallel_workers_per_gather = 0;
 SET max_parallel_maintenance_workers = 0;
 \pset footer off
 \pset border 2
 \pset linestyle ascii
 
+DROP SCHEMA IF EXISTS bench CASCADE;
 CREATE SCHEMA bench;
 SET search_path = bench, public;
 
@@ -122,3 +126,5 @@ RETURN format('SELECT ARRAY[count(*), sum(a.id * 31 # b.id)] FROM %s a JOIN %s b
 CREATE FUNCTION cut_join_query(a text, b text, condition text) RETURNS text LANGUAGE sql
 RETURN format('SELECT ARRAY[count(*), sum(a * 31 # b)] FROM (SELECT DISTINCT a.id, b.id FROM %s a JOIN %s b ON %s) AS pair (a, b)',
               a, b, condition);
+
+\ir lib/trials.sql
