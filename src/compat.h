@@ -9,7 +9,15 @@
 #error "pmr needs PostgreSQL 15 or later"
 #endif
 
+#include "access/genam.h"
+#include "access/relscan.h"
+#include "catalog/pg_proc.h"
+#include "commands/explain.h"
+#include "commands/vacuum.h"
 #include "miscadmin.h"
+#include "optimizer/cost.h"
+#include "optimizer/paths.h"
+#include "pgstat.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
 #include "utils/acl.h"
@@ -17,6 +25,17 @@
 
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
+#endif
+
+/* PostgreSQL 18 divided explain.h in three. */
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#endif
+
+/* PostgreSQL 18 dropped this for pg_noreturn, which older versions lack. */
+#if PG_VERSION_NUM >= 180000
+#define pg_attribute_noreturn() __attribute__((noreturn))
 #endif
 
 /* Fields of SP-GiST's structs that were renamed. */
@@ -67,6 +86,116 @@ pmr_extend_fork(Relation index, ForkNumber fork, BufferAccessStrategy strategy)
 	if (shared)
 		UnlockRelationForExtension(index, ExclusiveLock);
 	return buffer;
+#endif
+}
+
+/* Whether the current user may call the function. */
+static inline AclResult
+pmr_function_aclcheck(Oid function)
+{
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE);
+#else
+	return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE);
+#endif
+}
+
+/* Must follow any change to TupleDescAttr(descriptor, i), of which PostgreSQL 18 keeps a copy. */
+static inline void
+pmr_attribute_changed(TupleDesc descriptor, int i)
+{
+#if PG_VERSION_NUM >= 180000
+	populate_compact_attribute(descriptor, i);
+#endif
+}
+
+static inline void
+pmr_vacuum_delay_point(void)
+{
+#if PG_VERSION_NUM >= 180000
+	vacuum_delay_point(false);
+#else
+	vacuum_delay_point();
+#endif
+}
+
+/* Begins an index scan for a plan node of ours, which keeps its own counts for EXPLAIN. */
+static inline IndexScanDesc
+pmr_index_beginscan(Relation table, Relation index, Snapshot snapshot, int nkeys, int norderbys)
+{
+#if PG_VERSION_NUM >= 180000
+	return index_beginscan(table, index, snapshot, NULL, nkeys, norderbys);
+#else
+	return index_beginscan(table, index, snapshot, nkeys, norderbys);
+#endif
+}
+
+/* Counts one search in the statistics views, and in EXPLAIN's "Index Searches". */
+static inline void
+pmr_count_index_search(IndexScanDesc scan)
+{
+	pgstat_count_index_scan(scan->indexRelation);
+#if PG_VERSION_NUM >= 180000
+	if (scan->instrument != NULL)
+		scan->instrument->nsearches++;
+#endif
+}
+
+static inline bool
+pmr_pathkey_is_ascending(const PathKey *pathkey)
+{
+#if PG_VERSION_NUM >= 180000
+	return pathkey->pk_cmptype == COMPARE_LT;
+#else
+	return pathkey->pk_strategy == BTLessStrategyNumber;
+#endif
+}
+
+/*
+ * A list of EquivalenceMembers that includes all the class's members for the
+ * relation; the caller must skip the others.  From PostgreSQL 18, ec_members
+ * lacks those of partitions and other child relations.
+ */
+static inline List *
+pmr_eclass_members(EquivalenceClass *eclass, const RelOptInfo *rel)
+{
+#if PG_VERSION_NUM >= 180000
+	EquivalenceMemberIterator iterator;
+	EquivalenceMember *member;
+	List *members = NIL;
+
+	setup_eclass_member_iterator(&iterator, eclass, IS_OTHER_REL(rel) ? rel->relids : NULL);
+	while ((member = eclass_member_iterator_next(&iterator)) != NULL)
+		members = lappend(members, member);
+	return members;
+#else
+	return eclass->ec_members;
+#endif
+}
+
+/*
+ * A setting such as enable_indexscan = off used to add disable_cost to a path's
+ * costs.  PostgreSQL 18 counts the disabled nodes instead, and compares that count
+ * before any cost.  A path that we cost ourselves calls the next two functions
+ * once its costs are set, and so behaves alike on every version.
+ */
+static inline void
+pmr_disable_path(Path *path)
+{
+#if PG_VERSION_NUM >= 180000
+	path->disabled_nodes++;
+#else
+	path->startup_cost += disable_cost;
+	path->total_cost += disable_cost;
+#endif
+}
+
+/* For each path whose costs are included in this one's. */
+static inline void
+pmr_inherit_disabled_nodes(Path *path, const Path *input)
+{
+#if PG_VERSION_NUM >= 180000
+	path->disabled_nodes += input->disabled_nodes;
 #endif
 }
 

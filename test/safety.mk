@@ -4,7 +4,7 @@
 TEST_TARGETS += test-isolation test-tap
 EXTRA_CLEAN += $(wildcard test/modules/*/*.o test/modules/*/*.so) output_iso
 
-.PHONY: test-isolation test-tap test-assert test-pg17 fuzz
+.PHONY: test-isolation test-tap test-assert test-pg test-pg17 fuzz
 
 ISOLATION_SPECS = $(or $(TESTS),$(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
 TAP_FILES = $(foreach name,$(or $(TESTS),*),$(wildcard test/tap/*$(name).pl))
@@ -26,9 +26,14 @@ test-assert:
 	scripts/need-packages bison bzip2 dpkg-dev flex zlib1g-dev
 	scripts/in-assert-build make $(SUITE) TESTS='$(TESTS)'
 
-test-pg17:
-	scripts/need-packages debootstrap
-	scripts/in-pg17 make $(SUITE) TESTS='$(TESTS)'
+MAJOR = 18
+
+test-pg:
+	@scripts/need-packages libtap-parser-sourcehandler-pgtap-perl libipc-run-perl
+	scripts/in-pg $(MAJOR) make --keep-going $(SUITE) TESTS='$(TESTS)'
+
+test-pg17: MAJOR = 17
+test-pg17: test-pg
 
 RUNS = 2000000
 

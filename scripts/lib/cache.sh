@@ -12,17 +12,32 @@ cache_dir() {
 	realpath "${PMR_CACHE:-$dir}"
 }
 
-# Copy the sources in $1, edits included, to $2, where objects built for
-# another server cannot mix with the checkout's own.
-copy_checkout() {
-	rm -rf "$2"
-	mkdir -p "$2"
-	tar -C "$1" --exclude=.git --exclude='tmp_check*' -cf - . | tar -C "$2" --no-same-owner -xf -
-	make -s -C "$2" clean >/dev/null
-}
-
-# Wait for any other run that uses the server kept in $1, and keep it until this script ends.
+# Wait for any other run that uses $1, and keep it until the next call or the end of this script.
 take_turn() {
 	exec 9>"$1.lock"
 	flock 9
+}
+
+# Usage: run_on_copy CHECKOUT PREFIX COMMAND [ARGUMENT]...
+#
+# Run a command on a copy of the checkout, edits included, under the server installed in PREFIX.
+# Each checkout has its own copy for each server, so their objects never mix.  A copy keeps its
+# objects between runs, and only a file whose content has changed gets a new time.
+run_on_copy() {
+	local top=$1 prefix=$2 copy
+
+	shift 2
+	"$top/scripts/need-packages" rsync
+	copy=$prefix.checkouts/$(basename "$top")-$(cksum <<<"$top" | cut -d ' ' -f 1)
+	mkdir -p "$copy"
+	take_turn "$copy"
+	rm -rf "$copy/tmp_check"
+	rsync --recursive --links --perms --checksum --delete --include='/sql/pmr--*--*.sql' \
+		--exclude=/.git --exclude-from="$top/.gitignore" "$top/" "$copy"
+	env -C "$copy" -u MAKEFLAGS PG_CONFIG="$prefix/bin/pg_config" "$@" 9>&- || {
+		local status=$?
+
+		echo "$0: the command failed; any logs are in $copy" >&2
+		return "$status"
+	}
 }

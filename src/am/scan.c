@@ -19,6 +19,7 @@
 
 #include "am/am.h"
 #include "am/condition.h"
+#include "compat.h"
 #include "search/nearest.h"
 
 /* An ordered scan stops wading toward a sieve's last rows after passing this many for each. */
@@ -161,7 +162,7 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 {
 	if (!scan->opened)
 		open_scan(desc, scan);
-	pgstat_count_index_scan(desc->indexRelation);
+	pmr_count_index_search(desc);
 	pmr_read_roots(&scan->read);
 	scan->started = true;
 	scan->driver = NULL;

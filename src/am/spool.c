@@ -51,6 +51,7 @@ pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate)
 	TupleDescInitEntry(descriptor, 1, "key", INT8OID, -1, 0);
 	TupleDescInitEntry(descriptor, 2, "unit", BYTEAOID, -1, 0);
 	TupleDescAttr(descriptor, 1)->attstorage = TYPSTORAGE_PLAIN;
+	pmr_attribute_changed(descriptor, 1);
 
 	spool->slot = MakeSingleTupleTableSlot(descriptor, &TTSOpsMinimalTuple);
 	spool->sort = tuplesort_begin_heap(descriptor, 1, &key, &less, &collation, &nulls_first,

@@ -22,6 +22,7 @@
 
 #include "check/check.h"
 #include "check/row_checksum.h"
+#include "compat.h"
 #include "storage/walk.h"
 
 /* What the index holds for one row. */

@@ -9,6 +9,7 @@
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 
+#include "compat.h"
 #include "exec/nodes.h"
 
 /* Shows the expressions joined by AND, if there are any. */

@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "compat.h"
 #include "exec/join_side.h"
 #include "exec/nodes.h"
 #include "geom/area.h"

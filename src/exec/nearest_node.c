@@ -110,8 +110,8 @@ start(NearestState *state)
 	int nkeys = list_length(state->arguments) - 1;
 
 	if (state->scan == NULL)
-		state->scan = index_beginscan(state->custom.ss.ss_currentRelation, state->index,
-									  state->custom.ss.ps.state->es_snapshot, nkeys, 1);
+		state->scan = pmr_index_beginscan(state->custom.ss.ss_currentRelation, state->index,
+										  state->custom.ss.ps.state->es_snapshot, nkeys, 1);
 	ResetExprContext(state->key_context);
 	for (int i = 0; i <= nkeys; i++)
 	{

@@ -27,7 +27,7 @@ typedef struct PmrKey
 static inline bool
 pmr_is_our_index(const IndexOptInfo *index)
 {
-	return index->amcostestimate == (void (*)()) pmr_am_cost_estimate &&
+	return index->amcostestimate == pmr_am_cost_estimate &&
 		   (index->indpred == NIL || index->predOK);
 }
 

@@ -13,6 +13,7 @@
 #include "optimizer/restrictinfo.h"
 #include "utils/lsyscache.h"
 
+#include "compat.h"
 #include "plan/clause.h"
 #include "plan/planner.h"
 
@@ -56,11 +57,11 @@ match_ordering(PlannerInfo *root, const PathKey *pathkey, IndexOptInfo *index, E
 {
 	ListCell *cell;
 
-	if (pathkey->pk_strategy != BTLessStrategyNumber || pathkey->pk_nulls_first ||
+	if (!pmr_pathkey_is_ascending(pathkey) || pathkey->pk_nulls_first ||
 		pathkey->pk_eclass->ec_has_volatile ||
 		get_op_opfamily_strategy(Float8LessOperator, pathkey->pk_opfamily) != BTLessStrategyNumber)
 		return false;
-	foreach(cell, pathkey->pk_eclass->ec_members)
+	foreach(cell, pmr_eclass_members(pathkey->pk_eclass, index->rel))
 	{
 		const EquivalenceMember *member = lfirst(cell);
 		PmrClause clause;

@@ -10,6 +10,7 @@
 #ifndef PMR_PAGE_H
 #define PMR_PAGE_H
 
+#include "compat.h"
 #include "quadtree/entries.h"
 #include "quadtree/grid.h"
 #include "storage/bufmgr.h"

@@ -15,6 +15,7 @@
 #include "commands/vacuum.h"
 #include "miscadmin.h"
 
+#include "compat.h"
 #include "quadtree/divide.h"
 #include "storage/fault.h"
 #include "storage/index_lock.h"
@@ -168,7 +169,7 @@ simplify(Merger *merger, Site *site)
 	Relation index = merger->read.index;
 	Step step;
 
-	vacuum_delay_point();
+	pmr_vacuum_delay_point();
 	if (!plan_step(merger, &site->slot, &step))
 		return;
 

@@ -183,7 +183,7 @@ pmr_reclaim(IndexVacuumInfo *info)
 		Page page;
 		Size space;
 
-		vacuum_delay_point();
+		pmr_vacuum_delay_point();
 		buffer = ReadBufferExtended(index, MAIN_FORKNUM, blkno, RBM_NORMAL, info->strategy);
 		page = BufferGetPage(buffer);
 		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);

@@ -19,7 +19,12 @@ $node->safe_psql(
 	CREATE INDEX ${_}_index ON under_$_ USING $_ (geom);
 	ANALYZE under_$_;
 }) for qw(gist pmr);
-$node->safe_psql('postgres', 'CREATE EXTENSION pgrouting');
+my $has_pgrouting = $node->safe_psql('postgres', q{SELECT count(*) FROM pg_available_extensions WHERE name = 'pgrouting'});
+$node->safe_psql('postgres', 'CREATE EXTENSION pgrouting') if $has_pgrouting;
+my ($formats) = run_command([qw(ogr2ogr --formats)]);
+my %missing = (
+	'ogr2ogr -spat'      => $formats !~ /^\s*PostgreSQL /m && 'GDAL has no PostgreSQL driver',
+	'pgr_findCloseEdges' => !$has_pgrouting && 'pgRouting is not installed');
 my ($x, $y) = split /[|]/, $node->safe_psql('postgres', 'SELECT ST_X(c), ST_Y(c) FROM ST_Centroid((SELECT ST_Collect(geom) FROM under_pmr)) c');
 my $tile = sprintf 'ST_TileEnvelope(15, %d, %d)', map { 2**15 * (0.5 + $_ / 40_075_016.686) } $x, -$y;
 
@@ -46,13 +51,18 @@ my %clients = (
 
 for my $client (sort keys %clients)
 {
-	my $scans  = q{(SELECT idx_scan FROM pg_stat_user_indexes WHERE indexrelname = 'pmr_index')};
-	my $before = $node->safe_psql('postgres', "SELECT $scans");
-	my $want   = $clients{$client}->('under_gist');
+  SKIP:
+	{
+		skip $missing{$client}, 3 if $missing{$client};
 
-	isnt($want, q{}, "$client finds something");
-	is($clients{$client}->('under_pmr'), $want, 'and the same under pmr');
-	ok($node->poll_query_until('postgres', "SELECT $scans > $before"), 'from the index');
+		my $scans  = q{(SELECT idx_scan FROM pg_stat_user_indexes WHERE indexrelname = 'pmr_index')};
+		my $before = $node->safe_psql('postgres', "SELECT $scans");
+		my $want   = $clients{$client}->('under_gist');
+
+		isnt($want, q{}, "$client finds something");
+		is($clients{$client}->('under_pmr'), $want, 'and the same under pmr');
+		ok($node->poll_query_until('postgres', "SELECT $scans > $before"), 'from the index');
+	}
 }
 
 my $near = "SELECT id FROM under_pmr WHERE ST_DWithin(geom, ST_Point($x, $y, 3857), 200)";
