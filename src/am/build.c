@@ -20,6 +20,9 @@
 #define LOADER_MEMORY_SHARE 4
 #define MIN_LOADER_MEMORY (4 * 1024 * 1024UL)
 
+/* For the units that the loader could not take.  More than this go to a temporary file. */
+#define REST_MEMORY_KB 1024
+
 typedef enum Phase
 {
 	PHASE_SCAN = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1,
@@ -76,13 +79,14 @@ pmr_am_build_empty(Relation index)
 	create_fixed_pages(index, INIT_FORKNUM);
 }
 
+/* Feeds the sorted units to the loader, and then inserts those that it refused. */
 static void
 load(PmrSpool *spool, Relation index, PmrOptions options)
 {
 	Size memory = Max((Size) maintenance_work_mem * 1024 / LOADER_MEMORY_SHARE, MIN_LOADER_MEMORY);
 	PmrLoader *loader = pmr_loader_create(index, options.threshold, options.fillfactor, memory);
 	PmrWriter *writer = pmr_writer_create();
-	Tuplestorestate *rest = tuplestore_begin_heap(false, false, 1024);
+	Tuplestorestate *rest = tuplestore_begin_heap(false, false, REST_MEMORY_KB);
 	PmrUnit unit;
 
 	pmr_writer_use(writer, index, options.fillfactor);

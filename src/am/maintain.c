@@ -61,7 +61,7 @@ pmr_am_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	if (stats->tuples_removed > 0)
 		pmr_merge(info->index);
 
-	/* SP-GiST has counted entries, but the planner takes this for rows. */
+	/* SP-GiST has counted entries, but the planner expects a number of rows. */
 	stats->num_index_tuples = Max(info->num_heap_tuples, 0);
 	stats->estimated_count = info->estimated_count;
 	stats->num_pages = RelationGetNumberOfBlocks(info->index);

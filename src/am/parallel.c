@@ -21,6 +21,7 @@
 #define KEY_BUILD UINT64CONST(1)
 #define KEY_SCAN UINT64CONST(2)
 #define KEY_SORT UINT64CONST(3)
+#define NKEYS 3
 
 typedef struct SharedBuild
 {
@@ -34,11 +35,13 @@ typedef struct SharedBuild
 	bool broken_hot_chain;
 } SharedBuild;
 
+/* Scans and sorts this process's share.  To tuplesort, the leader is one more worker here. */
 static void
 sort_share(shm_toc *toc, Relation heap, Relation index, bool is_leader)
 {
 	SharedBuild *shared = shm_toc_lookup(toc, KEY_BUILD, false);
-	SortCoordinateData coordinate = {true, -1, shm_toc_lookup(toc, KEY_SORT, false)};
+	SortCoordinateData coordinate = {
+		.isWorker = true, .nParticipants = -1, .sharedsort = shm_toc_lookup(toc, KEY_SORT, false)};
 	IndexInfo *info = BuildIndexInfo(index);
 	PmrSpool spool = {0};
 
@@ -87,14 +90,16 @@ share_state(PmrSpool *spool, Relation heap, Relation index, bool concurrent)
 	shm_toc_estimate_chunk(&parallel->estimator, sizeof(SharedBuild));
 	shm_toc_estimate_chunk(&parallel->estimator, scan_size);
 	shm_toc_estimate_chunk(&parallel->estimator, sort_size);
-	shm_toc_estimate_keys(&parallel->estimator, 3);
+	shm_toc_estimate_keys(&parallel->estimator, NKEYS);
 	InitializeParallelDSM(parallel);
 	if (parallel->seg == NULL)
 		return NULL;
 
 	shared = shm_toc_allocate(parallel->toc, sizeof(SharedBuild));
-	*shared = (SharedBuild){RelationGetRelid(heap), RelationGetRelid(index), concurrent,
-							maintenance_work_mem / processes};
+	*shared = (SharedBuild){.heap = RelationGetRelid(heap),
+							.index = RelationGetRelid(index),
+							.concurrent = concurrent,
+							.memory_kb = maintenance_work_mem / processes};
 	SpinLockInit(&shared->mutex);
 	scan = shm_toc_allocate(parallel->toc, scan_size);
 	table_parallelscan_initialize(heap, scan, spool->snapshot);
@@ -106,10 +111,6 @@ share_state(PmrSpool *spool, Relation heap, Relation index, bool concurrent)
 	return shared;
 }
 
-/*
- * Begins and fills the spool, leaving this process in parallel mode.  Returns
- * false, having done nothing, if workers would not help or cannot be had.
- */
 bool
 pmr_spool_in_parallel(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info)
 {
@@ -138,13 +139,14 @@ pmr_spool_in_parallel(PmrSpool *spool, Relation heap, Relation index, IndexInfo 
 	info->ii_BrokenHotChain |= shared->broken_hot_chain;
 
 	coordinate = palloc(sizeof(SortCoordinateData));
-	*coordinate = (SortCoordinateData){false, spool->parallel->nworkers_launched + 1,
-									   shm_toc_lookup(spool->parallel->toc, KEY_SORT, false)};
+	*coordinate =
+		(SortCoordinateData){.isWorker = false,
+							 .nParticipants = spool->parallel->nworkers_launched + 1,
+							 .sharedsort = shm_toc_lookup(spool->parallel->toc, KEY_SORT, false)};
 	pmr_spool_begin(spool, shared->memory_kb, coordinate);
 	return true;
 }
 
-/* The sort must have ended, as its files go with the shared memory. */
 void
 pmr_spool_end_parallel(PmrSpool *spool)
 {

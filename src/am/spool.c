@@ -18,10 +18,15 @@
 #include "quadtree/grid.h"
 
 /*
- * A larger row is cut into a unit for each run and each polygon, so that the
- * loader need not hold all of it from the moment that it meets one end.
+ * A larger row is cut into a unit for each run and each polygon.  Each is sorted by its
+ * own anchor, so the loader need not hold the whole row in memory.
  */
 #define MAX_WHOLE_ROW_VERTICES 256
+
+/* The columns of a sort tuple. */
+#define KEY_COLUMN 1
+#define UNIT_COLUMN 2
+#define SORT_COLUMNS 2
 
 typedef struct UnitHeader
 {
@@ -41,17 +46,17 @@ typedef struct Filler
 void
 pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate)
 {
-	TupleDesc descriptor = CreateTemplateTupleDesc(2);
-	AttrNumber key = 1;
+	TupleDesc descriptor = CreateTemplateTupleDesc(SORT_COLUMNS);
+	AttrNumber key = KEY_COLUMN;
 	Oid less = Int8LessOperator;
 	Oid collation = InvalidOid;
 	bool nulls_first = false;
 
 	/* Plain storage keeps the long header, and so the alignment of what follows it. */
-	TupleDescInitEntry(descriptor, 1, "key", INT8OID, -1, 0);
-	TupleDescInitEntry(descriptor, 2, "unit", BYTEAOID, -1, 0);
-	TupleDescAttr(descriptor, 1)->attstorage = TYPSTORAGE_PLAIN;
-	pmr_attribute_changed(descriptor, 1);
+	TupleDescInitEntry(descriptor, KEY_COLUMN, "key", INT8OID, -1, 0);
+	TupleDescInitEntry(descriptor, UNIT_COLUMN, "unit", BYTEAOID, -1, 0);
+	TupleDescAttr(descriptor, UNIT_COLUMN - 1)->attstorage = TYPSTORAGE_PLAIN;
+	pmr_attribute_changed(descriptor, UNIT_COLUMN - 1);
 
 	spool->slot = MakeSingleTupleTableSlot(descriptor, &TTSOpsMinimalTuple);
 	spool->sort = tuplesort_begin_heap(descriptor, 1, &key, &less, &collation, &nulls_first,
@@ -65,6 +70,7 @@ pmr_spool_end(PmrSpool *spool)
 	tuplesort_end(spool->sort);
 }
 
+/* The least corner of the row's box if the unit has that, or else of its edges' box. */
 static PmrPoint
 anchor_of(const PmrEntries *single, const PmrEntries *edges, int start, int end)
 {
@@ -106,14 +112,15 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 	SET_VARSIZE(bytes->data, bytes->len);
 
 	ExecClearTuple(slot);
-	slot->tts_values[0] = Int64GetDatum(pmr_grid_key(anchor_of(single, &row->edges, start, end)));
-	slot->tts_values[1] = PointerGetDatum(bytes->data);
-	slot->tts_isnull[0] = slot->tts_isnull[1] = false;
+	slot->tts_values[KEY_COLUMN - 1] =
+		Int64GetDatum(pmr_grid_key(anchor_of(single, &row->edges, start, end)));
+	slot->tts_values[UNIT_COLUMN - 1] = PointerGetDatum(bytes->data);
+	slot->tts_isnull[KEY_COLUMN - 1] = slot->tts_isnull[UNIT_COLUMN - 1] = false;
 	tuplesort_puttupleslot(filler->spool->sort, ExecStoreVirtualTuple(slot));
 	filler->spool->counts.units++;
 }
 
-/* A stand-in reaches a little beyond the box. */
+/* Whether the row's box holds its edges.  A stand-in extends a little beyond the box. */
 static bool
 box_anchors_edges(const PmrRow *row)
 {
@@ -144,7 +151,6 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 	}
 }
 
-/* Scans the table, or with a parallel scan, this process's share of it. */
 void
 pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, TableScanDesc scan,
 			   bool report_progress)
@@ -152,8 +158,9 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "pmr rows", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	Filler filler = {spool,
-					 MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
+	Filler filler = {
+		.spool = spool,
+		.slot = MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
 
 	pmr_row_init(&filler.row);
 	initStringInfo(&filler.bytes);
@@ -163,12 +170,12 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 	MemoryContextDelete(context);
 }
 
-/* The unit's lists must have been initialised. */
 void
 pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit)
 {
 	bool isnull;
-	const UnitHeader *header = (const UnitHeader *) DatumGetPointer(slot_getattr(slot, 2, &isnull));
+	const UnitHeader *header =
+		(const UnitHeader *) DatumGetPointer(slot_getattr(slot, UNIT_COLUMN, &isnull));
 	const char *end = (const char *) header + VARSIZE(header);
 
 	unit->summary = header->summary;

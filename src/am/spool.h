@@ -30,15 +30,30 @@ typedef struct PmrSpool
 } PmrSpool;
 
 /* spool.c */
+
+/* Starts the sort.  "coordinate" is NULL unless the sort is parallel. */
 extern void pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate);
+
+/* Scans the table into the sort, or given a parallel scan, this process's share of it. */
 extern void pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info,
 						   TableScanDesc scan, bool report_progress);
+
+/* Replaces the unit's contents with a sorted tuple's.  Its lists must have been initialised. */
 extern void pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit);
+
 extern void pmr_spool_end(PmrSpool *spool);
 
 /* parallel.c */
+
+/*
+ * Begins and fills the spool, leaving this process in parallel mode.  Returns false,
+ * having done nothing, if workers would not help or cannot be had.
+ */
 extern bool pmr_spool_in_parallel(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info);
+
+/* Leaves parallel mode, if in it.  End the sort first, as its files go with the shared memory. */
 extern void pmr_spool_end_parallel(PmrSpool *spool);
+
 extern PGDLLEXPORT void pmr_build_worker(dsm_segment *segment, shm_toc *toc);
 
 #endif

@@ -9,12 +9,14 @@
 #include "quadtree/divide.h"
 
 /*
- * A split copies a long q-edge into up to three quadrants and brings it no
- * nearer to being alone.  So a block splits only if one q-edge in SHORT_SHARE is
- * short, meaning at most SHORT_SIDES of its sides across.  The copies are then
- * paid for by short q-edges, of which each can do so only in a bounded number of
- * blocks on each level, and the size stays linear.  With these values, real road
- * maps split much as they would without the rule.
+ * The guard against futile splits.  A split copies a long q-edge into up to three
+ * quadrants, and may never separate it from its neighbours.  So a block splits only if at
+ * least one q-edge in SHORT_SHARE is short, meaning at most SHORT_SIDES of the block's
+ * sides across.
+ *
+ * A q-edge is short in only a bounded number of blocks on each level, and a block that
+ * splits has at most SHORT_SHARE q-edges for each short one, so each level's size stays
+ * linear.  With these values, real road maps split much as they would without the guard.
  */
 #define SHORT_SIDES 4
 #define SHORT_SHARE 4
@@ -47,7 +49,6 @@ pmr_footprint_add(PmrFootprint *footprint, const PmrEntries *list)
 	}
 }
 
-/* The quadrant that pmr_divide() would pass all the entries to unchanged, or -1. */
 int
 pmr_sole_quadrant(const PmrFootprint *footprint, const PmrBlock *block)
 {
@@ -61,7 +62,6 @@ pmr_sole_quadrant(const PmrFootprint *footprint, const PmrBlock *block)
 	return quadrant;
 }
 
-/* The smallest block in the outer one that takes the entries, and the inner block if given. */
 PmrBlock
 pmr_smallest_block(const PmrFootprint *footprint, const PmrBlock *outer, const PmrBlock *inner)
 {
@@ -125,9 +125,13 @@ split_separates(const PmrEntries *list, const PmrEntries *more, const PmrBlock *
 }
 
 /*
- * Whether it is any use to split a block, and if so, which block to divide.
- * Entries that cannot be separated are at least confined to their smallest
- * block, where they are in the way of fewest searches.
+ * The threshold is the caller's concern.  Here we first skip the levels at which all the
+ * entries would go to one quadrant, down to the smallest block that takes them.  Then:
+ *
+ *   - If that block can be divided, and enough of the entries are short, divide it.
+ *   - Otherwise the entries stay together.  If levels were skipped, divide that block's
+ *     parent, which confines them to the smallest block, where fewest searches read them.
+ *   - If none were skipped, a split would achieve nothing.
  */
 bool
 pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *block,
@@ -141,7 +145,6 @@ pmr_plan_split(const PmrEntries *list, const PmrEntries *more, const PmrBlock *b
 	return true;
 }
 
-/* A ring entry's share of its polygon's winding number at a point of the block. */
 int
 pmr_entry_winding(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block, PmrPoint p)
 {
@@ -151,7 +154,11 @@ pmr_entry_winding(const PmrEntries *list, const PmrEntry *entry, const PmrBlock 
 	return entry->ring.winding + (entry->flags & PMR_ENTRY_REVERSED ? -change : change);
 }
 
-/* Gives each quadrant the stretches of a run that meet it, with no share of the winding. */
+/*
+ * Gives each quadrant the stretches of a run that meet it, with a winding number of zero.
+ * "open" has a bit for each quadrant that the previous segment met; a stretch ends when
+ * its bit clears.
+ */
 static void
 divide_run(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block,
 		   PmrEntries *parts[PMR_LINKS])
@@ -188,7 +195,13 @@ add_cover(PmrEntries *list, const PmrEntry *like, int winding)
 	cover->ring.winding = winding;
 }
 
-/* In each quadrant, the group's first entry carries the winding number, or else a cover does. */
+/*
+ * Divides one polygon's entries.  Each quadrant needs the winding number at its own
+ * corner, which is the block's plus the crossings on the way there.  That number goes on
+ * the group's first entry in the quadrant.  If the quadrant has no edge of the polygon,
+ * the number holds all over it, and unless it is zero becomes a cover.  A group that is
+ * only a cover stays on the block's own link.
+ */
 static void
 divide_group(const PmrEntries *list, int start, int end, const PmrBlock *block,
 			 PmrEntries *parts[PMR_LINKS])
@@ -229,7 +242,6 @@ divide_group(const PmrEntries *list, int start, int end, const PmrBlock *block,
 	}
 }
 
-/* Adds the block's entries to the lists for its five links. */
 void
 pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_LINKS])
 {
@@ -254,7 +266,6 @@ pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_
 	}
 }
 
-/* The same into new lists, in the current memory context. */
 void
 pmr_divide_afresh(const PmrEntries *list, const PmrBlock *block, PmrEntries parts[PMR_LINKS])
 {
@@ -269,13 +280,13 @@ pmr_divide_afresh(const PmrEntries *list, const PmrBlock *block, PmrEntries part
 }
 
 /*
- * Undoes pmr_divide() for one link of the block.  A segment is taken from the
- * first quadrant that it meets, and so only once.  Winding numbers come from the
- * south-west quadrant, which shares the block's corner.
+ * A segment is taken from the first quadrant that it meets, and so only once.  Winding
+ * numbers come from the south-west quadrant, which shares the block's corner.
  */
 void
 pmr_gather(PmrEntries *list, const PmrEntries *part, const PmrBlock *block, int link)
 {
+	Assert(list != part && link >= 0 && link < PMR_LINKS);
 	for (int i = 0; i < part->count; i++)
 	{
 		const PmrEntry *entry = &part->items[i];

@@ -6,6 +6,9 @@
 
 #include "quadtree/grid.h"
 
+/* See pmr_grid_key(). */
+#define MIDDLE_RANK 512
+
 bool
 pmr_block_is_on_grid(const PmrBlock *block)
 {
@@ -31,14 +34,13 @@ pmr_segment_meets_block(const PmrPoint *segment, const PmrBlock *block)
 	if (a.x == b.x || a.y == b.y || pmr_block_holds(block, a) || pmr_block_holds(block, b))
 		return true;
 
-	/* Its line must part the ends of the diagonal that lies across it. */
+	/* The boxes overlap, so it meets the block if its line separates two opposite corners. */
 	if ((a.x < b.x) == (a.y < b.y))
 		return pmr_nudged_side(a, b, (PmrPoint){box.min.x, box.max.y}) !=
 			   pmr_nudged_side(a, b, (PmrPoint){box.max.x, box.min.y});
 	return pmr_nudged_side(a, b, box.min) != pmr_nudged_side(a, b, box.max);
 }
 
-/* A bit for each quadrant that the segment meets, given that it meets the block. */
 int
 pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
 {
@@ -58,17 +60,13 @@ pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
 	return quadrants;
 }
 
+/* 1 if moving between the points crosses the line a-b from right to left, -1 if the reverse. */
 static inline int
 crossing(PmrPoint a, PmrPoint b, PmrPoint from, PmrPoint to)
 {
 	return (pmr_nudged_side(a, b, to) - pmr_nudged_side(a, b, from)) / 2;
 }
 
-/*
- * By how much a run with the interior on its left changes the winding number,
- * on the way from a block's corner north and then east to p.  That way stays in
- * the block, so only the block's q-edges can cross it.
- */
 int
 pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint p)
 {
@@ -112,13 +110,18 @@ spread(uint64 bits)
 }
 
 /*
- * A key that sorts points as a depth-first walk of the grid meets them.
+ * Plain Morton order would need 300 bits for each axis, so the key is like a
+ * floating-point number.  Each quadrant of the plane has a series of nested blocks with a
+ * corner at the origin, and a point's shell is the smallest that holds it.  From the top,
+ * the key has:
  *
- * Plain Morton order would need 300 bits an axis.  Instead the key says which
- * quadrant of the plane the point is in, then which of the nested blocks at the
- * origin is the smallest to hold it, then where in that block it lies.  Points
- * that precede the next block inward sort outermost first, and the rest follow,
- * innermost first.
+ *      2 bits   the quadrant of the plane, with the sign bit flipped to sort as signed
+ *     10 bits   the rank of the shell
+ *     52 bits   the point's Morton code within the shell
+ *
+ * One quadrant of each shell is the next shell inward.  A walk meets the quadrants before
+ * that one on its way in, and the others on its way out.  So points of the first kind rank
+ * below MIDDLE_RANK, outermost first, and the rest from there up, innermost first.
  */
 int64
 pmr_grid_key(PmrPoint p)
@@ -132,12 +135,12 @@ pmr_grid_key(PmrPoint p)
 	uint64 quadrant = morton >> (2 * PMR_KEY_LEVELS);
 	uint64 within = morton & ((UINT64CONST(1) << (2 * PMR_KEY_LEVELS)) - 1);
 	bool precedes = within >> (2 * PMR_KEY_LEVELS - 2) < 3 - quadrant;
-	uint64 rank = precedes ? 511 - (shell - PMR_MIN_LEVEL) : 512 + (shell - PMR_MIN_LEVEL);
+	uint64 rank = precedes ? MIDDLE_RANK - 1 - (shell - PMR_MIN_LEVEL)
+						   : MIDDLE_RANK + (shell - PMR_MIN_LEVEL);
 
 	return (int64) ((quadrant ^ 2) << 62 | rank << (2 * PMR_KEY_LEVELS) | within);
 }
 
-/* Whether points in different quadrants of the block surely have different keys. */
 bool
 pmr_key_orders_quadrants(const PmrBlock *block)
 {

@@ -2,16 +2,19 @@
  * grid.h
  *	  The one grid of blocks that every index shares.
  *
- * The root block is centred on the origin and holds every regular coordinate;
- * all others come from it by halving, so their edges are exact.  A block holds
- * its west and south edges but not the other two.  Equivalently, it is closed
- * and nudged as in pmr_nudged_side(), so that no vertex lies on its boundary.
+ * The root block is centred on the origin and holds every regular coordinate.  All other
+ * blocks come from it by halving, so their edges are exact doubles.
+ *
+ * A block holds its west and south edges but not the other two.  Equivalently, it is a
+ * closed square that has been nudged south-west as in pmr_nudged_side(), so that no vertex
+ * lies on its boundary and no segment passes through its corner.
  */
 #ifndef PMR_GRID_H
 #define PMR_GRID_H
 
 #include "geom/exact.h"
 
+/* A block's level is log2 of its side. */
 #define PMR_ROOT_LEVEL 50
 #define PMR_MIN_LEVEL (-256)
 
@@ -21,7 +24,7 @@ typedef struct PmrBlock
 	double side;
 } PmrBlock;
 
-#define PMR_ROOT_BLOCK ((PmrBlock){{-0x1p49, -0x1p49}, 0x1p50})
+#define PMR_ROOT_BLOCK ((PmrBlock){.corner = {-0x1p49, -0x1p49}, .side = 0x1p50})
 
 static inline PmrPoint
 pmr_block_centre(const PmrBlock *block)
@@ -63,7 +66,7 @@ pmr_block_box(const PmrBlock *block)
 	return (PmrBox){block->corner, {block->corner.x + block->side, block->corner.y + block->side}};
 }
 
-/* In the tree of boxes, a box has its least corner in its block and is no larger than that. */
+/* Bounds the boxes stored under a block: each has its least corner in it, and is no larger. */
 static inline PmrBox
 pmr_block_loose_box(const PmrBlock *block)
 {
@@ -78,7 +81,11 @@ pmr_block_holds(const PmrBlock *block, PmrPoint p)
 		   p.y >= block->corner.y && p.y < block->corner.y + block->side;
 }
 
-/* Whether its centre is still an exact double, with bits to spare. */
+/*
+ * Whether the block is above PMR_MIN_LEVEL, and its quadrants' edges would be exact.
+ * Those are multiples of side / 2, and by this test less than 2^52 times that, so they fit
+ * a double.
+ */
 static inline bool
 pmr_block_is_divisible(const PmrBlock *block)
 {
@@ -87,14 +94,27 @@ pmr_block_is_divisible(const PmrBlock *block)
 }
 
 extern bool pmr_block_is_on_grid(const PmrBlock *block);
+
+/* A segment is two consecutive vertices.  These tests are exact for regular coordinates. */
 extern bool pmr_segment_meets_block(const PmrPoint *segment, const PmrBlock *block);
+
+/* A bit for each quadrant that the segment meets.  It must meet the block. */
 extern int pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block);
+
+/*
+ * How much a run, with the interior on its left, changes the winding number on the way
+ * from a block's corner north and then east to p.  If p is in the block then so is that
+ * whole path, and only the block's q-edges can cross it.  storage/README.md has a picture.
+ */
 extern int pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint p);
 
 /* How many halvings below a point's magnitude its sort key can tell apart. */
 #define PMR_KEY_LEVELS 26
 
+/* A key that sorts points in the order in which a depth-first walk of the grid meets them. */
 extern int64 pmr_grid_key(PmrPoint p);
+
+/* Whether points in different quadrants of the block surely have different keys. */
 extern bool pmr_key_orders_quadrants(const PmrBlock *block);
 
 #endif

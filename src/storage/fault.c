@@ -1,6 +1,6 @@
 /*
  * fault.c
- *	  Meeting a test module's hook.
+ *	  Finding a test module's hook.
  */
 #include "postgres.h"
 

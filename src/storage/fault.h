@@ -1,6 +1,6 @@
 /*
  * fault.h
- *	  Named places where a test can make a backend fail, die or wait.
+ *	  Named points where a test can make a backend fail, die or wait.
  *
  * Each lies between two steps of a longer change.  A test module sets the
  * rendezvous variable "pmr_fault_hook"; without one, nothing happens here.

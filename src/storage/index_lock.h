@@ -2,7 +2,7 @@
  * index_lock.h
  *	  The two heavyweight locks of an index.  README.md gives the races they prevent.
  *
- * Both are page locks on pages that they have nothing else to do with.
+ * Both are page locks, whose page numbers serve only as names.
  */
 #ifndef PMR_INDEX_LOCK_H
 #define PMR_INDEX_LOCK_H
@@ -10,7 +10,7 @@
 #include "quadtree/format.h"
 #include "storage/lmgr.h"
 
-/* Shared for the insertion of a row, and exclusive for one merge. */
+/* The gate: shared for the insertion of a row, and exclusive for one merge. */
 static inline void
 pmr_lock_gate(Relation index, LOCKMODE mode)
 {
@@ -23,7 +23,7 @@ pmr_unlock_gate(Relation index, LOCKMODE mode)
 	UnlockPage(index, SPGIST_METAPAGE_BLKNO, mode);
 }
 
-/* Held while VACUUM passes over the file.  Others test it, and never wait for it. */
+/* The sweep lock: held while VACUUM passes over the file.  Writers test it, and never wait. */
 static inline void
 pmr_begin_sweep(Relation index)
 {

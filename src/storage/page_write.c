@@ -7,9 +7,9 @@
 #include "compat.h"
 #include "storage/page.h"
 
+/* The most placeholders that are taken at once.  close_gaps() counts them in a uint8. */
 #define MAX_TAKEN PG_UINT8_MAX
 
-/* An inner tuple that links to nothing. */
 PmrInner
 pmr_make_inner(PmrInnerKind kind)
 {
@@ -40,7 +40,7 @@ pmr_make_divided(const PmrBlock *block)
 	return inner;
 }
 
-/* The metapage or a root page of an empty index.  VACUUM would treat a leaf root specially. */
+/* The root is an inner tuple from the start, because VACUUM would treat a leaf root specially. */
 void
 pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold)
 {
@@ -59,7 +59,11 @@ pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold)
 	pmr_page_add(page, &root, sizeof(root));
 }
 
-/* Moves the other tuples up over the given placeholders' storage, keeping their order. */
+/*
+ * Squeezes out the storage of some placeholders, whose positions are given highest first.
+ * The tuples below each gap move up, keeping their order.  gaps_above records how many
+ * gaps lay above each position, and so how far a tuple there has moved.
+ */
 static void
 close_gaps(Page page, const uint16 *gaps, int count)
 {
@@ -86,9 +90,11 @@ close_gaps(Page page, const uint16 *gaps, int count)
 }
 
 /*
- * Frees the line pointers of some placeholders, which the caller must all use, and
- * returns how many.  Replay removes one placeholder for each tuple that it adds,
- * and ends with the same bytes; but that costs a pass over the page each time.
+ * Frees the line pointers of up to "wanted" placeholders, and returns how many.  The
+ * caller must use them all.
+ *
+ * SP-GiST's replay removes one placeholder for each tuple that it adds, with a pass over
+ * the page each time.  Removing them together takes one pass, and leaves the same bytes.
  */
 static int
 take_placeholders(Page page, int wanted, OffsetNumber offsets[MAX_TAKEN])
@@ -101,14 +107,14 @@ take_placeholders(Page page, int wanted, OffsetNumber offsets[MAX_TAKEN])
 	for (int offset = FirstOffsetNumber; offset <= last && count < wanted; offset++)
 	{
 		ItemId item = PageGetItemId(page, offset);
-		int place = count;
+		int at = count;
 
 		if (ItemIdGetLength(item) != SGDTSIZE ||
 			((SpGistDeadTuple) PageGetItem(page, item))->tupstate != SPGIST_PLACEHOLDER)
 			continue;
-		for (; place > 0 && gaps[place - 1] < item->lp_off; place--)
-			gaps[place] = gaps[place - 1];
-		gaps[place] = item->lp_off;
+		for (; at > 0 && gaps[at - 1] < item->lp_off; at--)
+			gaps[at] = gaps[at - 1];
+		gaps[at] = item->lp_off;
 		offsets[count++] = offset;
 		ItemIdSetUnused(item);
 	}
@@ -129,7 +135,6 @@ add_at(Page page, const void *tuple, Size size, OffsetNumber offset)
 	return offset;
 }
 
-/* The caller has made sure of the room. */
 OffsetNumber
 pmr_page_add(Page page, const void *tuple, Size size)
 {
@@ -139,7 +144,6 @@ pmr_page_add(Page page, const void *tuple, Size size)
 				  take_placeholders(page, 1, offsets) ? offsets[0] : InvalidOffsetNumber);
 }
 
-/* Returns the head of the new chain. */
 OffsetNumber
 pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
 {
@@ -150,6 +154,7 @@ pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
 	int used = 0;
 	int weight = 0;
 
+	Assert(start < end);
 	for (int i = start; i < end; i++)
 	{
 		PmrLeaf *tuple = pmr_entry_encode(list, i, space.data);
@@ -168,7 +173,6 @@ pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
 	return head;
 }
 
-/* Leaves placeholders, and if given a target, a redirect in place of the first tuple. */
 void
 pmr_page_remove(Page page, OffsetNumber *offsets, int count, ItemPointer redirect,
 				TransactionId xid)

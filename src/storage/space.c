@@ -5,8 +5,6 @@
  * It tries the page that this backend last filled, then the free space map, and
  * then extends the file.  The map knows of empty pages, and of leaf pages that
  * VACUUM found partly empty.  Both sources are hints, checked under the lock.
- *
- * The caller may hold any buffer locks, as this never waits for one in use.
  */
 #include "postgres.h"
 
@@ -21,14 +19,13 @@
 
 #define MAX_MAP_TRIES 4
 
-/* Call this before locking any page.  Filling SP-GiST's cache reads the catalogs, and may wait. */
 void
 pmr_prepare_space(Relation index)
 {
 	spgGetCache(index);
 }
 
-/* SP-GiST's cache has a place for these, and carries them to other backends on the metapage. */
+/* The page last filled.  SP-GiST's cache holds it, and shares it through the metapage. */
 static SpGistLastUsedPage *
 last_used(Relation index, bool leaf)
 {
@@ -39,9 +36,10 @@ typedef enum Outcome
 {
 	TAKEN,
 	UNSUITABLE, /* *free_space is what the map should say of it */
-	UNAVAILABLE /* just now */
+	UNAVAILABLE /* it may do another time, so leave the map as it is */
 } Outcome;
 
+/* Locks a page and sets *target, if the page is free to lock and suits the request. */
 static Outcome
 try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget *target,
 		 Size *free_space)
@@ -132,15 +130,12 @@ pmr_find_space(Relation index, const PmrRequest *request)
 		RecordPageWithFreeSpace(index, BufferGetBlockNumber(target.buffer), 0);
 	}
 
-	*last_used(index, request->leaf) = (SpGistLastUsedPage){BufferGetBlockNumber(target.buffer), 0};
+	*last_used(index, request->leaf) =
+		(SpGistLastUsedPage){.blkno = BufferGetBlockNumber(target.buffer)};
 	SpGistUpdateMetaPage(index);
 	return target;
 }
 
-/*
- * Room for an inner tuple, beside its parent if possible.  The parent is exclusively
- * locked.  "taken" is a page found earlier for the same change, or InvalidBuffer.
- */
 PmrTarget
 pmr_find_inner_space(Relation index, Buffer parent, Buffer taken)
 {

@@ -15,12 +15,12 @@ typedef struct PmrTarget
 	bool borrowed; /* the caller had it locked already */
 } PmrTarget;
 
-/* What the caller holds and wants. */
+/* The room that is wanted. */
 typedef struct PmrRequest
 {
-	bool leaf;
-	int count;
-	Size space;
+	bool leaf;			/* on a leaf page, or else an inner one */
+	int count;			/* of tuples */
+	Size space;			/* with their line pointers; at most PMR_CHAIN_SPACE */
 	Size spare;			/* room to leave besides, if the page is in use */
 	BlockNumber source; /* the highest leaf page that entries are moving from, or 0 */
 
@@ -31,9 +31,22 @@ typedef struct PmrRequest
 	Buffer held[2];
 } PmrRequest;
 
+/* Call this before locking any page.  Filling SP-GiST's cache reads the catalogs, and may wait. */
 extern void pmr_prepare_space(Relation index);
+
+/*
+ * Always finds a page, if only by extending the file.  The caller may hold any page locks,
+ * since this never waits for a page that is in use.
+ */
 extern PmrTarget pmr_find_space(Relation index, const PmrRequest *request);
+
+/*
+ * Room for an inner tuple, on its parent's page if possible.  That is exclusively locked.
+ * "taken" is a page found earlier for the same change, or InvalidBuffer.
+ */
 extern PmrTarget pmr_find_inner_space(Relation index, Buffer parent, Buffer taken);
+
+/* Unlocks and unpins the page, unless it is borrowed or InvalidBuffer. */
 extern void pmr_release_target(const PmrTarget *target);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * stack.h
- *	  The slots that a depth-first search has yet to visit.
+ *	  The links that a depth-first search has yet to visit.
  */
 #ifndef PMR_STACK_H
 #define PMR_STACK_H
@@ -10,7 +10,7 @@
 typedef struct PmrStackItem
 {
 	PmrReadLink slot;
-	int note; /* the search's own */
+	int note; /* for the caller's use */
 } PmrStackItem;
 
 typedef struct PmrStack
@@ -30,24 +30,24 @@ pmr_stack_init(PmrStack *stack)
 
 /* Ignores a link that leads nowhere. */
 static inline void
-pmr_stack_push(PmrStack *stack, PmrReadLink slot, int note)
+pmr_stack_push(PmrStack *stack, PmrReadLink link, int note)
 {
-	if (!ItemPointerIsValid(&slot.link))
+	if (!ItemPointerIsValid(&link.link))
 		return;
 	if (unlikely(stack->count == stack->capacity))
 	{
 		stack->capacity *= 2;
 		stack->items = repalloc(stack->items, stack->capacity * sizeof(PmrStackItem));
 	}
-	stack->items[stack->count++] = (PmrStackItem){slot, note};
+	stack->items[stack->count++] = (PmrStackItem){.slot = link, .note = note};
 }
 
-/* The first link comes off first, which keeps the stack short along a list of sealed chains. */
+/* Pushes a node's links.  The first is popped first, so a sealed list never deepens the stack. */
 static inline void
 pmr_stack_push_all(PmrStack *stack, const PmrReadLink *above, PmrNode *node, int note)
 {
-	for (int link = PMR_LINKS - 1; link >= 0; link--)
-		pmr_stack_push(stack, pmr_link_below(above, node, link), note);
+	for (int number = PMR_LINKS - 1; number >= 0; number--)
+		pmr_stack_push(stack, pmr_link_below(above, node, number), note);
 }
 
 #endif

@@ -9,6 +9,11 @@
 #include "storage/stack.h"
 #include "storage/walk.h"
 
+/*
+ * Visits one block: its spill tuples and chains in a loop, and if it is divided, its links
+ * by recursion.  is_own says that the link is a divided block's own, and so not a leaf of
+ * the tree.
+ */
 static void
 walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEntries *chain)
 {
@@ -21,15 +26,15 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 	pmr_stack_push(&stack, start, 0);
 	while (stack.count > 0)
 	{
-		PmrReadLink slot = stack.items[--stack.count].slot;
-		const PmrNode *found = pmr_read(visitor->read, &slot, chain);
+		PmrReadLink link = stack.items[--stack.count].slot;
+		const PmrNode *found = pmr_read(visitor->read, &link, chain);
 		PmrNode node;
 
 		if (found == NULL)
 		{
 			weight += pmr_entries_weight(chain);
 			if (visitor->chain != NULL)
-				visitor->chain(visitor, &slot.block, chain);
+				visitor->chain(visitor, &link.block, chain);
 			continue;
 		}
 		node = *found;
@@ -37,12 +42,12 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 			visitor->node(visitor, &node);
 		if (node.kind == PMR_INNER_SPILL)
 		{
-			pmr_stack_push_all(&stack, &slot, &node, 0);
+			pmr_stack_push_all(&stack, &link, &node, 0);
 			continue;
 		}
 		divided = true;
-		for (int link = 0; link < PMR_LINKS; link++)
-			walk_block(visitor, pmr_link_below(&slot, &node, link), depth + 1, link == PMR_OWN_LINK,
+		for (int i = 0; i < PMR_LINKS; i++)
+			walk_block(visitor, pmr_link_below(&link, &node, i), depth + 1, i == PMR_OWN_LINK,
 					   chain);
 	}
 	pfree(stack.items);
@@ -50,14 +55,13 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 		visitor->leaf(visitor, &start.block, depth, weight);
 }
 
-/* The reader must not be one that keeps nodes. */
 void
-pmr_walk(PmrVisitor *visitor, PmrReadLink slot)
+pmr_walk(PmrVisitor *visitor, PmrReadLink link)
 {
 	PmrEntries chain;
 
 	Assert(!visitor->read->keeps);
 	pmr_entries_init(&chain);
-	walk_block(visitor, slot, 0, false, &chain);
+	walk_block(visitor, link, 0, false, &chain);
 	pmr_entries_free(&chain);
 }

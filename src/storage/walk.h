@@ -18,6 +18,10 @@ typedef struct PmrVisitor
 	void (*leaf)(struct PmrVisitor *visitor, const PmrBlock *block, int depth, int64 weight);
 } PmrVisitor;
 
-extern void pmr_walk(PmrVisitor *visitor, PmrReadLink slot);
+/*
+ * Visits everything under a link, with no page locked during a callback.  The reader must
+ * not be one that keeps copies.
+ */
+extern void pmr_walk(PmrVisitor *visitor, PmrReadLink link);
 
 #endif

@@ -13,52 +13,64 @@
 #include "write/insert.h"
 #include "write/insert_leaf.h"
 
-/* Puts a larger divided block above one that skipped levels, unless another writer just did. */
+/*
+ * Makes a link that skips levels, to the smaller block, lead to a larger block with the
+ * smaller one under it.  Does nothing if another writer has changed the link meanwhile.
+ * Either way, the caller must read it again.
+ */
 static void
-interpose(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, const PmrBlock *smaller,
+interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, const PmrBlock *smaller,
 		  const PmrBlock *larger)
 {
-	PmrInner *parent = pmr_writer_lock_inner(writer, &cursor->inner, BUFFER_LOCK_EXCLUSIVE);
-	PmrLockedLink place = pmr_writer_place(writer, cursor);
+	PmrInner *parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
+	PmrLockedLink locked = pmr_writer_locked_link(writer, link);
 	PmrInner inner = pmr_make_divided(larger);
 
-	if (!ItemPointerEquals(pmr_inner_link(parent, cursor->link), link))
+	if (!ItemPointerEquals(pmr_inner_link(parent, link->number), target))
 		return;
-	*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *link;
-	pmr_link_inner(writer->index, &place, &inner);
+	*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *target;
+	pmr_link_inner(writer->index, &locked, &inner);
 }
 
 static PmrWriteLink
-cursor_below(const PmrWriteLink *above, ItemPointer divided, const PmrBlock *block, int link)
+link_below(const PmrWriteLink *above, ItemPointer divided, const PmrBlock *block, int number)
 {
-	bool own = link == PMR_OWN_LINK;
+	bool own = number == PMR_OWN_LINK;
 
-	return (PmrWriteLink){*divided, link, own ? *block : pmr_block_quadrant(block, link),
-						  false,	own,  above->splits};
+	return (PmrWriteLink){.inner = *divided,
+						  .number = number,
+						  .block = own ? *block : pmr_block_quadrant(block, number),
+						  .flat = own,
+						  .splits_left = above->splits_left};
 }
 
-/* Moves the cursor, from the top of a tree, below the last landmark that the entries pass whole. */
+/*
+ * Moves a link from the top of a tree down the cached path, for as long as all the entries
+ * go into one quadrant.  If a merge has retired the block where that ends, empties the
+ * cache instead.
+ */
 static void
-skip_to_landmark(PmrWriter *writer, PmrWriteLink *cursor, const PmrFootprint *footprint)
+skip_cached_path(PmrWriter *writer, PmrWriteLink *link, const PmrFootprint *footprint)
 {
 	int quadrant;
-	PmrLandmark *last = pmr_landmarks_pass(*cursor->landmark, footprint, &quadrant);
+	PmrCachedBlock *last = pmr_path_cache_lookup(*link->cached, footprint, &quadrant);
 
 	if (last == NULL)
 		return;
 	if (pmr_writer_lock_inner(writer, &last->tid, BUFFER_LOCK_SHARE)->prefix.flags & PMR_RETIRED)
 	{
-		pmr_landmarks_forget(&writer->landmarks);
+		pmr_path_cache_reset(&writer->path_cache);
 		return;
 	}
-	*cursor = cursor_below(cursor, &last->tid, &last->block, quadrant);
-	cursor->landmark = &last->below[quadrant];
+	*link = link_below(link, &last->tid, &last->block, quadrant);
+	link->cached = &last->below[quadrant];
 }
 
-static void descend(PmrWriter *writer, PmrWriteLink cursor, const PmrEntries *list);
+static void descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list);
 
+/* Divides the entries among a divided block's links, and inserts each part. */
 static void
-descend_into_parts(PmrWriter *writer, const PmrWriteLink *cursor, ItemPointer divided,
+descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divided,
 				   const PmrBlock *block, const PmrEntries *list)
 {
 	PmrEntries parts[PMR_LINKS];
@@ -69,85 +81,102 @@ descend_into_parts(PmrWriter *writer, const PmrWriteLink *cursor, ItemPointer di
 	for (int i = 0; i < PMR_LINKS; i++)
 	{
 		if (parts[i].count > 0)
-			descend(writer, cursor_below(cursor, divided, block, i), &parts[i]);
+			descend(writer, link_below(link, divided, block, i), &parts[i]);
 		pmr_entries_free(&parts[i]);
 	}
 }
 
-/* Inserts entries that all meet the cursor's block.  Returns with no lock held. */
+/*
+ * Inserts entries that all meet the link's block.  Returns with no lock held.
+ *
+ * Each turn of the loop reads the link afresh, and acts on what it leads to:
+ *
+ *   - A chain, or nothing.  pmr_insert_leaf() stores the entries, and we are done.  Or it
+ *     splits or seals the chain, or asks for a stronger lock, and we read the link again.
+ *   - A spill tuple.  Go on to its open link, which stands for the same block.
+ *   - A divided block that is smaller than the link's, and too small for the entries.  Put
+ *     a large enough one above it, and read the link again.
+ *   - A divided block that sends all the entries to one quadrant.  Go on to that link.
+ *   - Any other divided block.  Divide the entries, and recurse on each part.
+ *
+ * Whatever other writers do between turns, the link still stands for the same block, so
+ * the entries still belong under it.  The loop ends because each step down is to a smaller
+ * block, and there is a least size.
+ */
 static void
-descend(PmrWriter *writer, PmrWriteLink cursor, const PmrEntries *list)
+descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 {
 	PmrFootprint footprint = PMR_NO_FOOTPRINT;
 	PmrEntries old;
-	PmrProgress progress = PMR_CHANGED;
+	PmrLeafResult result = PMR_CHANGED;
 	int weight = pmr_entries_weight(list);
 
 	pmr_entries_init(&old);
 	pmr_footprint_add(&footprint, list);
-	cursor.splits = Min(cursor.splits, weight);
-	if (cursor.landmark != NULL)
-		skip_to_landmark(writer, &cursor, &footprint);
-	while (progress != PMR_STORED)
+	link.splits_left = Min(link.splits_left, weight);
+	if (link.cached != NULL)
+		skip_cached_path(writer, &link, &footprint);
+	while (result != PMR_STORED)
 	{
-		ItemPointerData link;
+		ItemPointerData target;
 		Buffer leaf;
 		const PmrInner *inner = pmr_writer_follow(
-			writer, &cursor, progress == PMR_NEEDS_LOCK ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE,
-			&link, &leaf);
+			writer, &link,
+			result == PMR_NEEDS_EXCLUSIVE ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE, &target,
+			&leaf);
 		PmrBlock block;
 		int quadrant;
-		PmrLandmark *landmark;
+		PmrCachedBlock *cached;
 
 		if (inner == NULL)
 		{
-			progress = pmr_store(writer, &cursor, &link, leaf, list, &old);
+			result = pmr_insert_leaf(writer, &link, &target, leaf, list, &old);
 			if (BufferIsValid(leaf))
 				UnlockReleaseBuffer(leaf);
 			pmr_writer_unlock(writer);
-			if (progress == PMR_CHANGED)
+			if (result == PMR_CHANGED)
 				PMR_FAULT_POINT("after split or seal");
-			else if (progress == PMR_NEEDS_SEALED)
+			else if (result == PMR_NEEDS_SEALED)
 			{
-				pmr_store_sealed(writer, &cursor, list);
-				progress = PMR_STORED;
+				pmr_insert_sealed(writer, &link, list);
+				result = PMR_STORED;
 			}
 			CHECK_FOR_INTERRUPTS();
 			continue;
 		}
 
-		progress = PMR_CHANGED;
-		if (inner->prefix.kind == PMR_INNER_SPILL && !cursor.in_spill)
+		result = PMR_CHANGED;
+		if (inner->prefix.kind == PMR_INNER_SPILL && !link.in_spill)
 		{
-			cursor.inner = link;
-			cursor.link = PMR_SPILL_FIRST;
-			cursor.in_spill = true;
+			link.inner = target;
+			link.number = PMR_SPILL_FIRST;
+			link.in_spill = true;
 			continue;
 		}
-		if (cursor.flat)
-			pmr_damaged(writer->index, ItemPointerGetBlockNumber(&link),
+		if (link.flat)
+			pmr_damaged(writer->index, ItemPointerGetBlockNumber(&target),
 						"An inner tuple is out of place.");
 
-		block = pmr_inner_block(writer->index, writer->buffer, inner, &cursor.block);
-		if (block.side < cursor.block.side && !pmr_footprint_is_within(&footprint, &block))
+		block = pmr_inner_block(writer->index, writer->buffer, inner, &link.block);
+		if (block.side < link.block.side && !pmr_footprint_is_within(&footprint, &block))
 		{
-			PmrBlock needed = pmr_smallest_block(&footprint, &cursor.block, &block);
+			PmrBlock needed = pmr_smallest_block(&footprint, &link.block, &block);
 
 			if (needed.side > block.side)
 			{
-				interpose(writer, &cursor, &link, &block, &needed);
+				interpose(writer, &link, &target, &block, &needed);
 				continue;
 			}
 		}
 		quadrant = pmr_sole_quadrant(&footprint, &block);
 		if (quadrant < 0)
 		{
-			descend_into_parts(writer, &cursor, &link, &block, list);
+			descend_into_parts(writer, &link, &target, &block, list);
 			break;
 		}
-		landmark = pmr_landmarks_note(&writer->landmarks, cursor.landmark, &link, &block);
-		cursor = cursor_below(&cursor, &link, &block, quadrant);
-		cursor.landmark = landmark != NULL ? &landmark->below[quadrant] : NULL;
+		cached = pmr_path_cache_add(&writer->path_cache, link.cached, &target, &block);
+		link = link_below(&link, &target, &block, quadrant);
+		link.cached = cached != NULL ? &cached->below[quadrant] : NULL;
 	}
 	pmr_entries_free(&old);
 	PMR_FAULT_POINT("between blocks");
@@ -159,9 +188,11 @@ pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntr
 {
 	MemoryContext caller = MemoryContextSwitchTo(writer->scratch);
 
-	/* A load moves across the map, so start afresh where it is now. */
-	if (pmr_landmarks_are_full(&writer->landmarks))
-		pmr_landmarks_forget(&writer->landmarks);
+	Assert(!BufferIsValid(writer->buffer));
+
+	/* Successive rows tend to be near each other, so a full cache is best started again. */
+	if (pmr_path_cache_is_full(&writer->path_cache))
+		pmr_path_cache_reset(&writer->path_cache);
 	pmr_prepare_space(writer->index);
 	pmr_lock_gate(writer->index, ShareLock);
 	if (single->count > 0)

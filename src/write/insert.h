@@ -7,7 +7,11 @@
 
 #include "write/insert_state.h"
 
-/* Either list may be empty.  "link" and "single" are as in PmrRow. */
+/*
+ * Inserts one row, or part of one with every group whole.  The arguments are as in PmrRow,
+ * and either list may be empty.  Takes and releases the gate, so no page may be locked on
+ * entry.
+ */
 extern void pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link,
 					   const PmrEntries *single, const PmrEntries *edges);
 

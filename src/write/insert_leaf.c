@@ -12,9 +12,9 @@
 #include "quadtree/divide.h"
 #include "write/insert_leaf.h"
 
-/* Splits the chain, or with no chain, divides the empty block. */
+/* Splits the chain, or with no chain, divides the empty block.  Returns false if it could not. */
 static bool
-split(PmrWriter *writer, const PmrLockedLink *place, Buffer leaf, PmrChainInfo *chain,
+split(PmrWriter *writer, const PmrLockedLink *locked, Buffer leaf, PmrChainInfo *chain,
 	  PmrEntries *old, const PmrBlock *divided)
 {
 	PmrEntries parts[PMR_LINKS];
@@ -24,56 +24,65 @@ split(PmrWriter *writer, const PmrLockedLink *place, Buffer leaf, PmrChainInfo *
 	{
 		PmrInner inner = pmr_make_divided(divided);
 
-		pmr_link_inner(writer->index, place, &inner);
+		pmr_link_inner(writer->index, locked, &inner);
 		return true;
 	}
 	pmr_entries_group(old);
 	pmr_divide_afresh(old, divided, parts);
-	done = pmr_split_chain(writer->index, place, leaf, chain, divided, parts, writer->spare);
+	done = pmr_split_chain(writer->index, locked, leaf, chain, divided, parts, writer->spare);
 	for (int i = 0; i < PMR_LINKS; i++)
 		pmr_entries_free(&parts[i]);
 	return done;
 }
 
-/* Puts a spill tuple at the place, with what was there as its sealed chain. */
+/* Points the link at a new spill tuple, with the link's old target as its sealed chain. */
 static void
-begin_spill(PmrWriter *writer, const PmrLockedLink *place, ItemPointer link)
+begin_spill(PmrWriter *writer, const PmrLockedLink *locked, ItemPointer target)
 {
 	PmrInner spill = pmr_make_inner(PMR_INNER_SPILL);
 
-	*pmr_inner_link(&spill, PMR_SPILL_MORE) = *link;
-	pmr_link_inner(writer->index, place, &spill);
+	*pmr_inner_link(&spill, PMR_SPILL_MORE) = *target;
+	pmr_link_inner(writer->index, locked, &spill);
 }
 
 /*
- * Stores the entries at a link that leads to a chain or to nothing, or else makes
- * way for them.  The link's page is locked, and the chain's exclusively.
+ * Stores the entries, or else makes way for them.  The first case that applies is taken:
  *
- * The block splits before the entries go in, which comes to the same as after.
- * Each new q-edge may cause one split, as if they were inserted one by one.
+ *   1. They fit on the chain's page, and the block need not split: extend the chain.
+ *   2. The block is crowded, and a split is both useful and possible: split it.
+ *   3. Old and new together are more than a chain holds: seal the old, in a spill tuple.
+ *   4. Otherwise extend the chain, move it to a page with room, or start one.
+ *
+ * Cases 2 and 3 store nothing; the caller descends into the new tuple and comes here
+ * again.  So a block splits before the entries go in, which gives the same tree as after.
+ *
+ * The PMR rule is that inserting one q-edge splits a block at most once, however full its
+ * quadrants then are.  A list of n q-edges may therefore cause n splits on its way down,
+ * which splits_left counts.  A chain that would outgrow a page may split regardless.
  */
-PmrProgress
-pmr_store(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, Buffer leaf,
-		  const PmrEntries *list, PmrEntries *old)
+PmrLeafResult
+pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffer leaf,
+				const PmrEntries *list, PmrEntries *old)
 {
 	Relation index = writer->index;
-	PmrLockedLink place = pmr_writer_place(writer, cursor);
-	OffsetNumber head = ItemPointerGetOffsetNumberNoCheck(link);
+	PmrLockedLink locked = pmr_writer_locked_link(writer, link);
+	OffsetNumber head = ItemPointerGetOffsetNumberNoCheck(target);
 	Size space = pmr_entries_space(list, 0, list->count);
 	int weight = pmr_entries_weight(list);
-	bool may_split = !cursor->flat && cursor->splits > 0;
+	bool may_split = !link->flat && link->splits_left > 0;
 	bool fits = BufferIsValid(leaf) && pmr_page_has_room(BufferGetPage(leaf), list->count, space);
 	PmrChainInfo chain;
 	PmrBlock divided;
 	bool full;
 	bool crowded;
 
+	Assert(list->count > 0 && BufferIsValid(leaf) == ItemPointerIsValid(target));
 	chain.weight = chain.space = 0;
 	if (BufferIsValid(leaf))
 	{
 		int bound = pmr_page_weight_bound(index, leaf, head);
 
-		/* Most insertions need not look along the chain. */
+		/* Most insertions need not read the whole chain. */
 		if (fits && (!may_split || Max(bound, 0) + weight <= writer->threshold))
 		{
 			pmr_extend_chain(index, leaf, head, bound < 0, list, 0);
@@ -82,54 +91,58 @@ pmr_store(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, Buffer leaf
 		pmr_page_survey_chain(index, leaf, head, &chain);
 	}
 	full = chain.space + space > PMR_CHAIN_SPACE;
-	crowded = (full && !cursor->flat) || (may_split && chain.weight + weight > writer->threshold);
+	crowded = (full && !link->flat) || (may_split && chain.weight + weight > writer->threshold);
 
 	if (crowded || !fits)
 	{
 		if (writer->mode != BUFFER_LOCK_EXCLUSIVE)
-			return PMR_NEEDS_LOCK;
+			return PMR_NEEDS_EXCLUSIVE;
 		pmr_entries_clear(old);
 		if (BufferIsValid(leaf))
 			pmr_page_read_chain(index, leaf, head, old);
 	}
-	if (crowded && pmr_plan_split(old, list, &cursor->block, &divided) &&
-		split(writer, &place, leaf, &chain, old, &divided))
+	if (crowded && pmr_plan_split(old, list, &link->block, &divided) &&
+		split(writer, &locked, leaf, &chain, old, &divided))
 	{
-		cursor->splits--;
+		link->splits_left--;
 		return PMR_CHANGED;
 	}
 
 	if (full)
 	{
-		if (!cursor->in_spill)
-			begin_spill(writer, &place, link);
+		if (!link->in_spill)
+			begin_spill(writer, &locked, target);
 		else if (space > PMR_CHAIN_SPACE)
 			return PMR_NEEDS_SEALED;
 		else
-			pmr_seal_chain(index, &place);
+			pmr_seal_chain(index, &locked);
 		return PMR_CHANGED;
 	}
 	if (fits)
 		pmr_extend_chain(index, leaf, head, chain.dead, list, 0);
 	else if (BufferIsValid(leaf))
-		pmr_move_chain(index, &place, leaf, &chain, old, list, writer->spare);
+		pmr_move_chain(index, &locked, leaf, &chain, old, list, writer->spare);
 	else
-		pmr_start_chain(index, &place, list, writer->spare);
+		pmr_start_chain(index, &locked, list, writer->spare);
 	return PMR_STORED;
 }
 
-/* A group must not be partly in the open chain, which may split, and partly in sealed ones. */
+/*
+ * Even the last few entries go into a sealed chain.  A split works out winding numbers
+ * from a whole group, so no group may be partly in the open chain and partly in sealed
+ * ones.
+ */
 void
-pmr_store_sealed(PmrWriter *writer, PmrWriteLink *cursor, const PmrEntries *list)
+pmr_insert_sealed(PmrWriter *writer, PmrWriteLink *link, const PmrEntries *list)
 {
 	for (int start = 0, end; start < list->count; start = end)
 	{
-		PmrLockedLink place;
+		PmrLockedLink locked;
 
 		end = pmr_entries_fitting(list, start, PMR_CHAIN_SPACE);
-		pmr_writer_lock_inner(writer, &cursor->inner, BUFFER_LOCK_EXCLUSIVE);
-		place = pmr_writer_place(writer, cursor);
-		pmr_add_sealed_chain(writer->index, &place, list, start, end);
+		pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
+		locked = pmr_writer_locked_link(writer, link);
+		pmr_add_sealed_chain(writer->index, &locked, list, start, end);
 		pmr_writer_unlock(writer);
 		CHECK_FOR_INTERRUPTS();
 	}

@@ -7,16 +7,26 @@
 
 #include "write/insert_state.h"
 
-typedef enum PmrProgress
+typedef enum PmrLeafResult
 {
-	PMR_STORED,
-	PMR_CHANGED,	 /* the link leads elsewhere now: look again */
-	PMR_NEEDS_LOCK,	 /* look again under an exclusive lock */
-	PMR_NEEDS_SEALED /* the entries are too many for one chain */
-} PmrProgress;
+	PMR_STORED,			 /* all the entries are in */
+	PMR_CHANGED,		 /* the block was split or sealed: follow the link again */
+	PMR_NEEDS_EXCLUSIVE, /* follow it again, under an exclusive lock */
+	PMR_NEEDS_SEALED	 /* too many entries for one chain: call pmr_insert_sealed() */
+} PmrLeafResult;
 
-extern PmrProgress pmr_store(PmrWriter *writer, PmrWriteLink *cursor, ItemPointer link, Buffer leaf,
-							 const PmrEntries *list, PmrEntries *old);
-extern void pmr_store_sealed(PmrWriter *writer, PmrWriteLink *cursor, const PmrEntries *list);
+/*
+ * Stores all the entries or none, at a link that leads to a chain or to nothing.  The
+ * locks are those that pmr_writer_follow() left, and are still held on return.  "old" is
+ * scratch space.
+ */
+extern PmrLeafResult pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target,
+									 Buffer leaf, const PmrEntries *list, PmrEntries *old);
+
+/*
+ * Stores the entries as new sealed chains of the link's spill tuple.  Takes and releases
+ * its own locks.
+ */
+extern void pmr_insert_sealed(PmrWriter *writer, PmrWriteLink *link, const PmrEntries *list);
 
 #endif

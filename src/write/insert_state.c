@@ -10,8 +10,8 @@
 #include "write/insert_state.h"
 
 /*
- * The chains that insertion makes are young and will grow, and moving one to
- * another page costs as much as several insertions.  So they leave this much free.
+ * A chain that insertion makes is likely to grow, and moving it to another page costs as
+ * much as several insertions.  So it leaves this much free.
  */
 #define GROWING_ROOM (BLCKSZ / 2)
 
@@ -22,7 +22,7 @@ pmr_writer_create(void)
 
 	writer->scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "pmr insertion", ALLOCSET_DEFAULT_SIZES);
-	pmr_landmarks_init(&writer->landmarks);
+	pmr_path_cache_init(&writer->path_cache);
 	return writer;
 }
 
@@ -33,21 +33,16 @@ pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
 	writer->spare = Max(pmr_spare_space(fillfactor), GROWING_ROOM);
 }
 
-/*
- * Follows the cursor's link, under the given lock.  If it leads to an inner tuple,
- * returns that, locked.  Otherwise the link's page stays locked, and *leaf is the
- * chain's page, exclusively locked, or InvalidBuffer.
- */
 const PmrInner *
-pmr_writer_follow(PmrWriter *writer, PmrWriteLink *cursor, int mode, ItemPointer link, Buffer *leaf)
+pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, int mode, ItemPointer target, Buffer *leaf)
 {
-	*link = *pmr_inner_link(pmr_writer_lock_inner(writer, &cursor->inner, mode), cursor->link);
+	*target = *pmr_inner_link(pmr_writer_lock_inner(writer, &link->inner, mode), link->number);
 	*leaf = InvalidBuffer;
-	if (!ItemPointerIsValid(link))
+	if (!ItemPointerIsValid(target))
 		return NULL;
-	if (ItemPointerGetBlockNumber(link) != BufferGetBlockNumber(writer->buffer))
+	if (ItemPointerGetBlockNumber(target) != BufferGetBlockNumber(writer->buffer))
 	{
-		Buffer buffer = pmr_pin_page(writer->index, ItemPointerGetBlockNumber(link));
+		Buffer buffer = pmr_pin_page(writer->index, ItemPointerGetBlockNumber(target));
 
 		pmr_page_require_tuples(writer->index, buffer);
 		if (SpGistPageIsLeaf(BufferGetPage(buffer)))
@@ -58,10 +53,10 @@ pmr_writer_follow(PmrWriter *writer, PmrWriteLink *cursor, int mode, ItemPointer
 		}
 		pmr_writer_switch_page(writer, buffer);
 	}
-	return pmr_writer_lock_inner(writer, link, BUFFER_LOCK_SHARE);
+	return pmr_writer_lock_inner(writer, target, BUFFER_LOCK_SHARE);
 }
 
-/* Widens an SRID tuple's summary to take in another.  This must precede the entries. */
+/* Widens an SRID tuple's summary.  Searches rely on it, so do this before adding the entries. */
 static void
 widen_summary(PmrWriter *writer, ItemPointer tid, const PmrSummary *summary)
 {
@@ -77,44 +72,48 @@ widen_summary(PmrWriter *writer, ItemPointer tid, const PmrSummary *summary)
 	pmr_writer_unlock(writer);
 }
 
-/* Finds the tuple for the summary's SRID, adding it to the end of the list if need be. */
+/*
+ * Finds the tuple for the summary's SRID, adding it to the end of the list if need be.  On
+ * reaching the end under a shared lock, we read the last link again under an exclusive
+ * one, since another writer may be adding the same SRID.
+ */
 static ItemPointerData
-find_srid(PmrWriter *writer, PmrWriteLink *cursor, const PmrSummary *summary)
+find_srid(PmrWriter *writer, PmrWriteLink *link, const PmrSummary *summary)
 {
 	int mode = BUFFER_LOCK_SHARE;
 
 	for (int steps = 0;;)
 	{
-		ItemPointerData link;
+		ItemPointerData target;
 		Buffer leaf;
-		const PmrInner *inner = pmr_writer_follow(writer, cursor, mode, &link, &leaf);
+		const PmrInner *inner = pmr_writer_follow(writer, link, mode, &target, &leaf);
 
-		if (!ItemPointerIsValid(&link))
+		if (!ItemPointerIsValid(&target))
 		{
-			PmrLockedLink place = pmr_writer_place(writer, cursor);
+			PmrLockedLink locked = pmr_writer_locked_link(writer, link);
 			PmrInner added = pmr_make_inner(PMR_INNER_SRID);
 
 			added.prefix.srid = summary->srid;
 			added.prefix.level = summary->level;
 			added.prefix.flags = summary->flags;
 			if (writer->mode == BUFFER_LOCK_EXCLUSIVE)
-				pmr_link_inner(writer->index, &place, &added);
+				pmr_link_inner(writer->index, &locked, &added);
 			mode = BUFFER_LOCK_EXCLUSIVE;
 			continue;
 		}
 		if (inner == NULL || inner->prefix.kind != PMR_INNER_SRID || ++steps > PMR_MAX_SRIDS)
-			pmr_damaged(writer->index, ItemPointerGetBlockNumber(&link),
+			pmr_damaged(writer->index, ItemPointerGetBlockNumber(&target),
 						"The list of SRIDs is broken.");
 		if (inner->prefix.srid == summary->srid)
 		{
 			PmrSummary stored = pmr_summary_of(inner);
 
 			if (!pmr_summary_covers(&stored, summary))
-				widen_summary(writer, &link, summary);
-			return link;
+				widen_summary(writer, &target, summary);
+			return target;
 		}
-		cursor->inner = link;
-		cursor->link = PMR_SRID_NEXT;
+		link->inner = target;
+		link->number = PMR_SRID_NEXT;
 		mode = BUFFER_LOCK_SHARE;
 	}
 }
@@ -130,58 +129,56 @@ open_root(PmrWriter *writer, BlockNumber blkno)
 	return root;
 }
 
-/* Finds the summary's forest, unless it is the last one used and already allows for as much. */
+/* Finds the summary's forest, unless it is the last one used and its summary covers this one. */
 static void
 enter_forest(PmrWriter *writer, const PmrSummary *summary)
 {
 	bool same = ItemPointerIsValid(&writer->forest) && writer->summary.srid == summary->srid;
-	PmrWriteLink cursor = {.link = PMR_ROOT_LINK};
+	PmrWriteLink link = {.number = PMR_ROOT_LINK};
 
 	if (same && pmr_summary_covers(&writer->summary, summary))
 		return;
 	if (!same)
-		pmr_landmarks_forget(&writer->landmarks);
-	cursor.inner = open_root(writer, SPGIST_ROOT_BLKNO);
-	writer->forest = find_srid(writer, &cursor, summary);
+		pmr_path_cache_reset(&writer->path_cache);
+	link.inner = open_root(writer, SPGIST_ROOT_BLKNO);
+	writer->forest = find_srid(writer, &link, summary);
 	if (!same)
 		writer->summary = *summary;
 	pmr_summary_widen(&writer->summary, summary);
 }
 
-/* The cursor for one of an SRID's trees or lists, or for the NULL rows. */
 PmrWriteLink
-pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link)
+pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int number)
 {
-	PmrWriteLink cursor = {.link = link,
-						   .block = PMR_ROOT_BLOCK,
-						   .flat = link > PMR_SRID_BOXES,
-						   .splits = PG_INT32_MAX};
+	PmrWriteLink link = {.number = number,
+						 .block = PMR_ROOT_BLOCK,
+						 .flat = number > PMR_SRID_BOXES,
+						 .splits_left = PG_INT32_MAX};
 
-	if (link == PMR_NULL_ROWS)
+	if (number == PMR_NULL_ROWS)
 	{
-		cursor.inner = open_root(writer, SPGIST_NULL_BLKNO);
-		cursor.link = PMR_ROOT_LINK;
-		return cursor;
+		link.inner = open_root(writer, SPGIST_NULL_BLKNO);
+		link.number = PMR_ROOT_LINK;
+		return link;
 	}
 	enter_forest(writer, summary);
-	cursor.inner = writer->forest;
-	cursor.landmark = cursor.flat ? NULL : &writer->landmarks.tops[link];
-	return cursor;
+	link.inner = writer->forest;
+	link.cached = link.flat ? NULL : &writer->path_cache.tops[number];
+	return link;
 }
 
 void
-pmr_attach(PmrWriter *writer, const PmrSummary *summary, int link, ItemPointer tree)
+pmr_attach(PmrWriter *writer, const PmrSummary *summary, int number, ItemPointer tree)
 {
-	PmrWriteLink cursor;
+	PmrWriteLink link;
 	GenericXLogState *record;
 
 	pmr_prepare_space(writer->index);
-	cursor = pmr_writer_find_tree(writer, summary, link);
-	pmr_writer_lock_inner(writer, &cursor.inner, BUFFER_LOCK_EXCLUSIVE);
+	link = pmr_writer_find_tree(writer, summary, number);
+	pmr_writer_lock_inner(writer, &link.inner, BUFFER_LOCK_EXCLUSIVE);
 	record = GenericXLogStart(writer->index);
-	*pmr_inner_link(
-		pmr_edit_inner(record, writer->buffer, ItemPointerGetOffsetNumber(&cursor.inner)),
-		cursor.link) = *tree;
+	*pmr_inner_link(pmr_edit_inner(record, writer->buffer, ItemPointerGetOffsetNumber(&link.inner)),
+					link.number) = *tree;
 	GenericXLogFinish(record);
 	pmr_writer_switch_page(writer, InvalidBuffer);
 }

@@ -2,9 +2,9 @@
  * insert_state.h
  *	  A writer's position in the tree, shared by the files that make up insertion.
  *
- * A writer locks one inner page at a time, and then perhaps a leaf page under it.
- * It needs no lock coupling, because no inner tuple moves, and none is cut off
- * while the gate is held.
+ * A writer locks one inner page at a time, and then perhaps a leaf page under it.  It can
+ * release a parent before it locks the child, because no inner tuple ever moves, and none
+ * is cut off from the tree while a writer holds the gate.
  */
 #ifndef PMR_INSERT_STATE_H
 #define PMR_INSERT_STATE_H
@@ -17,42 +17,57 @@ typedef struct PmrWriter
 {
 	Relation index;
 	int threshold;
-	Size spare;
+	Size spare;			   /* room that a new chain leaves on its page */
 	MemoryContext scratch; /* reset after each row */
 	Buffer buffer;		   /* the inner page that is pinned, if any */
-	int mode;			   /* its lock */
+	int mode;			   /* its lock, or BUFFER_LOCK_UNLOCK */
 
-	/* The forest last written to.  Its tuple never moves, and allows for at least this summary. */
+	/* The forest last written to.  Its tuple never moves, and its summary covers this one. */
 	ItemPointerData forest;
 	PmrSummary summary;
-	PmrLandmarks landmarks;
+	PmrPathCache path_cache;
 } PmrWriter;
 
 /* A link to insert under, and the block that it stands for. */
 typedef struct PmrWriteLink
 {
-	ItemPointerData inner;
-	int link;
+	ItemPointerData inner; /* the tuple that has the link */
+	int number;			   /* which of its links */
 	PmrBlock block;
-	bool in_spill;			/* the link is a spill tuple's first */
-	bool flat;				/* what is here is never divided */
-	int splits;				/* how many splits these entries may still cause */
-	PmrLandmark **landmark; /* where to note the divided block at the link, if anywhere */
+	bool in_spill;			 /* it is a spill tuple's open link */
+	bool flat;				 /* it is a list or an own link, so never divided */
+	int splits_left;		 /* how many splits these entries may still cause */
+	PmrCachedBlock **cached; /* where to cache the divided block that it leads to, or NULL */
 } PmrWriteLink;
 
 /*
- * A writer holds nothing but memory between calls.  It serves one index, within one
- * transaction that has an XID or keeps VACUUM out, and not after an error.
+ * Between rows, a writer holds no lock or pin.  It serves one index, within one
+ * transaction that has an XID or keeps VACUUM out (see path_cache.h), and must not be used
+ * after an error.  Call pmr_writer_use() before inserting.
  */
 extern PmrWriter *pmr_writer_create(void);
+
 extern void pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor);
 
-/* For the loader: hangs a finished tree from a link that leads nowhere. */
-extern void pmr_attach(PmrWriter *writer, const PmrSummary *summary, int link, ItemPointer tree);
+/* For the loader: points one of a forest's links, which must lead nowhere, at a finished tree. */
+extern void pmr_attach(PmrWriter *writer, const PmrSummary *summary, int number, ItemPointer tree);
 
-extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrWriteLink *cursor, int mode,
-										 ItemPointer link, Buffer *leaf);
-extern PmrWriteLink pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int link);
+/*
+ * Reads a link into *target, with its page locked in at least the given mode.
+ *
+ * If it leads to an inner tuple, returns that, and the writer's page is then that tuple's,
+ * locked.  Otherwise returns NULL, and the link's page stays locked.  *leaf is then the
+ * chain's page, pinned and exclusively locked for the caller to release, or InvalidBuffer
+ * if the link leads nowhere.
+ */
+extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, int mode,
+										 ItemPointer target, Buffer *leaf);
+
+/*
+ * The link to one of an SRID's trees or lists, or to the NULL rows.  Adds the SRID's
+ * tuple, or widens its summary, if need be.  The writer may be left with a page locked.
+ */
+extern PmrWriteLink pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int number);
 
 static inline void
 pmr_writer_unlock(PmrWriter *writer)
@@ -62,7 +77,7 @@ pmr_writer_unlock(PmrWriter *writer)
 	writer->mode = BUFFER_LOCK_UNLOCK;
 }
 
-/* Gives up the present page for one that is already pinned, or for none. */
+/* Unlocks and unpins the writer's page, and takes over the pin on another, or InvalidBuffer. */
 static inline void
 pmr_writer_switch_page(PmrWriter *writer, Buffer buffer)
 {
@@ -72,7 +87,10 @@ pmr_writer_switch_page(PmrWriter *writer, Buffer buffer)
 	writer->buffer = buffer;
 }
 
-/* Takes at least the given lock.  Anything read under an earlier one may be stale. */
+/*
+ * Makes the tuple's page the writer's, locked in at least the given mode.  A lock is
+ * upgraded by releasing it first, so anything read before must be read again.
+ */
 static inline PmrInner *
 pmr_writer_lock_inner(PmrWriter *writer, ItemPointer tid, int mode)
 {
@@ -90,11 +108,15 @@ pmr_writer_lock_inner(PmrWriter *writer, ItemPointer tid, int mode)
 	return pmr_page_inner(writer->index, writer->buffer, ItemPointerGetOffsetNumberNoCheck(tid));
 }
 
+/* The link's page must be the writer's, and locked. */
 static inline PmrLockedLink
-pmr_writer_place(const PmrWriter *writer, PmrWriteLink *cursor)
+pmr_writer_locked_link(const PmrWriter *writer, PmrWriteLink *link)
 {
-	return (PmrLockedLink){writer->buffer, ItemPointerGetOffsetNumber(&cursor->inner),
-						   cursor->link};
+	Assert(writer->mode != BUFFER_LOCK_UNLOCK &&
+		   BufferGetBlockNumber(writer->buffer) == ItemPointerGetBlockNumber(&link->inner));
+	return (PmrLockedLink){.buffer = writer->buffer,
+						   .offset = ItemPointerGetOffsetNumber(&link->inner),
+						   .number = link->number};
 }
 
 #endif

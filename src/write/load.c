@@ -2,13 +2,22 @@
  * load.c
  *	  The bulk loader.
  *
- * Units arrive in the order of their anchors' keys.  Nothing meets a block that
- * comes before its anchor, so once the anchors have passed a block it is final
- * and can be written.  In memory are only the divided blocks on the path to the
- * latest anchor, and the entries that reach ahead into their later quadrants.
+ * Units arrive in the order in which a depth-first walk of the grid meets their anchors.
+ * A unit lies north and east of its anchor, so it meets no block that the walk has already
+ * left.  Once the anchors have passed a block, it is therefore final and can be written.
  *
- * Blocks split until they are within the threshold or splitting is futile.  The
- * result is a tree that some order of insertion could have made.
+ *     +--------+--------+
+ *     | 2 open | 3 open |    The latest anchor, *, is in quadrant 1.  Quadrant 0 has been
+ *     +--------+--------+    written.  Quadrants 2 and 3 collect the entries that extend
+ *     | 0 done | 1  *   |    into them from earlier anchors.
+ *     +--------+--------+
+ *
+ * In memory are only the divided blocks on the path to the latest anchor, and the entries
+ * of their open quadrants.  A Bucket holds the entries under one link.  When it splits it
+ * gets a Frame, which has five more buckets.
+ *
+ * Blocks split until they are within the threshold or splitting is futile.  The result is
+ * a tree that some order of insertion could have made.
  */
 #include "postgres.h"
 
@@ -23,12 +32,18 @@
 /* A bucket that cannot split is sealed at this many entries and vertices together. */
 #define SEAL_SIZE 4096
 
+/* An open bucket is not considered for a split until its size is this many times the threshold. */
+#define EARLY_SPLIT_FACTOR 4
+
+/* Memory is counted in blocks of the context, so they are kept small. */
+#define MAX_CONTEXT_BLOCK (1024 * 1024UL)
+
 /* What lies under one link. */
 typedef struct Bucket
 {
 	PmrBlock block;
-	bool flat;	   /* it never splits */
-	int64 refused; /* its size when it last could not split */
+	bool flat;			/* it never splits */
+	int64 unsplit_size; /* its size when it last could not split */
 	PmrEntries entries;
 	struct Frame *frame; /* once it has split, and until it is finished */
 	PmrSubtree sealed;	 /* chains already written */
@@ -49,7 +64,7 @@ typedef struct Frame
 typedef struct Tree
 {
 	Bucket root;
-	Frame *deepest;
+	Frame *deepest; /* the end of the path to the latest anchor */
 } Tree;
 
 typedef struct Forest
@@ -72,8 +87,8 @@ struct PmrLoader
 PmrLoader *
 pmr_loader_create(Relation index, int threshold, int fillfactor, Size memory)
 {
-	MemoryContext context =
-		AllocSetContextCreate(CurrentMemoryContext, "pmr loader", 0, 8192, 1024 * 1024UL);
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "pmr loader", 0,
+												  ALLOCSET_DEFAULT_INITSIZE, MAX_CONTEXT_BLOCK);
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	PmrLoader *loader = palloc0(sizeof(PmrLoader));
 	HASHCTL control = {.keysize = sizeof(int32), .entrysize = sizeof(Forest), .hcxt = context};
@@ -104,6 +119,7 @@ pack_spill(PmrLoader *loader, PmrSubtree first, PmrSubtree more)
 	return pmr_pack_inner(loader->packer, &spill, below);
 }
 
+/* Writes the bucket's entries as sealed chains. */
 static void
 seal(PmrLoader *loader, Bucket *bucket)
 {
@@ -117,7 +133,7 @@ seal(PmrLoader *loader, Bucket *bucket)
 			pmr_subtree_exists(&bucket->sealed) ? pack_spill(loader, chain, bucket->sealed) : chain;
 	}
 	pmr_entries_free(&bucket->entries);
-	bucket->refused = 0;
+	bucket->unsplit_size = 0;
 }
 
 static bool
@@ -149,6 +165,7 @@ open_frame(Bucket *bucket, const PmrBlock *block)
 	bucket->frame = frame;
 }
 
+/* If a finished bucket has sealed chains, puts a spill tuple above them and the rest of it. */
 static void
 wrap_sealed(PmrLoader *loader, Bucket *bucket)
 {
@@ -182,7 +199,7 @@ close_frame(PmrLoader *loader, Frame *frame)
 		}
 	}
 
-	/* Skip a level that holds nothing but the way to the next. */
+	/* Skip this level if all that it holds is one smaller divided block. */
 	bucket->done = used == 1 && only->is_divided ? only->done
 												 : pmr_pack_inner(loader->packer, &divided, below);
 	bucket->is_divided = true;
@@ -191,6 +208,7 @@ close_frame(PmrLoader *loader, Frame *frame)
 	pfree(frame);
 }
 
+/* Writes a bucket that can get no more entries, splitting it as far as the rules call for. */
 static void
 finish_bucket(PmrLoader *loader, Bucket *bucket)
 {
@@ -224,7 +242,7 @@ close_deepest(PmrLoader *loader, Tree *tree)
 		parent->current++;
 }
 
-/* Whether the blocks that the anchor may meet are all still open. */
+/* Whether the anchor's block is still open.  Keys have limited precision, so it may not be. */
 static bool
 is_in_order(const Tree *tree, PmrPoint anchor)
 {
@@ -236,8 +254,9 @@ is_in_order(const Tree *tree, PmrPoint anchor)
 }
 
 /*
- * Finishes everything that comes before the anchor, and extends the path toward it
- * as far as the keys can be relied on.  Returns the bucket at the end of the path.
+ * Finishes every block that comes before the anchor, and extends the path toward it.  The
+ * path stops at a block so small that the keys do not order its quadrants, which must
+ * therefore all stay open.  Returns the bucket at the end of the path.
  */
 static Bucket *
 advance(PmrLoader *loader, Tree *tree, PmrPoint anchor)
@@ -265,14 +284,18 @@ advance(PmrLoader *loader, Tree *tree, PmrPoint anchor)
 	}
 }
 
-/* Keeps a bucket small, by splitting or else sealing.  Going by the threshold can wait. */
+/*
+ * Keeps an open bucket small, by splitting or else sealing it.  The threshold itself is
+ * applied later, by finish_bucket().  After a futile attempt we wait for the size to
+ * double, so that the attempts take linear time in all.
+ */
 static void
-relieve(PmrLoader *loader, Bucket *bucket)
+limit_bucket(PmrLoader *loader, Bucket *bucket)
 {
 	int64 size = (int64) bucket->entries.count + bucket->entries.nvertices;
 	PmrBlock divided;
 
-	if (size <= Max(4 * loader->threshold, 2 * bucket->refused))
+	if (size <= Max(EARLY_SPLIT_FACTOR * loader->threshold, 2 * bucket->unsplit_size))
 		return;
 
 	/* More may come, anywhere in the block, so no level can be skipped yet. */
@@ -281,12 +304,13 @@ relieve(PmrLoader *loader, Bucket *bucket)
 	else if (size > SEAL_SIZE)
 		seal(loader, bucket);
 	else
-		bucket->refused = size;
+		bucket->unsplit_size = size;
 }
 
 /* Adds entries that all meet the bucket's block. */
 static void
-pour(PmrLoader *loader, Bucket *bucket, const PmrEntries *list, const PmrFootprint *footprint)
+add_to_bucket(PmrLoader *loader, Bucket *bucket, const PmrEntries *list,
+			  const PmrFootprint *footprint)
 {
 	PmrEntries passing[PMR_LINKS];
 	PmrEntries *parts[PMR_LINKS];
@@ -298,7 +322,7 @@ pour(PmrLoader *loader, Bucket *bucket, const PmrEntries *list, const PmrFootpri
 	if (bucket->frame == NULL)
 	{
 		pmr_entries_append(&bucket->entries, list, 0, list->count);
-		relieve(loader, bucket);
+		limit_bucket(loader, bucket);
 		return;
 	}
 
@@ -314,15 +338,19 @@ pour(PmrLoader *loader, Bucket *bucket, const PmrEntries *list, const PmrFootpri
 	{
 		PmrFootprint part = PMR_NO_FOOTPRINT;
 
-		relieve(loader, &links[i]);
+		limit_bucket(loader, &links[i]);
 		if (passing[i].count == 0)
 			continue;
 		pmr_footprint_add(&part, &passing[i]);
-		pour(loader, &links[i], &passing[i], &part);
+		add_to_bucket(loader, &links[i], &passing[i], &part);
 		pmr_entries_free(&passing[i]);
 	}
 }
 
+/*
+ * Advances to the anchor, backs up the path to a block that holds all the entries, and
+ * adds them.
+ */
 static void
 add_to_tree(PmrLoader *loader, Tree *tree, const PmrEntries *list, PmrPoint anchor)
 {
@@ -337,7 +365,7 @@ add_to_tree(PmrLoader *loader, Tree *tree, const PmrEntries *list, PmrPoint anch
 		 frame != NULL && !pmr_footprint_is_within(&footprint, &bucket->block);
 		 frame = frame->parent)
 		bucket = frame->bucket;
-	pour(loader, bucket, list, &footprint);
+	add_to_bucket(loader, bucket, list, &footprint);
 }
 
 static Forest *
@@ -367,10 +395,6 @@ is_full(const PmrLoader *loader)
 	return MemoryContextMemAllocated(loader->context, false) > loader->memory;
 }
 
-/*
- * Returns false, and takes nothing, if the loader is out of memory or has passed
- * the unit's place.  The caller must then insert it once loading is finished.
- */
 bool
 pmr_loader_add(PmrLoader *loader, const PmrUnit *unit)
 {
@@ -381,7 +405,7 @@ pmr_loader_add(PmrLoader *loader, const PmrUnit *unit)
 	bool taken = unit->link != PMR_SRID_BOXES ||
 				 (is_in_order(singles, unit->anchor) && is_in_order(edges, unit->anchor));
 
-	/* Moving on is what frees memory. */
+	/* Advancing writes finished blocks, which may free enough memory. */
 	if (taken && unit->link == PMR_SRID_BOXES && is_full(loader))
 	{
 		advance(loader, singles, unit->anchor);
@@ -404,10 +428,9 @@ finish_tree(PmrLoader *loader, Tree *tree)
 		finish_bucket(loader, &tree->root);
 	while (tree->deepest != NULL)
 		close_deepest(loader, tree);
-	tree->root.done.link = pmr_pack_settle(loader->packer, tree->root.done);
+	tree->root.done.link = pmr_pack_flush(loader->packer, tree->root.done);
 }
 
-/* Writes what remains, links the trees into the index, and frees the loader. */
 void
 pmr_loader_finish(PmrLoader *loader, PmrWriter *writer)
 {

@@ -8,8 +8,8 @@
 #include "write/insert.h"
 
 /*
- * Some entries of one row, with every group whole.  The fields are as in PmrRow.
- * The anchor is south-west of them all, and is the corner of a box among them.
+ * Some entries of one row, with every group whole.  The other fields are as in PmrRow.
+ * The anchor is the south-west corner of a box around the entries.
  */
 typedef struct PmrUnit
 {
@@ -24,7 +24,15 @@ typedef struct PmrLoader PmrLoader;
 
 /* The index must be empty, and no one else may be using it. */
 extern PmrLoader *pmr_loader_create(Relation index, int threshold, int fillfactor, Size memory);
+
+/*
+ * Units should come in the order of their anchors' pmr_grid_key().  Returns false, and
+ * takes nothing, if the loader is out of memory or has already written the anchor's block.
+ * The caller must then insert the unit after pmr_loader_finish().
+ */
 extern bool pmr_loader_add(PmrLoader *loader, const PmrUnit *unit);
+
+/* Writes what remains, links the trees into the index, and frees the loader. */
 extern void pmr_loader_finish(PmrLoader *loader, PmrWriter *writer);
 
 #endif

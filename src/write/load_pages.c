@@ -32,7 +32,7 @@ struct PmrPacker
 	Relation index;
 	BufferAccessStrategy strategy;
 	Size spare;
-	int max_cluster;
+	int max_cluster; /* the most inner tuples that go on one page */
 	OpenPage leaves;
 	OpenPage inners;
 };
@@ -107,9 +107,8 @@ write_cluster(OpenPage *page, PmrWaiting *waiting)
 	return link;
 }
 
-/* Writes what is still waiting of a subtree, all on one page. */
 ItemPointerData
-pmr_pack_settle(PmrPacker *packer, PmrSubtree subtree)
+pmr_pack_flush(PmrPacker *packer, PmrSubtree subtree)
 {
 	if (subtree.waiting == NULL)
 		return subtree.link;
@@ -132,7 +131,7 @@ pmr_pack_inner(PmrPacker *packer, const PmrInner *tuple, const PmrSubtree below[
 		waiting->count += below[i].waiting ? below[i].waiting->count : 0;
 	}
 
-	/* Settle the largest parts until the rest would fit on a page. */
+	/* Flush the largest parts until the rest would fit on a page. */
 	while (waiting->count > packer->max_cluster)
 	{
 		int largest = -1;
@@ -146,7 +145,7 @@ pmr_pack_inner(PmrPacker *packer, const PmrInner *tuple, const PmrSubtree below[
 		if (largest < 0)
 			break;
 		waiting->count -= waiting->below[largest]->count;
-		*pmr_inner_link(&waiting->tuple, largest) = pmr_pack_settle(packer, below[largest]);
+		*pmr_inner_link(&waiting->tuple, largest) = pmr_pack_flush(packer, below[largest]);
 		waiting->below[largest] = NULL;
 	}
 	subtree.waiting = waiting;

@@ -10,7 +10,7 @@
 
 #include "storage/page.h"
 
-/* Either on a page already, or still waiting, or nothing. */
+/* A subtree's top: a tuple on a page, an inner tuple that is waiting in memory, or neither. */
 typedef struct PmrSubtree
 {
 	ItemPointerData link;
@@ -19,14 +19,25 @@ typedef struct PmrSubtree
 
 typedef struct PmrPacker PmrPacker;
 
+/* A packer keeps up to two pages pinned, and none locked, until it is finished. */
 extern PmrPacker *pmr_packer_create(Relation index, int fillfactor);
+
+/* Writes a range of entries, which must fit in one chain. */
 extern PmrSubtree pmr_pack_chain(PmrPacker *packer, const PmrEntries *list, int start, int end);
+
+/* Puts an inner tuple above some subtrees, which the caller must not use again. */
 extern PmrSubtree pmr_pack_inner(PmrPacker *packer, const PmrInner *tuple,
 								 const PmrSubtree below[PMR_LINKS]);
-extern ItemPointerData pmr_pack_settle(PmrPacker *packer, PmrSubtree subtree);
+
+/* Writes what is still waiting of a subtree, all on one page, and returns its top. */
+extern ItemPointerData pmr_pack_flush(PmrPacker *packer, PmrSubtree subtree);
+
+/* Writes the last pages, and frees the packer.  No subtree may be read before this. */
 extern void pmr_packer_finish(PmrPacker *packer);
 
-#define PMR_NO_SUBTREE ((PmrSubtree){{{0xFFFF, 0xFFFF}, InvalidOffsetNumber}, NULL})
+/* The link is what ItemPointerSetInvalid() makes. */
+#define PMR_NO_SUBTREE \
+	((PmrSubtree){.link = {.ip_blkid = {0xFFFF, 0xFFFF}, .ip_posid = InvalidOffsetNumber}})
 
 static inline bool
 pmr_subtree_exists(const PmrSubtree *subtree)

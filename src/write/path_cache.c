@@ -9,47 +9,46 @@
 #include "write/path_cache.h"
 
 /* Kept small, because each partition that a statement fills has its own. */
-#define MEMORY (256 * 1024UL)
+#define CACHE_SIZE (256 * 1024UL)
 
 void
-pmr_landmarks_init(PmrLandmarks *landmarks)
+pmr_path_cache_init(PmrPathCache *cache)
 {
-	landmarks->context =
-		AllocSetContextCreate(CurrentMemoryContext, "pmr landmarks", ALLOCSET_SMALL_SIZES);
-	pmr_landmarks_forget(landmarks);
+	cache->context =
+		AllocSetContextCreate(CurrentMemoryContext, "pmr path cache", ALLOCSET_SMALL_SIZES);
+	pmr_path_cache_reset(cache);
 }
 
 void
-pmr_landmarks_forget(PmrLandmarks *landmarks)
+pmr_path_cache_reset(PmrPathCache *cache)
 {
-	MemoryContextReset(landmarks->context);
-	*landmarks = (PmrLandmarks){landmarks->context, MEMORY};
+	MemoryContextReset(cache->context);
+	*cache = (PmrPathCache){.context = cache->context, .room = CACHE_SIZE};
 }
 
-/* Returns NULL if there is nowhere to note it, or no room. */
-PmrLandmark *
-pmr_landmarks_note(PmrLandmarks *landmarks, PmrLandmark **where, ItemPointer tid,
+PmrCachedBlock *
+pmr_path_cache_add(PmrPathCache *cache, PmrCachedBlock **where, ItemPointer tid,
 				   const PmrBlock *block)
 {
 	if (where == NULL)
 		return NULL;
 	if (*where != NULL && ItemPointerEquals(&(*where)->tid, tid))
 		return *where;
-	if (pmr_landmarks_are_full(landmarks))
+	if (pmr_path_cache_is_full(cache))
 		return NULL;
-	landmarks->room -= sizeof(PmrLandmark);
-	*where = MemoryContextAlloc(landmarks->context, sizeof(PmrLandmark));
-	**where = (PmrLandmark){*block, *tid};
+	cache->room -= sizeof(PmrCachedBlock);
+	*where = MemoryContextAlloc(cache->context, sizeof(PmrCachedBlock));
+	**where = (PmrCachedBlock){.block = *block, .tid = *tid};
 	return *where;
 }
 
-/* The last landmark that passes the entries whole to one quadrant, and which; or NULL. */
-PmrLandmark *
-pmr_landmarks_pass(PmrLandmark *top, const PmrFootprint *footprint, int *quadrant)
+PmrCachedBlock *
+pmr_path_cache_lookup(PmrCachedBlock *top, const PmrFootprint *footprint, int *quadrant)
 {
-	PmrLandmark *last = NULL;
+	PmrCachedBlock *last = NULL;
 
-	for (PmrLandmark *next = top; next != NULL && pmr_footprint_is_within(footprint, &next->block);)
+	for (PmrCachedBlock *next = top;
+		 next != NULL && pmr_footprint_is_within(footprint, &next->block);)
 	{
 		int sole = pmr_sole_quadrant(footprint, &next->block);
 

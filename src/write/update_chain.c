@@ -23,6 +23,16 @@
  */
 #define ROOM_AFTER_SPLIT (BLCKSZ / 8)
 
+/* The pages of a split, in the order that SP-GiST's replay expects. */
+typedef enum SplitPage
+{
+	SPLIT_SOURCE,	   /* has the old chain */
+	SPLIT_DESTINATION, /* takes the parts that do not fit there, if any */
+	SPLIT_INNER,	   /* takes the divided block */
+	SPLIT_PARENT,	   /* has the link, unless SPLIT_INNER does */
+	SPLIT_PAGES
+} SplitPage;
+
 /* The tuples that one record inserts, in the order in which they were added. */
 typedef struct Inserted
 {
@@ -33,7 +43,10 @@ typedef struct Inserted
 	char tuples[2 * BLCKSZ];
 } Inserted;
 
-/* A redirect lasts until this is older than every snapshot that may have read the old link. */
+/*
+ * The stamp for a redirect.  VACUUM removes it once this XID is older than every snapshot,
+ * and by then no reader can have the old link.
+ */
 static TransactionId
 redirect_xid(void)
 {
@@ -51,14 +64,14 @@ tuple_on(Buffer buffer, OffsetNumber offset)
 }
 
 static void
-set_link(const PmrLockedLink *place, Buffer buffer, OffsetNumber offset)
+set_link(const PmrLockedLink *link, Buffer buffer, OffsetNumber offset)
 {
-	ItemPointerSet(pmr_inner_link(tuple_on(place->buffer, place->offset), place->link),
+	ItemPointerSet(pmr_inner_link(tuple_on(link->buffer, link->offset), link->number),
 				   BufferGetBlockNumber(buffer), offset);
 }
 
 static void
-prepare(const PmrTarget *target, uint16 page_flags)
+init_if_new(const PmrTarget *target, uint16 page_flags)
 {
 	if (target->is_new)
 		SpGistInitBuffer(target->buffer, page_flags);
@@ -69,7 +82,7 @@ prepare(const PmrTarget *target, uint16 page_flags)
  * WAL is needed.  Page i, unless it is InvalidBuffer, is the record's block i.
  */
 static void
-finish(Relation index, uint8 record_type, const PmrTarget *pages, int npages)
+log_record(Relation index, uint8 record_type, const PmrTarget *pages, int npages)
 {
 	XLogRecPtr position;
 
@@ -92,28 +105,31 @@ finish(Relation index, uint8 record_type, const PmrTarget *pages, int npages)
 	}
 }
 
-/* Adds one entry: as a new chain if there is a place to link it from, or else to a chain. */
+/*
+ * Adds one entry.  Given a link, it starts a new chain there.  Otherwise it joins the
+ * chain at "head", or replaces that if it is dead.
+ */
 static OffsetNumber
-add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *place, OffsetNumber head,
+add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *link, OffsetNumber head,
 		 bool dead, const PmrEntries *list, int entry)
 {
-	PmrTarget pages[2] = {*target, {place ? place->buffer : InvalidBuffer}};
+	PmrTarget pages[2] = {*target, {.buffer = link ? link->buffer : InvalidBuffer}};
 	Page page = BufferGetPage(target->buffer);
 	PGAlignedBlock space;
 	PmrLeaf *tuple = pmr_entry_encode(list, entry, space.data);
 	spgxlogAddLeaf record = {.newPage = target->is_new, .offnumHeadLeaf = head};
-	int before = place != NULL || dead ? 0 : pmr_page_weight_bound(index, target->buffer, head);
+	int before = link != NULL || dead ? 0 : pmr_page_weight_bound(index, target->buffer, head);
 
 	tuple->weight_so_far = Min(before + pmr_leaf_weight(tuple), PG_UINT16_MAX);
 
 	START_CRIT_SECTION();
-	prepare(target, SPGIST_LEAF);
-	if (place != NULL)
+	init_if_new(target, SPGIST_LEAF);
+	if (link != NULL)
 	{
 		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size);
-		record.offnumParent = place->offset;
-		record.nodeI = place->link;
-		set_link(place, target->buffer, record.offnumLeaf);
+		record.offnumParent = link->offset;
+		record.nodeI = link->number;
+		set_link(link, target->buffer, record.offnumLeaf);
 	}
 	else if (dead)
 	{
@@ -124,7 +140,7 @@ add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *place, Of
 	}
 	else
 	{
-		/* It goes second, so that the link to the head stands. */
+		/* It goes second, so that the link to the head need not change. */
 		SGLT_SET_NEXTOFFSET(&tuple->header,
 							SGLT_GET_NEXTOFFSET((SpGistLeafTuple) tuple_on(target->buffer, head)));
 		record.offnumLeaf = pmr_page_add(page, tuple, tuple->header.size);
@@ -137,12 +153,11 @@ add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *place, Of
 		XLogRegisterData((char *) &record, sizeof(record));
 		XLogRegisterData((char *) tuple, tuple->header.size);
 	}
-	finish(index, XLOG_SPGIST_ADD_LEAF, pages, lengthof(pages));
+	log_record(index, XLOG_SPGIST_ADD_LEAF, pages, lengthof(pages));
 	END_CRIT_SECTION();
 	return record.offnumLeaf;
 }
 
-/* The page must have room.  The chain's link must be locked, in either mode. */
 void
 pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 				 const PmrEntries *list, int start)
@@ -153,17 +168,16 @@ pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 		add_leaf(index, &target, NULL, head, dead && i == start, list, i);
 }
 
-/* Puts the entries, which must fit in one chain, at a link that leads nowhere. */
 void
-pmr_start_chain(Relation index, const PmrLockedLink *place, const PmrEntries *list, Size spare)
+pmr_start_chain(Relation index, const PmrLockedLink *link, const PmrEntries *list, Size spare)
 {
 	PmrRequest request = {.leaf = true,
 						  .count = list->count,
 						  .space = pmr_entries_space(list, 0, list->count),
 						  .spare = spare,
-						  .held = {place->buffer}};
+						  .held = {link->buffer}};
 	PmrTarget target = pmr_find_space(index, &request);
-	OffsetNumber head = add_leaf(index, &target, place, InvalidOffsetNumber, false, list, 0);
+	OffsetNumber head = add_leaf(index, &target, link, InvalidOffsetNumber, false, list, 0);
 
 	pmr_extend_chain(index, target.buffer, head, false, list, 1);
 	pmr_release_target(&target);
@@ -190,9 +204,12 @@ insert_chain(Relation index, Buffer buffer, const PmrEntries *list, bool on_dest
 	return head;
 }
 
-/* Moves a chain, whose entries are "old", to a page with room for more, and adds those. */
+/*
+ * One record writes the new chain, leaves a redirect to it at the old head, and changes
+ * the link.
+ */
 void
-pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrChainInfo *chain,
+pmr_move_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrChainInfo *chain,
 			   PmrEntries *old, const PmrEntries *more, Size spare)
 {
 	PmrRequest request = {.leaf = true,
@@ -200,29 +217,30 @@ pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrCha
 						  .space = chain->space + pmr_entries_space(more, 0, more->count),
 						  .spare = spare,
 						  .source = BufferGetBlockNumber(buffer),
-						  .held = {place->buffer, buffer}};
+						  .held = {link->buffer, buffer}};
 	PmrTarget target = pmr_find_space(index, &request);
-	PmrTarget pages[3] = {{buffer}, target, {place->buffer}};
+	PmrTarget pages[3] = {{.buffer = buffer}, target, {.buffer = link->buffer}};
 	spgxlogMoveLeafs record = {.nMoves = chain->count,
 							   .newPage = target.is_new,
 							   .replaceDead = chain->dead,
-							   .offnumParent = place->offset,
-							   .nodeI = place->link,
+							   .offnumParent = link->offset,
+							   .nodeI = link->number,
 							   .stateSrc.PMR_REDIRECT_XID = redirect_xid()};
 	Inserted *inserted = palloc(sizeof(Inserted));
 	ItemPointerData head;
 
-	/* The record always carries exactly one new entry. */
+	/* SP-GiST's record carries exactly one new entry.  The others are added afterwards. */
+	Assert(more->count > 0);
 	pmr_entries_append(old, more, 0, 1);
 	inserted->count = inserted->size = 0;
 
 	START_CRIT_SECTION();
-	prepare(&target, SPGIST_LEAF);
+	init_if_new(&target, SPGIST_LEAF);
 	ItemPointerSet(&head, BufferGetBlockNumber(target.buffer),
 				   insert_chain(index, target.buffer, old, true, inserted));
 	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &head,
 					record.stateSrc.PMR_REDIRECT_XID);
-	set_link(place, target.buffer, ItemPointerGetOffsetNumber(&head));
+	set_link(link, target.buffer, ItemPointerGetOffsetNumber(&head));
 
 	if (RelationNeedsWAL(index))
 	{
@@ -232,7 +250,7 @@ pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrCha
 		XLogRegisterData((char *) inserted->offsets, inserted->count * sizeof(OffsetNumber));
 		XLogRegisterData(inserted->tuples, inserted->size);
 	}
-	finish(index, XLOG_SPGIST_MOVE_LEAFS, pages, lengthof(pages));
+	log_record(index, XLOG_SPGIST_MOVE_LEAFS, pages, lengthof(pages));
 	END_CRIT_SECTION();
 
 	pmr_extend_chain(index, target.buffer, ItemPointerGetOffsetNumber(&head), false, more, 1);
@@ -241,12 +259,16 @@ pmr_move_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrCha
 }
 
 /*
- * Chooses the new chains that go to a second page, as few bytes as will leave so much
- * free, and describes them in *request.  Returns a bit for each, or -1 if none will do.
+ * Decides which parts of a split go to a second page, by trying all 32 subsets.  The best
+ * moves the fewest bytes while leaving leave_free on the source page.  Returns a bit for
+ * each part that moves, and puts their size in *request; or returns -1 if no subset fits.
+ *
+ * Each tuple of the old chain leaves a stub behind: a redirect for the head, and
+ * placeholders for the rest.  A new tuple can take over a placeholder's space.
  */
 static int
-place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_LINKS], Size leave,
-			PmrRequest *request)
+choose_moving_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_LINKS],
+					Size leave_free, PmrRequest *request)
 {
 	const Size stub = SGDTSIZE + sizeof(ItemIdData);
 	Size room =
@@ -267,7 +289,7 @@ place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_L
 			space[choice >> i & 1] += spaces[i];
 			count[choice >> i & 1] += parts[i].count;
 		}
-		if (space[0] + leave <= room + Min(placeholders, count[0]) * stub &&
+		if (space[0] + leave_free <= room + Min(placeholders, count[0]) * stub &&
 			space[1] <= PMR_CHAIN_SPACE && (best < 0 || space[1] < request->space))
 		{
 			best = choice;
@@ -279,61 +301,65 @@ place_parts(Page source, const PmrChainInfo *chain, const PmrEntries parts[PMR_L
 }
 
 /*
- * Replaces a chain with a divided block whose links lead to the parts.  Returns
- * false, having done nothing, if they do not fit on the record's two leaf pages.
+ * One record adds the divided block, turns the old head into a redirect to it, writes a
+ * chain for each part, and changes the link.  All the pages stay locked until it is
+ * logged, so a reader finds either the old chain or the whole of the new subtree.
+ * Everything that can fail, such as finding pages, is done before the critical section.
  */
 bool
-pmr_split_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrChainInfo *chain,
+pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrChainInfo *chain,
 				const PmrBlock *block, const PmrEntries parts[PMR_LINKS], Size spare)
 {
 	PmrRequest request = {.leaf = true,
 						  .spare = spare,
 						  .source = BufferGetBlockNumber(buffer),
-						  .held = {place->buffer, buffer}};
-	int moving = place_parts(BufferGetPage(buffer), chain, parts, ROOM_AFTER_SPLIT, &request);
-	PmrTarget pages[4] = {{buffer}};
-	PmrTarget *destination = &pages[1];
-	PmrTarget *home = &pages[2];
+						  .held = {link->buffer, buffer}};
+	int moving =
+		choose_moving_parts(BufferGetPage(buffer), chain, parts, ROOM_AFTER_SPLIT, &request);
+	PmrTarget pages[SPLIT_PAGES] = {[SPLIT_SOURCE] = {.buffer = buffer}};
+	PmrTarget *destination = &pages[SPLIT_DESTINATION];
+	PmrTarget *inner_page = &pages[SPLIT_INNER];
 	PmrInner divided = pmr_make_divided(block);
 	spgxlogPickSplit record = {.nDelete = chain->count,
-							   .offnumParent = place->offset,
-							   .nodeI = place->link,
+							   .offnumParent = link->offset,
+							   .nodeI = link->number,
 							   .stateSrc.PMR_REDIRECT_XID = redirect_xid()};
 	Inserted *inserted;
 	ItemPointerData redirect;
 
 	if (moving < 0)
-		moving = place_parts(BufferGetPage(buffer), chain, parts, 0, &request);
+		moving = choose_moving_parts(BufferGetPage(buffer), chain, parts, 0, &request);
 	if (moving < 0)
 		return false;
 	if (request.count > 0)
 		*destination = pmr_find_space(index, &request);
-	*home = pmr_find_inner_space(index, place->buffer, destination->buffer);
+	*inner_page = pmr_find_inner_space(index, link->buffer, destination->buffer);
 	record.initDest = destination->is_new;
-	record.initInner = home->is_new;
-	record.innerIsParent = home->borrowed;
-	if (!home->borrowed)
-		pages[3].buffer = place->buffer;
+	record.initInner = inner_page->is_new;
+	record.innerIsParent = inner_page->borrowed;
+	if (!inner_page->borrowed)
+		pages[SPLIT_PARENT].buffer = link->buffer;
 	inserted = palloc(sizeof(Inserted));
 	inserted->count = inserted->size = 0;
 
 	START_CRIT_SECTION();
-	prepare(destination, SPGIST_LEAF);
-	prepare(home, 0);
-	record.offnumInner = pmr_page_add(BufferGetPage(home->buffer), &divided, sizeof(divided));
-	ItemPointerSet(&redirect, BufferGetBlockNumber(home->buffer), record.offnumInner);
+	init_if_new(destination, SPGIST_LEAF);
+	init_if_new(inner_page, 0);
+	record.offnumInner = pmr_page_add(BufferGetPage(inner_page->buffer), &divided, sizeof(divided));
+	ItemPointerSet(&redirect, BufferGetBlockNumber(inner_page->buffer), record.offnumInner);
 	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &redirect,
 					record.stateSrc.PMR_REDIRECT_XID);
 	for (int i = 0; i < PMR_LINKS; i++)
 	{
-		int page = moving >> i & 1;
+		int page = moving >> i & 1 ? SPLIT_DESTINATION : SPLIT_SOURCE;
 
 		if (parts[i].count > 0)
 			ItemPointerSet(pmr_inner_link(&divided, i), BufferGetBlockNumber(pages[page].buffer),
-						   insert_chain(index, pages[page].buffer, &parts[i], page, inserted));
+						   insert_chain(index, pages[page].buffer, &parts[i],
+										page == SPLIT_DESTINATION, inserted));
 	}
-	memcpy(tuple_on(home->buffer, record.offnumInner), &divided, sizeof(divided));
-	set_link(place, home->buffer, record.offnumInner);
+	memcpy(tuple_on(inner_page->buffer, record.offnumInner), &divided, sizeof(divided));
+	set_link(link, inner_page->buffer, record.offnumInner);
 	record.nInsert = inserted->count;
 
 	if (RelationNeedsWAL(index))
@@ -346,11 +372,11 @@ pmr_split_chain(Relation index, const PmrLockedLink *place, Buffer buffer, PmrCh
 		XLogRegisterData((char *) &divided, sizeof(divided));
 		XLogRegisterData(inserted->tuples, inserted->size);
 	}
-	finish(index, XLOG_SPGIST_PICKSPLIT, pages, lengthof(pages));
+	log_record(index, XLOG_SPGIST_PICKSPLIT, pages, lengthof(pages));
 	END_CRIT_SECTION();
 
 	pmr_release_target(destination);
-	pmr_release_target(home);
+	pmr_release_target(inner_page);
 	pfree(inserted);
 	return true;
 }

@@ -8,7 +8,6 @@
 
 #include "write/update.h"
 
-/* The record's copy of a tuple.  It is good until something is added to that page. */
 PmrInner *
 pmr_edit_inner(GenericXLogState *record, Buffer buffer, OffsetNumber offset)
 {
@@ -39,34 +38,33 @@ pmr_edit_add_chain(GenericXLogState *record, const PmrTarget *target, const PmrE
 	return head;
 }
 
-/* Adds an inner tuple and points the place at it, as the last step of a record. */
+/* Adds an inner tuple and points the link at it, as the last step of a record. */
 static void
-finish_with_inner(Relation index, GenericXLogState *record, const PmrLockedLink *place,
+finish_with_inner(Relation index, GenericXLogState *record, const PmrLockedLink *link,
 				  const PmrInner *inner, Buffer taken)
 {
-	PmrTarget home = pmr_find_inner_space(index, place->buffer, taken);
-	OffsetNumber offset = pmr_page_add(edit_target(record, &home, 0), inner, sizeof(*inner));
+	PmrTarget inner_page = pmr_find_inner_space(index, link->buffer, taken);
+	OffsetNumber offset = pmr_page_add(edit_target(record, &inner_page, 0), inner, sizeof(*inner));
 
-	ItemPointerSet(
-		pmr_inner_link(pmr_edit_inner(record, place->buffer, place->offset), place->link),
-		BufferGetBlockNumber(home.buffer), offset);
+	ItemPointerSet(pmr_inner_link(pmr_edit_inner(record, link->buffer, link->offset), link->number),
+				   BufferGetBlockNumber(inner_page.buffer), offset);
 	GenericXLogFinish(record);
-	pmr_release_target(&home);
+	pmr_release_target(&inner_page);
 }
 
-/* The new tuple must link to whatever the place led to before. */
 void
-pmr_link_inner(Relation index, const PmrLockedLink *place, const PmrInner *inner)
+pmr_link_inner(Relation index, const PmrLockedLink *link, const PmrInner *inner)
 {
-	finish_with_inner(index, GenericXLogStart(index), place, inner, InvalidBuffer);
+	finish_with_inner(index, GenericXLogStart(index), link, inner, InvalidBuffer);
 }
 
-/* Puts a chain at the front of a spill tuple's sealed ones. */
+/* Puts a chain at the front of a spill tuple's sealed list, as the last step of a record. */
 static void
 finish_with_sealed(Relation index, GenericXLogState *record, const PmrLockedLink *spill,
 				   ItemPointerData chain, Buffer taken)
 {
-	PmrLockedLink more = {spill->buffer, spill->offset, PMR_SPILL_MORE};
+	PmrLockedLink more = {
+		.buffer = spill->buffer, .offset = spill->offset, .number = PMR_SPILL_MORE};
 	PmrInner cell = pmr_make_inner(PMR_INNER_SPILL);
 
 	*pmr_inner_link(&cell, PMR_SPILL_FIRST) = chain;
@@ -75,7 +73,6 @@ finish_with_sealed(Relation index, GenericXLogState *record, const PmrLockedLink
 	finish_with_inner(index, record, &more, &cell, taken);
 }
 
-/* Seals a spill tuple's open chain, and leaves that link empty. */
 void
 pmr_seal_chain(Relation index, const PmrLockedLink *spill)
 {
@@ -84,11 +81,11 @@ pmr_seal_chain(Relation index, const PmrLockedLink *spill)
 		pmr_inner_link(pmr_edit_inner(record, spill->buffer, spill->offset), PMR_SPILL_FIRST);
 	ItemPointerData chain = *open;
 
+	Assert(ItemPointerIsValid(open));
 	ItemPointerSetInvalid(open);
 	finish_with_sealed(index, record, spill, chain, InvalidBuffer);
 }
 
-/* Adds a chain that is sealed from the start. */
 void
 pmr_add_sealed_chain(Relation index, const PmrLockedLink *spill, const PmrEntries *list, int start,
 					 int end)

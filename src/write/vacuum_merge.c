@@ -6,8 +6,8 @@
  * The old inner tuple is only marked as retired: it and its chains stay intact
  * for readers who have a link to them, until vacuum_sweep.c frees them.
  *
- * Each step is first planned without locks.  If it looks worthwhile it is
- * planned again behind the gate, where no row is half inserted, and carried out.
+ * Each merge is first planned without the gate.  If it looks worthwhile, it is planned
+ * again with the gate held, so that no insertion is under way, and carried out.
  */
 #include "postgres.h"
 
@@ -26,7 +26,7 @@
 /* Merge no chain that the next few insertions would fill. */
 #define MAX_MERGED_SPACE (PMR_CHAIN_SPACE * 3 / 4)
 
-#define NO_HEIR (-1)
+#define NO_PROMOTION (-1)
 
 typedef struct Merger
 {
@@ -35,34 +35,40 @@ typedef struct Merger
 	PmrEntries merged;
 } Merger;
 
-/* A slot, and the link that it was read from. */
-typedef struct Site
+/* A link, and where it is stored, so that it can be changed. */
+typedef struct Branch
 {
-	PmrReadLink slot;
-	ItemPointerData parent;
-	int link;
-} Site;
+	PmrReadLink link;
+	ItemPointerData parent; /* the inner tuple */
+	int number;				/* which of its links */
+} Branch;
 
-/* The inner tuple gives way to the merged entries, or else to one of its links. */
-typedef struct Step
+/* What replaces an inner tuple: the target of one of its links, or else the merged entries. */
+typedef struct MergePlan
 {
-	int heir;
-	uint8 owned; /* the chains that retire with it */
-} Step;
+	int promoted; /* that link, or NO_PROMOTION */
+	uint8 owned;  /* PMR_OWNS bits for the chains that retire with the tuple */
+} MergePlan;
 
-/* Whether the parent can lead straight to this link, all the others being empty. */
+/*
+ * Whether the node can be bypassed, if only this link of it is in use.  "kind" is that of
+ * the link's target.  Under a divided block that must be another divided block: it records
+ * its own position, whereas a chain or a spill tuple belongs to whichever block its link
+ * stands for.
+ */
 static bool
-can_inherit(const PmrReadLink *slot, const PmrNode *node, int link, int kind)
+can_promote(const PmrReadLink *link, const PmrNode *node, int number, int kind)
 {
 	if (node->kind == PMR_INNER_DIVIDED)
 		return kind == PMR_INNER_DIVIDED;
 
 	/* A sealed chain must stay sealed, as it may hold only part of a group. */
-	return link == (slot->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
+	return number == (link->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
 }
 
+/* The PMR rule merges below the threshold.  We also undo a spill, or a split that is now futile. */
 static bool
-should_merge(Merger *merger, const PmrReadLink *slot, const PmrNode *node)
+should_merge(Merger *merger, const PmrReadLink *link, const PmrNode *node)
 {
 	PmrEntries *merged = &merger->merged;
 	PmrBlock divided;
@@ -70,71 +76,87 @@ should_merge(Merger *merger, const PmrReadLink *slot, const PmrNode *node)
 	if (pmr_entries_space(merged, 0, merged->count) > MAX_MERGED_SPACE)
 		return false;
 	return node->kind == PMR_INNER_SPILL || pmr_entries_weight(merged) < merger->read.threshold ||
-		   !pmr_plan_split(merged, NULL, &slot->block, &divided);
+		   !pmr_plan_split(merged, NULL, &link->block, &divided);
 }
 
-/* Decides what, if anything, can be done with the inner tuple in the slot. */
+/*
+ * Decides whether the inner tuple that a link leads to can be removed, and how:
+ *
+ *   - If only one of its links is in use, that link's target may be promoted in its place.
+ *   - If it has only chains under it, their entries are gathered in merger->merged, and may
+ *     replace it as one chain.
+ *
+ * Returns false if neither applies.  The tuples below have been simplified already, so one
+ * pass from the bottom up merges as far as possible.
+ */
 static bool
-plan_step(Merger *merger, const PmrReadLink *slot, Step *step)
+plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 {
-	const PmrNode *found = pmr_read(&merger->read, slot, &merger->chain);
+	const PmrNode *found = pmr_read(&merger->read, link, &merger->chain);
 	PmrNode node;
 	int inner_links = 0;
 	int used_links = 0;
-	bool inheritable = false;
+	bool promotable = false;
 
 	if (found == NULL)
 		return false;
 	node = *found;
-	*step = (Step){NO_HEIR, 0};
+	*plan = (MergePlan){.promoted = NO_PROMOTION};
 	pmr_entries_clear(&merger->merged);
-	for (int link = 0; link < PMR_LINKS; link++)
+	for (int number = 0; number < PMR_LINKS; number++)
 	{
-		PmrReadLink below = pmr_link_below(slot, &node, link);
+		PmrReadLink below = pmr_link_below(link, &node, number);
 
-		if (!pmr_has_link(&node, link))
+		if (!pmr_has_link(&node, number))
 			continue;
 		found = pmr_read(&merger->read, &below, &merger->chain);
 		if (found != NULL)
 			inner_links++;
 		else
 		{
-			step->owned |= PMR_OWNS(link);
+			plan->owned |= PMR_OWNS(number);
 			pmr_gather(&merger->merged, &merger->chain, &node.block,
-					   node.kind == PMR_INNER_SPILL ? PMR_OWN_LINK : link);
+					   node.kind == PMR_INNER_SPILL ? PMR_OWN_LINK : number);
 		}
 		if (found != NULL || merger->chain.count > 0)
 		{
 			used_links++;
-			step->heir = link;
-			inheritable = can_inherit(slot, &node, link, found ? found->kind : 0);
+			plan->promoted = number;
+			promotable = can_promote(link, &node, number, found ? found->kind : 0);
 		}
 	}
 
-	if (used_links == 1 && inheritable)
+	if (used_links == 1 && promotable)
 	{
-		step->owned &= ~PMR_OWNS(step->heir);
+		plan->owned &= ~PMR_OWNS(plan->promoted);
 		return true;
 	}
-	step->heir = NO_HEIR;
-	return inner_links == 0 && should_merge(merger, slot, &node);
+	plan->promoted = NO_PROMOTION;
+	return inner_links == 0 && should_merge(merger, link, &node);
 }
 
-/* The gate is held, so no writer has either page locked, and readers hold only one. */
+/*
+ * Carries out a plan in one record: writes the merged chain if there is one, points the
+ * parent at the successor, and stamps the old tuple as retired.
+ *
+ * The gate is held, and the parent's page is exclusively locked.  Locking a second inner
+ * page cannot deadlock, since no writer is active and a reader locks only one page at a
+ * time.
+ */
 static void
-take_step(Merger *merger, Site *site, const Step *step, Buffer parent)
+apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent)
 {
 	Relation index = merger->read.index;
 	PmrEntries *merged = &merger->merged;
-	Buffer buffer = pmr_pin_page(index, ItemPointerGetBlockNumber(&site->slot.link));
-	PmrTarget target = {InvalidBuffer};
+	Buffer buffer = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->link.link));
+	PmrTarget target = {.buffer = InvalidBuffer};
 	GenericXLogState *record;
 	ItemPointerData successor;
 	PmrInner *retiring;
 
 	if (buffer != parent)
 		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
-	if (step->heir == NO_HEIR && merged->count > 0)
+	if (plan->promoted == NO_PROMOTION && merged->count > 0)
 	{
 		PmrRequest request = {.leaf = true,
 							  .count = merged->count,
@@ -148,13 +170,13 @@ take_step(Merger *merger, Site *site, const Step *step, Buffer parent)
 	ItemPointerSetInvalid(&successor);
 	if (BufferIsValid(target.buffer))
 		successor = pmr_edit_add_chain(record, &target, merged, 0, merged->count);
-	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&site->slot.link));
-	if (step->heir != NO_HEIR)
-		successor = *pmr_inner_link(retiring, step->heir);
-	retiring->prefix.flags = PMR_RETIRED | step->owned;
+	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&branch->link.link));
+	if (plan->promoted != NO_PROMOTION)
+		successor = *pmr_inner_link(retiring, plan->promoted);
+	retiring->prefix.flags = PMR_RETIRED | plan->owned;
 	retiring->prefix.retired = ReadNextTransactionId();
-	*pmr_inner_link(pmr_edit_inner(record, parent, ItemPointerGetOffsetNumber(&site->parent)),
-					site->link) = successor;
+	*pmr_inner_link(pmr_edit_inner(record, parent, ItemPointerGetOffsetNumber(&branch->parent)),
+					branch->number) = successor;
 	GenericXLogFinish(record);
 
 	pmr_release_target(&target);
@@ -163,66 +185,74 @@ take_step(Merger *merger, Site *site, const Step *step, Buffer parent)
 	ReleaseBuffer(buffer);
 }
 
+/* Removes the inner tuple that the branch leads to, if it can be removed. */
 static void
-simplify(Merger *merger, Site *site)
+simplify(Merger *merger, Branch *branch)
 {
 	Relation index = merger->read.index;
-	Step step;
+	MergePlan plan;
 
 	pmr_vacuum_delay_point();
-	if (!plan_step(merger, &site->slot, &step))
+	if (!plan_merge(merger, &branch->link, &plan))
 		return;
 
 	pmr_prepare_space(index);
 	pmr_lock_gate(index, ExclusiveLock);
-	if (plan_step(merger, &site->slot, &step))
+	if (plan_merge(merger, &branch->link, &plan))
 	{
-		Buffer parent = pmr_pin_page(index, ItemPointerGetBlockNumber(&site->parent));
+		Buffer parent = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->parent));
 		PmrInner *inner;
 
 		/* A writer may have put something in between since the link was read. */
 		LockBuffer(parent, BUFFER_LOCK_EXCLUSIVE);
-		inner = pmr_page_inner(index, parent, ItemPointerGetOffsetNumber(&site->parent));
-		if (ItemPointerEquals(pmr_inner_link(inner, site->link), &site->slot.link))
-			take_step(merger, site, &step, parent);
+		inner = pmr_page_inner(index, parent, ItemPointerGetOffsetNumber(&branch->parent));
+		if (ItemPointerEquals(pmr_inner_link(inner, branch->number), &branch->link.link))
+			apply_merge(merger, branch, &plan, parent);
 		UnlockReleaseBuffer(parent);
 	}
 	pmr_unlock_gate(index, ExclusiveLock);
 	PMR_FAULT_POINT("between merges");
 }
 
-/* Simplifies everything under a link.  Lists of sealed chains are too long to recurse along. */
+/*
+ * Simplifies everything under a link, children first.  A list of sealed chains may be too
+ * long for recursion, so we loop along it, and then simplify its tuples from last to
+ * first.
+ */
 static void
-visit(Merger *merger, Site site)
+visit(Merger *merger, Branch branch)
 {
-	List *sites = NIL;
+	List *branches = NIL;
 
 	check_stack_depth();
-	while (ItemPointerIsValid(&site.slot.link))
+	while (ItemPointerIsValid(&branch.link.link))
 	{
-		const PmrNode *found = pmr_read(&merger->read, &site.slot, &merger->chain);
-		Site *copy;
+		const PmrNode *found = pmr_read(&merger->read, &branch.link, &merger->chain);
+		Branch *copy;
 		PmrNode node;
 
 		if (found == NULL)
 			break;
 		node = *found;
-		site.slot.link = merger->read.found;
-		copy = palloc(sizeof(Site));
-		*copy = site;
-		sites = lappend(sites, copy);
+		branch.link.link = merger->read.found;
+		copy = palloc(sizeof(Branch));
+		*copy = branch;
+		branches = lappend(branches, copy);
 
-		for (int link = 0; link < (node.kind == PMR_INNER_SPILL ? 1 : PMR_LINKS); link++)
-			visit(merger, (Site){pmr_link_below(&site.slot, &node, link), site.slot.link, link});
+		for (int number = 0; number < (node.kind == PMR_INNER_SPILL ? 1 : PMR_LINKS); number++)
+			visit(merger, (Branch){.link = pmr_link_below(&branch.link, &node, number),
+								   .parent = branch.link.link,
+								   .number = number});
 		if (node.kind != PMR_INNER_SPILL)
 			break;
-		site = (Site){pmr_link_below(&copy->slot, &node, PMR_SPILL_MORE), copy->slot.link,
-					  PMR_SPILL_MORE};
+		branch = (Branch){.link = pmr_link_below(&copy->link, &node, PMR_SPILL_MORE),
+						  .parent = copy->link.link,
+						  .number = PMR_SPILL_MORE};
 	}
-	for (; sites != NIL; sites = list_delete_last(sites))
+	for (; branches != NIL; branches = list_delete_last(branches))
 	{
-		simplify(merger, llast(sites));
-		pfree(llast(sites));
+		simplify(merger, llast(branches));
+		pfree(llast(branches));
 	}
 }
 
@@ -241,11 +271,15 @@ pmr_merge(Relation index)
 	{
 		PmrForest *forest = &merger.read.forests[i];
 
-		for (int link = 0; link < PMR_SRID_NEXT; link++)
-			visit(&merger, (Site){pmr_tree_link(forest, link), forest->tid, link});
+		for (int number = 0; number < PMR_SRID_NEXT; number++)
+			visit(&merger, (Branch){.link = pmr_tree_link(forest, number),
+									.parent = forest->tid,
+									.number = number});
 	}
 	ItemPointerSet(&null_root, SPGIST_NULL_BLKNO, FirstOffsetNumber);
-	visit(&merger, (Site){pmr_null_rows_link(&merger.read), null_root, PMR_ROOT_LINK});
+	visit(&merger, (Branch){.link = pmr_null_rows_link(&merger.read),
+							.parent = null_root,
+							.number = PMR_ROOT_LINK});
 
 	pmr_entries_free(&merger.chain);
 	pmr_entries_free(&merger.merged);

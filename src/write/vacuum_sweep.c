@@ -22,14 +22,19 @@
 /* More transactions than one sweep is likely to see.  If it sees more, it is only slower. */
 #define FUTURE_XIDS (1 << 26)
 
+/* The most free space recorded for a page in use, so that it is not taken for an empty one. */
+#define MAX_PARTIAL_SPACE (BLCKSZ * 15 / 16)
+
 /*
- * Has SP-GiST delete the dead rows' entries and expire old redirects.  With no
- * callback, it does only the latter.
+ * SP-GiST's VACUUM does the work, reading the file from first page to last.  It must see
+ * every entry of a dead row, although writers go on moving chains.
  *
- * SP-GiST would also chase every redirect newer than its snapshot's xmin through
- * the whole subtree beneath, in time quadratic in that subtree's size.  We have
- * no need of that: while the sweep lock is held, entries move only to pages that
- * come later.  So we show it a snapshot to which every redirect is old.
+ * Its own remedy is to follow each redirect that is newer than its snapshot's xmin,
+ * through the whole subtree beneath.  That takes time quadratic in the subtree's size, and
+ * could lead it to a tuple that has since been freed.  We use another remedy: while the
+ * sweep lock is held, entries move only within a page or to a later one, which the sweep
+ * has yet to read.  So we give SP-GiST a snapshot whose xmin is in the future, and it
+ * follows no redirect.  The snapshot has no say in when a redirect expires.
  */
 IndexBulkDeleteResult *
 pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
@@ -38,6 +43,7 @@ pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCa
 	Buffer root = pmr_pin_page(info->index, SPGIST_ROOT_BLKNO);
 	TransactionId future = ReadNextTransactionId() + FUTURE_XIDS;
 
+	/* Check the format before SP-GiST touches the file. */
 	LockBuffer(root, BUFFER_LOCK_SHARE);
 	pmr_page_root(info->index, root);
 	UnlockReleaseBuffer(root);
@@ -51,7 +57,11 @@ pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCa
 	return stats;
 }
 
-/* Makes a standby's replay wait for, or cancel, the readers that may be in a retired block. */
+/*
+ * Makes a standby's replay wait for, or cancel, the readers that may be in a retired
+ * block.  A generic record cannot do that, so we log an SP-GiST record that expires no
+ * redirects.
+ */
 static void
 log_conflict(Relation index, Buffer buffer, TransactionId horizon)
 {
@@ -98,8 +108,7 @@ reusable_space(Page page)
 	if (!SpGistPageIsLeaf(page))
 		return 0;
 
-	/* Only an empty page may look as if it were one. */
-	return Min(SpGistPageGetFreeSpace(page, MaxIndexTuplesPerPage), BLCKSZ * 15 / 16);
+	return Min(SpGistPageGetFreeSpace(page, MaxIndexTuplesPerPage), MAX_PARTIAL_SPACE);
 }
 
 /* Frees one chain of a retired tuple, whose page is exclusively locked. */
@@ -129,7 +138,11 @@ free_owned_chain(Relation index, Buffer buffer, OffsetNumber offset, int link)
 	RecordPageWithFreeSpace(index, blkno, space);
 }
 
-/* Frees the retired tuples on a locked inner page that no reader can still reach. */
+/*
+ * Frees the retired tuples on an exclusively locked inner page that no reader can still
+ * reach.  Their chains go first, each in a record that also clears its PMR_OWNS bit, so
+ * that after a crash the next VACUUM frees only what remains.
+ */
 static void
 free_retired(Relation index, Buffer buffer)
 {
@@ -170,7 +183,6 @@ free_retired(Relation index, Buffer buffer)
 	GenericXLogFinish(record);
 }
 
-/* Frees what earlier merges have left, and records every page's free space. */
 void
 pmr_reclaim(IndexVacuumInfo *info)
 {
