@@ -2,8 +2,8 @@
  * box.h
  *	  Points and axis-parallel boxes.
  *
- * Comparisons here are exact, and are joined without branches, which would be
- * unpredictable.  Distances are rounded, by less than the error bound in radius.h.
+ * Comparisons here are exact, and are joined with & rather than &&, to avoid unpredictable
+ * branches.  Distances are rounded, by less than the error bound in radius.h.
  */
 #ifndef PMR_BOX_H
 #define PMR_BOX_H
@@ -72,7 +72,7 @@ pmr_box_of(const PmrPoint *points, int count)
 	if (count == 0)
 		return box;
 
-	/* Most runs are this short, and so need no loop of unpredictable length. */
+	/* Most runs have at most three vertices, and so need no loop of unpredictable length. */
 	box = (PmrBox){points[0], points[0]};
 	pmr_box_add_point(&box, points[count / 2]);
 	pmr_box_add_point(&box, points[count - 1]);
@@ -160,6 +160,7 @@ pmr_box_gap2(const PmrBox *a, const PmrBox *b)
 	return (dx * dx + dy * dy) * 0.25;
 }
 
+/* The greatest float4 that is at most the value. */
 static inline double
 pmr_float4_below(double value)
 {

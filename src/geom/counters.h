@@ -10,7 +10,7 @@ typedef struct PmrCounters
 	int64 blocks_visited;	  /* leaf chains that searches have read */
 	int64 segment_tests;	  /* pairs of segments, or of a point and a segment, compared */
 	int64 duplicates_skipped; /* entries of rows that were already reported */
-	int64 box_rejects;		  /* pairs settled by each of Chan's four steps */
+	int64 box_rejects;		  /* this and the rest: pairs settled by each step; see filter.h */
 	int64 zero_object_hits;
 	int64 one_object_hits;
 	int64 mindist_calls;

@@ -10,6 +10,9 @@
 
 #include "geom/exact.h"
 
+/* A cross product of Wides is eight products of doubles, each of two terms. */
+#define MAX_CROSS_TERMS 16
+
 /* The number high + low, where high is that sum rounded. */
 typedef struct Wide
 {
@@ -63,7 +66,10 @@ wide_hypot(Wide x, Wide y)
 	return exact_sum(root, (fma(-root, root, square.high) + square.low) / (2 * root));
 }
 
-/* Adds to a sum of terms that do not overlap and increase in size.  Returns their new number. */
+/*
+ * Adds exactly to an expansion: a sum of terms that increase in size and share no bit
+ * position.  Returns the new number of terms, which is at most one more.
+ */
 static int
 add_term(double *terms, int count, double term)
 {
@@ -97,7 +103,7 @@ add_product(double *terms, int count, double a, double b)
 static Wide
 wide_cross(Wide ux, Wide uy, Wide vx, Wide vy)
 {
-	double terms[16];
+	double terms[MAX_CROSS_TERMS];
 	int count = 0;
 	Wide total = {0, 0};
 
@@ -121,7 +127,6 @@ wide_cross(Wide ux, Wide uy, Wide vx, Wide vy)
 	return total;
 }
 
-/* The cross product of b - a and p - a: rounded, but of the right sign. */
 double
 pmr_exact_cross(PmrPoint a, PmrPoint b, PmrPoint p)
 {
@@ -132,7 +137,6 @@ pmr_exact_cross(PmrPoint a, PmrPoint b, PmrPoint p)
 		.high;
 }
 
-/* Whether segments s[0]-s[1] and t[0]-t[1] share a point.  Either may have no length. */
 bool
 pmr_segments_meet(const PmrPoint *s, const PmrPoint *t)
 {
@@ -145,10 +149,6 @@ pmr_segments_meet(const PmrPoint *s, const PmrPoint *t)
 		   pmr_orientation(t[0], t[1], s[0]) * pmr_orientation(t[0], t[1], s[1]) <= 0;
 }
 
-/*
- * How far along segment s it meets t, which must cross or touch it without being
- * parallel.  This is off by at most a few roundings, and is exact at the ends.
- */
 double
 pmr_crossing_fraction(const PmrPoint *s, const PmrPoint *t)
 {
@@ -158,20 +158,20 @@ pmr_crossing_fraction(const PmrPoint *s, const PmrPoint *t)
 	return before / (before + after);
 }
 
-/* The same for a point on the line of s, which may be beyond its ends. */
 double
 pmr_collinear_fraction(const PmrPoint *s, PmrPoint p)
 {
 	double dx = s[1].x - s[0].x;
 	double dy = s[1].y - s[0].y;
 
+	/* Adding zero turns a negative zero into a positive one. */
 	return (fabs(dx) >= fabs(dy) ? (p.x - s[0].x) / dx : (p.y - s[0].y) / dy) + 0.0;
 }
 
 /*
- * The distance from p to the segment a-b, computed to about 100 bits and then
- * rounded.  That gives the nearest double, unless the distance is all but halfway
- * between two.  It is 0 only if p is on the segment.
+ * The closest point of the segment is a, or b, or the foot of the perpendicular from p.
+ * Two dot products tell which.  In the last case the distance is the cross product over
+ * the length, and the remainder of that division corrects the quotient.
  */
 double
 pmr_exact_distance(PmrPoint p, PmrPoint a, PmrPoint b)
@@ -186,7 +186,7 @@ pmr_exact_distance(PmrPoint p, PmrPoint a, PmrPoint b)
 	Wide length;
 	double quotient;
 
-	/* Where these signs are in doubt, the end and the interior are equally far. */
+	/* A sign can be wrong only if the foot is so near the end that both are equally far. */
 	if (wide_dot(ux, ax, uy, ay).high <= 0)
 		return wide_hypot(ax, ay).high;
 	if (wide_dot(ux, bx, uy, by).high >= 0)

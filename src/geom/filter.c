@@ -7,8 +7,10 @@
 #include "geom/filter.h"
 
 /*
- * Along one axis, squares of greatest distances between two intervals: from the
- * better end of one to all of the other, and so on.
+ * A side of a box is one end of its interval on one axis, and all of its interval on the
+ * other.  So these are, along one axis, the squares of the greatest distances between an
+ * end or all of interval a and an end or all of interval b, taking whichever ends give the
+ * least.
  */
 typedef struct Spans
 {
@@ -32,8 +34,10 @@ spans2(double a_min, double a_max, double b_min, double b_max)
 	double near_a_min = Min(min_min, min_max);
 	double near_a_max = Min(max_min, max_max);
 
-	return (Spans){Min(near_a_min, near_a_max), Min(from_a_min, from_a_max),
-				   Min(from_b_min, from_b_max), Max(from_a_min, from_a_max)};
+	return (Spans){.end_end = Min(near_a_min, near_a_max),
+				   .end_all = Min(from_a_min, from_a_max),
+				   .all_end = Min(from_b_min, from_b_max),
+				   .all_all = Max(from_a_min, from_a_max)};
 }
 
 /* MinMaxDist: over all pairs of sides, the least of their greatest distance. */
@@ -48,7 +52,6 @@ pmr_zero_object_bound2(const PmrBox *a, const PmrBox *b)
 	return Min(parallel, perpendicular);
 }
 
-/* The same for an object and anything at all in the area, which need touch none of its sides. */
 double
 pmr_area_bound2(const PmrBox *object, const PmrBox *area)
 {
@@ -58,7 +61,6 @@ pmr_area_bound2(const PmrBox *object, const PmrBox *area)
 	return Min(x.end_all + y.all_all, x.all_all + y.end_all);
 }
 
-/* Whether some vertex is surely near enough to the object in the other box. */
 bool
 pmr_run_passes_one_object(const PmrPoint *run, int nvertices, const PmrBox *other, double sure2)
 {
@@ -94,7 +96,7 @@ pmr_shape_passes_one_object(const PmrShape *shape, const PmrBox *other, double s
 {
 	double half_width = Min(other->max.x - other->min.x, other->max.y - other->min.y) / 2;
 
-	/* The best that a vertex can do is to lie halfway along a shorter side. */
+	/* No vertex can have a smaller bound than one at the middle of a shorter side. */
 	if (half_width * half_width > sure2)
 		return false;
 	return node_passes(shape, shape->top, 0, other, sure2);

@@ -30,11 +30,11 @@ portable_least(const PmrPoint *points, int npoints, const PmrPoint *run, int nve
 	return least;
 }
 
-PmrKernels pmr_kernels = {portable_each, portable_least};
+PmrKernels pmr_kernels = {.each = portable_each, .least = portable_least};
 
 void
 pmr_choose_kernels(bool allow_vector)
 {
 	if (!allow_vector || !pmr_avx2_kernels(&pmr_kernels))
-		pmr_kernels = (PmrKernels){portable_each, portable_least};
+		pmr_kernels = (PmrKernels){.each = portable_each, .least = portable_least};
 }

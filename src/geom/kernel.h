@@ -4,17 +4,18 @@
  *
  * A run is an array of at least two vertices, and a point is a run of two equal
  * ones.  Every implementation does the same operations in the same order, and
- * so gives the same bits.  The results serve to prune; exact.h decides.
+ * so gives the same bits.  The results serve only to prune: radius.h bounds
+ * their error, and exact.h decides the close cases.
  */
 #ifndef PMR_KERNEL_H
 #define PMR_KERNEL_H
 
 #include "geom/box.h"
 
-/* Stands in for the squared length of a segment that has none. */
+/* Avoids dividing by zero.  Any other squared length is at least 2^-504; see exact.h. */
 #define PMR_LEAST_LENGTH2 0x1p-600
 
-/* A kernel may write this many results beyond the last. */
+/* each() stores four results at a time, and so may write this many beyond the last. */
 #define PMR_KERNEL_OVERRUN 3
 
 typedef struct PmrKernels
@@ -28,7 +29,10 @@ typedef struct PmrKernels
 
 extern PmrKernels pmr_kernels;
 
+/* Sets pmr_kernels to the fastest that are allowed and that this processor can run. */
 extern void pmr_choose_kernels(bool allow_vector);
+
+/* Returns false, and changes nothing, if this processor lacks AVX2. */
 extern bool pmr_avx2_kernels(PmrKernels *kernels);
 
 /* What the kernels compute for one segment. */

@@ -11,6 +11,7 @@
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
+#define LANES 4
 
 typedef struct Segments
 {
@@ -58,7 +59,7 @@ distances2(const Segments *s, PmrPoint p)
 static AVX2 void
 avx2_each(PmrPoint p, const PmrPoint *run, int nvertices, double *out)
 {
-	for (int i = 0; i < nvertices - 1; i += 4)
+	for (int i = 0; i < nvertices - 1; i += LANES)
 	{
 		Segments s = load_segments(run, i, nvertices - 2);
 
@@ -72,7 +73,7 @@ avx2_least(const PmrPoint *points, int npoints, const PmrPoint *run, int nvertic
 	__m256d least = _mm256_set1_pd(INFINITY);
 	__m128d half;
 
-	for (int i = 0; i < nvertices - 1; i += 4)
+	for (int i = 0; i < nvertices - 1; i += LANES)
 	{
 		Segments s = load_segments(run, i, nvertices - 2);
 
@@ -83,13 +84,12 @@ avx2_least(const PmrPoint *points, int npoints, const PmrPoint *run, int nvertic
 	return Min(half[0], half[1]);
 }
 
-/* Fills in the kernels, if this processor can run them. */
 bool
 pmr_avx2_kernels(PmrKernels *kernels)
 {
 	if (!__builtin_cpu_supports("avx2"))
 		return false;
-	*kernels = (PmrKernels){avx2_each, avx2_least};
+	*kernels = (PmrKernels){.each = avx2_each, .least = avx2_least};
 	return true;
 }
 

@@ -39,8 +39,10 @@ pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visi
 }
 
 /*
- * Adds up, by polygon, the crossings of a ray running right from p, nudged.
- * Widens [*low, *high] to the polygons that it crosses.
+ * Adds up in shape->windings the crossings of a ray that runs east from p.  A segment that
+ * rises across the ray counts 1, and one that falls counts -1.  p is nudged as in
+ * pmr_nudged_side(), so the ray meets no vertex.  Widens [*low, *high] to include every
+ * polygon whose sum may have changed.
  */
 static void
 count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *low, int *high)
@@ -75,10 +77,6 @@ count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *lo
 	*high = Max(*high, component->polygon);
 }
 
-/*
- * Whether p is inside one of the shape's polygons; see pmr_fold_winding().  On a
- * boundary the answer can be either, so callers measure the distance as well.
- */
 PmrVerdict
 pmr_shape_encloses(const PmrShape *shape, PmrPoint p)
 {

@@ -1,16 +1,25 @@
 /*
  * locate.h
- *	  What a regular shape has at a place: the segments there, and whether it is inside.
+ *	  Finding a regular shape's segments near a box, and whether a point is inside it.
  */
 #ifndef PMR_LOCATE_H
 #define PMR_LOCATE_H
 
 #include "geom/shape.h"
 
-/* Calls the visitor on at least the segments that meet the box, until it returns true. */
 typedef bool (*PmrSegmentVisitor)(void *arg, const PmrPoint *segment);
+
+/*
+ * Calls the visitor on every segment that meets the box, and perhaps others.  Stops and
+ * returns true as soon as the visitor does.
+ */
 extern bool pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor,
 							void *arg);
+
+/*
+ * Whether p is inside one of the shape's polygons; see pmr_fold_winding().  On a boundary
+ * the answer can be either, so callers measure the distance as well.
+ */
 extern PmrVerdict pmr_shape_encloses(const PmrShape *shape, PmrPoint p);
 
 /*

@@ -1,6 +1,16 @@
 /*
  * mindist.c
  *	  Branch and bound over the runs of two shapes.
+ *
+ * Two shapes are no distance apart if one is inside the other or their boundaries meet.
+ * Otherwise they are closest at a vertex of one.  So we first test one vertex of each
+ * component for being inside, and then compare runs.
+ *
+ * One descent serves two purposes.  A test against a radius has a fixed limit, and stops
+ * at the first pair of runs that is surely within it.  A measurement lowers its limit as
+ * it finds closer pairs.  It uses the kernels' approximate distances for that, and keeps
+ * as candidates the pairs that are within the error bound of the best.  Exact arithmetic
+ * is slow, so it is applied only to candidates that have not since been beaten.
  */
 #include "postgres.h"
 
@@ -11,36 +21,36 @@
 #include "geom/mindist.h"
 #include "geom/shape_node.h"
 
-#define MAX_FINALISTS 8
+#define MAX_CANDIDATES 8
 
 /* Against a shorter run, measuring a segment costs about as much as testing its box. */
 #define TRIM_ABOVE_VERTICES 3
 
 /* Two runs that may hold the closest points. */
-typedef struct Finalist
+typedef struct Candidate
 {
 	const PmrPoint *a;
 	const PmrPoint *b;
 	int na;
 	int nb;
 	double distance2;
-} Finalist;
+} Candidate;
 
-typedef struct Walk
+typedef struct Descent
 {
 	double limit2; /* nodes farther apart than this do not matter */
 	bool done;
 
 	/* When testing against a distance. */
-	const PmrRadius *radius;
+	const PmrRadius *radius; /* NULL when measuring */
 	PmrVerdict verdict;
 
-	/* When measuring.  Exact arithmetic waits, as most leaders are overtaken. */
+	/* When measuring. */
 	double max_error;
-	double best;
-	int nfinalists;
-	Finalist finalists[MAX_FINALISTS];
-} Walk;
+	double best; /* the least exact distance so far */
+	int ncandidates;
+	Candidate candidates[MAX_CANDIDATES];
+} Descent;
 
 /* The least exact distance from a point to a segment, of those approximately within the limit. */
 static double
@@ -50,6 +60,7 @@ refine_one_way(const PmrPoint *points, int npoints, const PmrPoint *run, int nve
 	double distances2[PMR_SHAPE_RUN_SEGMENTS + PMR_KERNEL_OVERRUN];
 	double best = INFINITY;
 
+	Assert(nvertices <= PMR_SHAPE_RUN_SEGMENTS + 1);
 	for (int i = 0; i < npoints; i++)
 	{
 		pmr_kernels.each(points[i], run, nvertices, distances2);
@@ -66,6 +77,7 @@ refine_one_way(const PmrPoint *points, int npoints, const PmrPoint *run, int nve
 	return best;
 }
 
+/* The exact distance between two runs that do not meet, or infinity if it is beyond the limit. */
 static double
 refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 {
@@ -92,7 +104,8 @@ test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
 	if (distance2 <= radius->sure2)
 		return PMR_YES;
-	/* Runs that meet with every vertex well clear cross in anyone's arithmetic. */
+
+	/* If they meet with no vertex near the other run, PostGIS too will see them cross. */
 	if (pmr_runs_meet(a, b))
 		return distance2 > radius->limit2 || pmr_touching_is_sure(radius) ? PMR_YES : PMR_MAYBE;
 	if (distance2 > radius->limit2)
@@ -104,47 +117,48 @@ test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 			   : PMR_NO;
 }
 
+/* Measures exactly the candidates that are still within the limit, and empties the list. */
 static void
-judge_finalists(Walk *walk)
+refine_candidates(Descent *descent)
 {
-	for (int i = 0; i < walk->nfinalists; i++)
+	for (int i = 0; i < descent->ncandidates; i++)
 	{
-		const Finalist *f = &walk->finalists[i];
+		const Candidate *c = &descent->candidates[i];
 
-		if (f->distance2 <= walk->limit2)
+		if (c->distance2 <= descent->limit2)
 		{
-			double distance = refine(f->a, f->na, f->b, f->nb, walk->limit2);
+			double distance = refine(c->a, c->na, c->b, c->nb, descent->limit2);
 
-			walk->best = Min(walk->best, distance);
+			descent->best = Min(descent->best, distance);
 		}
 	}
-	walk->nfinalists = 0;
+	descent->ncandidates = 0;
 }
 
 static void
-measure_runs(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
+measure_runs(Descent *descent, const PmrShapeNode *a, const PmrShapeNode *b)
 {
 	double distance2;
 	double limit;
 
 	if (pmr_runs_meet(a, b))
 	{
-		walk->best = 0;
-		walk->nfinalists = 0;
-		walk->done = true;
+		descent->best = 0;
+		descent->ncandidates = 0;
+		descent->done = true;
 		return;
 	}
 	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
-	if (distance2 > walk->limit2)
+	if (distance2 > descent->limit2)
 		return;
 
-	/* This one may be too low by the error bound, and the true winner too high. */
-	limit = sqrt(distance2) + 2 * walk->max_error;
-	walk->limit2 = Min(walk->limit2, limit * limit);
-	if (walk->nfinalists == MAX_FINALISTS)
-		judge_finalists(walk);
-	walk->finalists[walk->nfinalists++] =
-		(Finalist){a->run, b->run, a->nvertices, b->nvertices, distance2};
+	/* This distance may be too low by the error bound, and the closest pair's too high. */
+	limit = sqrt(distance2) + 2 * descent->max_error;
+	descent->limit2 = Min(descent->limit2, limit * limit);
+	if (descent->ncandidates == MAX_CANDIDATES)
+		refine_candidates(descent);
+	descent->candidates[descent->ncandidates++] = (Candidate){
+		.a = a->run, .b = b->run, .na = a->nvertices, .nb = b->nvertices, .distance2 = distance2};
 }
 
 static inline bool
@@ -157,7 +171,7 @@ segment_is_beyond(const PmrPoint *segment, const PmrBox *other, double limit2)
 
 /* Drops the segments at either end of a run that lie beyond the limit, and says if any is left. */
 static inline bool
-trim_to_frontier(PmrShapeNode *node, const PmrBox *other, double limit2)
+trim_run(PmrShapeNode *node, const PmrBox *other, double limit2)
 {
 	while (node->nvertices > 1 && segment_is_beyond(node->run, other, limit2))
 	{
@@ -170,30 +184,35 @@ trim_to_frontier(PmrShapeNode *node, const PmrBox *other, double limit2)
 }
 
 static void
-compare_runs(Walk *walk, const PmrShapeNode *whole_a, const PmrShapeNode *whole_b)
+compare_runs(Descent *descent, const PmrShapeNode *whole_a, const PmrShapeNode *whole_b)
 {
 	PmrShapeNode nodes[2] = {*whole_a, *whole_b};
 	PmrShapeNode *a = &nodes[0];
 	PmrShapeNode *b = &nodes[1];
 
 	if (Min(a->nvertices, b->nvertices) > TRIM_ABOVE_VERTICES &&
-		(!trim_to_frontier(a, b->box, walk->limit2) || !trim_to_frontier(b, a->box, walk->limit2)))
+		(!trim_run(a, b->box, descent->limit2) || !trim_run(b, a->box, descent->limit2)))
 		return;
 	pmr_work.segment_tests += (a->nvertices - 1) * (b->nvertices - 1);
-	if (walk->radius != NULL)
+	if (descent->radius != NULL)
 	{
-		PmrVerdict verdict = test_runs(a, b, walk->radius);
+		PmrVerdict verdict = test_runs(a, b, descent->radius);
 
-		walk->verdict = Max(walk->verdict, verdict);
-		walk->done = verdict == PMR_YES;
+		descent->verdict = Max(descent->verdict, verdict);
+		descent->done = verdict == PMR_YES;
 	}
 	else
-		measure_runs(walk, a, b);
+		measure_runs(descent, a, b);
 }
 
-/* The depth of the recursion is at most that of the two trees together. */
+/*
+ * Compares everything under two nodes.  The larger is opened, and its children are
+ * compared with the other node, nearest first, so that the limit falls early.  A child
+ * whose box is beyond the limit is skipped, since nothing in it can be nearer than its
+ * box.  The recursion is no deeper than the two trees together.
+ */
 static void
-compare(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
+compare(Descent *descent, const PmrShapeNode *a, const PmrShapeNode *b)
 {
 	double gaps2[PMR_SHAPE_FANOUT];
 	int order[PMR_SHAPE_FANOUT];
@@ -202,12 +221,11 @@ compare(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
 
 	if (a->level == 0 && b->level == 0)
 	{
-		compare_runs(walk, a, b);
+		compare_runs(descent, a, b);
 		return;
 	}
 	CHECK_FOR_INTERRUPTS();
 
-	/* Open the larger. */
 	if (a->level == 0 || (b->level > 0 && pmr_box_extent(b->box) > pmr_box_extent(a->box)))
 	{
 		const PmrShapeNode *other = a;
@@ -219,71 +237,72 @@ compare(Walk *walk, const PmrShapeNode *a, const PmrShapeNode *b)
 	for (int child = a->index * PMR_SHAPE_FANOUT; child < end; child++)
 	{
 		double gap2 = pmr_box_gap2(pmr_shape_box(a->shape, a->level - 1, child), b->box);
-		int place = count;
+		int at = count;
 
-		if (gap2 > walk->limit2)
+		if (gap2 > descent->limit2)
 			continue;
-		for (count++; place > 0 && gaps2[place - 1] > gap2; place--)
+		for (count++; at > 0 && gaps2[at - 1] > gap2; at--)
 		{
-			gaps2[place] = gaps2[place - 1];
-			order[place] = order[place - 1];
+			gaps2[at] = gaps2[at - 1];
+			order[at] = order[at - 1];
 		}
-		gaps2[place] = gap2;
-		order[place] = child;
+		gaps2[at] = gap2;
+		order[at] = child;
 	}
-	for (int i = 0; i < count && gaps2[i] <= walk->limit2 && !walk->done; i++)
+	for (int i = 0; i < count && gaps2[i] <= descent->limit2 && !descent->done; i++)
 	{
 		PmrShapeNode child = pmr_shape_node(a->shape, a->level - 1, order[i]);
 
-		compare(walk, &child, b);
+		compare(descent, &child, b);
 	}
 }
 
 static void
-compare_shapes(Walk *walk, const PmrShape *a, const PmrShape *b)
+compare_shapes(Descent *descent, const PmrShape *a, const PmrShape *b)
 {
 	PmrShapeNode top_a = pmr_shape_node(a, a->top, 0);
 	PmrShapeNode top_b = pmr_shape_node(b, b->top, 0);
 
-	compare(walk, &top_a, &top_b);
+	Assert(a->class == PMR_SHAPE_REGULAR && b->class == PMR_SHAPE_REGULAR);
+	compare(descent, &top_a, &top_b);
 }
 
 static void
-compare_shape_with_run(Walk *walk, const PmrShape *shape, const PmrPoint *run, int nvertices)
+compare_shape_with_run(Descent *descent, const PmrShape *shape, const PmrPoint *run, int nvertices)
 {
 	PmrShapeNode top = pmr_shape_node(shape, shape->top, 0);
 
-	for (int i = 0; i < nvertices - 1 && !walk->done; i += PMR_SHAPE_RUN_SEGMENTS)
+	for (int i = 0; i < nvertices - 1 && !descent->done; i += PMR_SHAPE_RUN_SEGMENTS)
 	{
 		int count = Min(nvertices - i, PMR_SHAPE_RUN_SEGMENTS + 1);
 		PmrBox box = pmr_box_of(&run[i], count);
-		PmrShapeNode node = {NULL, 0, 0, &box, &run[i], count};
+		PmrShapeNode node = {.box = &box, .run = &run[i], .nvertices = count};
 
-		if (pmr_box_gap2(top.box, &box) <= walk->limit2)
-			compare(walk, &top, &node);
+		if (pmr_box_gap2(top.box, &box) <= descent->limit2)
+			compare(descent, &top, &node);
 	}
 }
 
 static inline void
-begin_test(Walk *walk, const PmrRadius *radius)
+begin_test(Descent *descent, const PmrRadius *radius)
 {
-	walk->limit2 = radius->limit2;
-	walk->done = false;
-	walk->radius = radius;
-	walk->verdict = PMR_NO;
+	descent->limit2 = radius->limit2;
+	descent->done = false;
+	descent->radius = radius;
+	descent->verdict = PMR_NO;
 }
 
 static inline void
-begin_measure(Walk *walk, double limit, double magnitude)
+begin_measure(Descent *descent, double limit, double magnitude)
 {
 	PmrRadius radius = pmr_radius(PMR_BY_EXACT, limit, magnitude);
 
-	walk->limit2 = radius.limit2;
-	walk->done = false;
-	walk->radius = NULL;
-	walk->max_error = radius.max_error;
-	walk->best = INFINITY;
-	walk->nfinalists = 0;
+	descent->limit2 = radius.limit2;
+	descent->done = false;
+	descent->radius = NULL;
+	descent->max_error = radius.max_error;
+	descent->best = INFINITY;
+	descent->ncandidates = 0;
 }
 
 /* A component that meets no boundary is wholly inside or outside, so one vertex of each tells. */
@@ -317,39 +336,37 @@ enclosure_is_sure(PmrVerdict enclosed, const PmrRadius *radius)
 										   : enclosed == PMR_YES && pmr_touching_is_sure(radius);
 }
 
-/* Under PMR_BY_POSTGIS, it is for the caller to weigh whether a shape is degenerate. */
 PmrVerdict
 pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrRadius *radius)
 {
 	PmrVerdict enclosed = either_encloses(a, b);
-	Walk walk;
+	Descent descent;
 
 	if (enclosure_is_sure(enclosed, radius))
 		return PMR_YES;
-	begin_test(&walk, radius);
-	compare_shapes(&walk, a, b);
-	return walk.verdict != PMR_NO ? walk.verdict : enclosed;
+	begin_test(&descent, radius);
+	compare_shapes(&descent, a, b);
+	return descent.verdict != PMR_NO ? descent.verdict : enclosed;
 }
 
-/* The distance, if that is at most the limit; otherwise something above the limit. */
 double
 pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit)
 {
-	Walk walk;
+	Descent descent;
 
 	if (either_encloses(a, b) != PMR_NO)
 		return 0;
-	begin_measure(&walk, limit, pmr_boxes_magnitude(&a->box, &b->box));
-	compare_shapes(&walk, a, b);
-	judge_finalists(&walk);
-	return walk.best;
+	begin_measure(&descent, limit, pmr_boxes_magnitude(&a->box, &b->box));
+	compare_shapes(&descent, a, b);
+	refine_candidates(&descent);
+	return descent.best;
 }
 
 PmrVerdict
 pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const PmrRadius *radius)
 {
 	PmrVerdict enclosed;
-	Walk walk;
+	Descent descent;
 
 	if (shape->is_rectangle)
 	{
@@ -364,20 +381,20 @@ pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const 
 	enclosed = pmr_shape_encloses(shape, run[0]);
 	if (enclosure_is_sure(enclosed, radius))
 		return PMR_YES;
-	begin_test(&walk, radius);
-	compare_shape_with_run(&walk, shape, run, nvertices);
-	return walk.verdict != PMR_NO ? walk.verdict : enclosed;
+	begin_test(&descent, radius);
+	compare_shape_with_run(&descent, shape, run, nvertices);
+	return descent.verdict != PMR_NO ? descent.verdict : enclosed;
 }
 
 double
 pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices, double magnitude)
 {
-	Walk walk;
+	Descent descent;
 
 	if (pmr_shape_encloses(shape, run[0]) != PMR_NO)
 		return 0;
-	begin_measure(&walk, INFINITY, magnitude);
-	compare_shape_with_run(&walk, shape, run, nvertices);
-	judge_finalists(&walk);
-	return walk.best;
+	begin_measure(&descent, INFINITY, magnitude);
+	compare_shape_with_run(&descent, shape, run, nvertices);
+	refine_candidates(&descent);
+	return descent.best;
 }

@@ -19,19 +19,26 @@
 #include "geom/radius.h"
 #include "geom/shape.h"
 
-/* A box, perhaps an empty one, that is inside the shape in anyone's arithmetic. */
+/* A box, perhaps an empty one, that is so far inside the shape that the arbiter must agree. */
 static inline PmrBox
 pmr_sure_interior(const PmrShape *shape, const PmrRadius *radius)
 {
 	return shape->is_rectangle ? pmr_box_expand(&shape->box, -radius->max_error) : PMR_NO_BOX;
 }
 
+/* Under PMR_BY_POSTGIS, the caller must still recheck if either shape is degenerate. */
 extern PmrVerdict pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrRadius *radius);
+
+/* The distance, if that is at most the limit; otherwise something above the limit. */
 extern double pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit);
 
-/* A run has no interior, even if it is a piece of a ring. */
+/*
+ * The same for a shape and a run.  A run has no interior, even if it is part of a ring.
+ * The magnitude must bound the coordinates of both.
+ */
 extern PmrVerdict pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices,
 								 const PmrRadius *radius);
+
 extern double pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices,
 							   double magnitude);
 

@@ -1,6 +1,6 @@
 /*
  * shape_node.h
- *	  One box of a shape's tree, and the tests on two runs that descents of it end in.
+ *	  One box of a shape's tree, and the tests between two runs at the bottom of it.
  */
 #ifndef PMR_SHAPE_NODE_H
 #define PMR_SHAPE_NODE_H
@@ -23,7 +23,8 @@ typedef struct PmrShapeNode
 static inline PmrShapeNode
 pmr_shape_node(const PmrShape *shape, int level, int index)
 {
-	PmrShapeNode node = {shape, level, index, pmr_shape_box(shape, level, index), NULL, 0};
+	PmrShapeNode node = {
+		.shape = shape, .level = level, .index = index, .box = pmr_shape_box(shape, level, index)};
 
 	if (level == 0)
 	{
@@ -39,7 +40,10 @@ pmr_run_is_point(const PmrPoint *run, int nvertices)
 	return nvertices == 2 && pmr_same_point(run[0], run[1]);
 }
 
-/* Unless two runs cross, they are closest at a vertex of one. */
+/*
+ * The least approximate squared distance from a vertex of either run to the other run.
+ * That is the distance between the runs, unless they cross.
+ */
 static inline double
 pmr_vertex_distance2(const PmrPoint *a, int na, const PmrPoint *b, int nb)
 {
