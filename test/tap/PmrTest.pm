@@ -29,7 +29,10 @@ sub start_node
 	my ($name, @settings) = @_;
 	my $node = PostgreSQL::Test::Cluster->new($name);
 
-	$node->init(allows_streaming => 1, extra => [ '--wal-segsize=1', '--locale=C' ]);
+	# PostgreSQL 18 turns checksums on, and they would catch the damage that is meant for pmr to find.
+	my @no_checksums = $node->pg_version >= 18 ? '--no-data-checksums' : ();
+
+	$node->init(allows_streaming => 1, extra => [ '--wal-segsize=1', '--locale=C', @no_checksums ]);
 	$node->append_conf(
 		'postgresql.conf',
 		join "\n",
