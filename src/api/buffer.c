@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
+#include "postgis/input.h"
 #include "postgis/probe.h"
 
 static Datum
@@ -45,18 +46,18 @@ Datum
 pmr_buffer_recv(PG_FUNCTION_ARGS)
 {
 	StringInfo message = (StringInfo) PG_GETARG_POINTER(0);
-	double distance = pq_getmsgfloat8(message);
-	int length = message->len - message->cursor;
-	StringInfoData rest;
-	Oid receive;
-	Oid parameter;
+	double distance;
+	int length;
 
-	/* PostGIS reads a message from its start, wherever the cursor is. */
-	initStringInfo(&rest);
-	appendBinaryStringInfo(&rest, pq_getmsgbytes(message, length), length);
-	getTypeBinaryInputInfo(pmr_geometry_type(), &receive, &parameter);
-	return checked(pmr_make_probe(OidReceiveFunctionCall(receive, &rest, parameter, -1), distance,
-								  PMR_ASK_NOTHING));
+	if (message->len - message->cursor < (int) sizeof(float8))
+		ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+				errmsg("invalid binary value for type pmr_buffer"),
+				errdetail("The distance is missing or cut short."),
+				errhint("Send the distance as a float8, and then the geometry as EWKB."));
+	distance = pq_getmsgfloat8(message);
+	length = message->len - message->cursor;
+	return checked(pmr_make_probe(pmr_geometry_from_binary(pq_getmsgbytes(message, length), length),
+								  distance, PMR_ASK_NOTHING));
 }
 
 PG_FUNCTION_INFO_V1(pmr_buffer_send);

@@ -40,10 +40,16 @@ PG_FUNCTION_INFO_V1(pmr_probe_in);
 Datum
 pmr_probe_in(PG_FUNCTION_ARGS)
 {
-	char *rest;
-	int ask = checked_ask(strtol(PG_GETARG_CSTRING(0), &rest, 10));
+	const char *text = PG_GETARG_CSTRING(0);
+	char *end;
+	long ask = strtol(text, &end, 10);
 
-	PG_RETURN_POINTER(pmr_parse_probe(rest + (*rest == ';'), ask));
+	if (end == text || *end != ';')
+		ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
+				errmsg("invalid input syntax for type pmr_probe"),
+				errdetail("It does not begin with an integer and a semicolon."),
+				errhint("pmr_probe is for the planner's use. Call PostGIS's function instead."));
+	PG_RETURN_POINTER(pmr_parse_probe(end + 1, checked_ask(ask)));
 }
 
 PG_FUNCTION_INFO_V1(pmr_probe_out);

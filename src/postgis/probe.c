@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
+#include "postgis/input.h"
 #include "postgis/probe.h"
 
 PmrProbe *
@@ -37,8 +38,6 @@ pmr_parse_probe(const char *text, int ask)
 	char *end;
 	double distance = strtod(text, &end);
 	const char *rest = end;
-	Oid input;
-	Oid parameter;
 
 	while (isspace((unsigned char) *rest))
 		rest++;
@@ -50,9 +49,7 @@ pmr_parse_probe(const char *text, int ask)
 	do
 		rest++;
 	while (isspace((unsigned char) *rest));
-	getTypeInputInfo(pmr_geometry_type(), &input, &parameter);
-	return pmr_make_probe(OidInputFunctionCall(input, unconstify(char *, rest), parameter, -1),
-						  distance, ask);
+	return pmr_make_probe(pmr_geometry_from_text(rest), distance, ask);
 }
 
 char *

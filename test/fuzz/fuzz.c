@@ -1,7 +1,7 @@
 /*
  * fuzz.c
  *	  libFuzzer's way in to the parsers: the geometry reader, the leaf tuple reader
- *	  and pmr_buffer's input.  The first byte chooses among them.
+ *	  and the input functions of our types.  The first byte chooses among them.
  */
 #include "postgres.h"
 
@@ -14,6 +14,10 @@
 #include "server.h"
 
 int LLVMFuzzerTestOneInput(const uint8 *data, size_t size);
+
+extern Datum pmr_buffer_in(PG_FUNCTION_ARGS);
+extern Datum pmr_buffer_recv(PG_FUNCTION_ARGS);
+extern Datum pmr_probe_in(PG_FUNCTION_ARGS);
 
 /* Whatever is read as regular must survive being measured and divided. */
 static void
@@ -56,19 +60,49 @@ fuzz_entry(const uint8 *data, size_t size)
 		abort();
 }
 
-static void
-fuzz_buffer(const uint8 *data, size_t size)
+static const PmrProbe *
+call_input(PGFunction function, void *input)
 {
-	char *text = memcpy(palloc0(size + 1), data, size);
+	LOCAL_FCINFO(call, 1);
 
-	pmr_check_distance(pmr_parse_probe(text, PMR_ASK_NOTHING)->distance);
+	InitFunctionCallInfoData(*call, NULL, 1, InvalidOid, NULL, NULL);
+	call->args[0] = (NullableDatum){PointerGetDatum(input), false};
+	return (const PmrProbe *) DatumGetPointer(function(call));
+}
+
+static char *
+as_text(const uint8 *data, size_t size)
+{
+	return memcpy(palloc0(size + 1), data, size);
+}
+
+static void
+fuzz_buffer_text(const uint8 *data, size_t size)
+{
+	if (!(call_input(pmr_buffer_in, as_text(data, size))->distance >= 0))
+		abort();
+}
+
+static void
+fuzz_buffer_binary(const uint8 *data, size_t size)
+{
+	StringInfoData message = {.data = memcpy(palloc(size), data, size), .len = size};
+
+	if (!(call_input(pmr_buffer_recv, &message)->distance >= 0) || message.cursor != message.len)
+		abort();
+}
+
+static void
+fuzz_probe_text(const uint8 *data, size_t size)
+{
+	call_input(pmr_probe_in, as_text(data, size));
 }
 
 int
 LLVMFuzzerTestOneInput(const uint8 *data, size_t size)
 {
-	static void (*const targets[])(const uint8 *, size_t) = {fuzz_geometry, fuzz_entry,
-															 fuzz_buffer};
+	static void (*const targets[])(const uint8 *, size_t) = {
+		fuzz_geometry, fuzz_entry, fuzz_buffer_text, fuzz_buffer_binary, fuzz_probe_text};
 
 	if (size > 0 && setjmp(server_error) == 0)
 		targets[data[0] % lengthof(targets)](data + 1, size - 1);
