@@ -12,6 +12,7 @@ LINT_PACKAGES = $(BUILD_PACKAGES) git clang-format clang-tidy shellcheck libperl
 # Each suite's makefile adds its targets to TEST_TARGETS and its packages to TEST_PACKAGES.
 TEST_TARGETS = test-regress test-pgtap
 include test/safety.mk
+include test/queries.mk
 
 .PHONY: demo bench dist deb test test-regress test-pgtap test-maps test-install test-upgrade lint format
 

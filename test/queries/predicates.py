@@ -1,0 +1,58 @@
+"""The spatial conditions and orderings. In a template, {a} and {b} are shapes and {d} is a distance."""
+
+from dataclasses import dataclass
+
+from tables import EXOTIC, LINE, SIMPLE, Kind
+
+ANY_GEOMETRY = (LINE, SIMPLE, EXOTIC)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    template: str
+    weight: float
+    accepts: tuple[Kind, ...] = ANY_GEOMETRY
+    # GiST answers it by looking near the other shape only.
+    local: bool = True
+
+
+def relation(name: str, weight: float) -> Spelling:
+    return Spelling(name + "({a}, {b})", weight, (LINE, SIMPLE))
+
+
+PREDICATES = (
+    Spelling("ST_Intersects({a}, {b})", 14),
+    Spelling("ST_DWithin({a}, {b}, {d})", 14),
+    *(relation(name, 5) for name in ("ST_Contains", "ST_Within", "ST_Covers", "ST_CoveredBy", "ST_Touches")),
+    *(relation(name, 3) for name in ("ST_ContainsProperly", "ST_Crosses", "ST_Overlaps", "ST_Equals")),
+    *(relation(name, 1) for name in ("ST_OrderingEquals", "ST_3DIntersects")),
+    *(Spelling(name + "({a}, {b}, {d})", 1, (LINE, SIMPLE)) for name in ("ST_DFullyWithin", "ST_3DDWithin", "ST_3DDFullyWithin")),
+    Spelling("ST_LineCrossingDirection({a}, {b}) <> 0", 10, (LINE,), local=False),
+    Spelling("{a} && {b}", 5),
+    *(Spelling("{a} " + operator + " {b}", 1.5) for operator in ("@", "~", "~=")),
+    *(Spelling("{a} " + operator + " {b}", 0.6, local=False) for operator in ("<<", ">>", "&<", "&>", "<<|", "|>>", "&<|", "|&>")),
+    *(
+        Spelling(template, 0.7, local=False)
+        for template in (
+            "ST_Distance({a}, {b}) < {d}", "ST_Distance({a}, {b}) <= {d}", "{d} > ST_Distance({a}, {b})",
+            "{a} <-> {b} <= {d}", "{d} >= {a} <-> {b}", "{a} <~> {b} < {d}", "ST_Distance({a}, {b}) > {d}",
+        )
+    ),
+    *(
+        Spelling(template, 1.5, local=False)
+        for template in (
+            "{a} <&> {b}", "pmr_intersects({a}, {b})", "{a} <&> pmr_buffer({b}, {d})", "pmr_buffer({a}, {d}) <&> {b}",
+            "pmr_dwithin({a}, {b}, {d})",
+        )
+    ),
+    Spelling("pmr_incident({a}, ST_Points({b}))", 0.7, (LINE, SIMPLE), local=False),
+    Spelling("pmr_coincident({a}, {b})", 0.7, (LINE, SIMPLE), local=False),
+)
+
+DISTANCES = (
+    Spelling("{a} <-> {b}", 6),
+    Spelling("ST_Distance({a}, {b})", 3),
+    Spelling("{a} <~> {b}", 3),
+    Spelling("pmr_mindist({a}, {b})", 1),
+    Spelling("{a} <#> {b}", 2),
+)

@@ -1,0 +1,79 @@
+"""What the generator knows about the tables of twin.sql."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A class of values. A query mixes only kinds of one SQL type.
+
+    The name is that of its constants in rows.sql.
+    """
+
+    name: str
+    sql_type: str = "geometry"
+
+
+LINE = Kind("line")  # single linestrings
+SIMPLE = Kind("simple")  # valid points, lines and polygons, single or multiple
+EXOTIC = Kind("exotic")  # collections and curves
+KINDS = (LINE, SIMPLE, EXOTIC)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table, and how often it is chosen. In a template, {t} is the table's alias."""
+
+    name: str
+    weight: float
+    kind: Kind = SIMPLE
+    # The indexed expressions.
+    keys: tuple[str, ...] = ("{t}.geom",)
+    # Conditions that an index needs or can use besides its key.
+    index_conditions: tuple[str, ...] = ()
+    # Has rows that raise errors, so every use needs a guard.
+    flawed: bool = False
+    # Row security hides its flawed rows from this role.
+    role: str | None = None
+    partitioned: bool = False
+    # Too slow to join by brute force.
+    large: bool = False
+
+
+TABLES = (
+    Table("points", 8, keys=("{t}.geom", "{t}.geom", "{t}.spot")),
+    Table("grown_points", 8),
+    Table("shapes", 10),
+    Table("grown_shapes", 10),
+    Table("parcels", 8),
+    Table("lines", 5, kind=LINE),
+    Table("exotic", 3, kind=EXOTIC),
+    Table("probes", 6),
+    Table("partial", 4, index_conditions=("{t}.k = 0", "{t}.k = 1", "{t}.k >= 2", "{t}.k = 3")),
+    Table("reversed", 4, keys=("ST_Reverse({t}.geom)", "coalesce({t}.geom, {t}.spot)")),
+    Table("dirty", 12, flawed=True, index_conditions=("{t}.k < 3", "true", "true")),
+    Table("secured", 3, role="queries_reader"),
+    Table("parted_points", 4, partitioned=True),
+    Table("parted_shapes", 4, partitioned=True),
+    Table("crowd", 1, large=True),
+    Table("detailed", 1, large=True),
+)
+
+# Its flawed rows are far from every search. Only an index keeps them from PostGIS's functions.
+REMOTE = Table("remote", 1)
+
+# A guard is one of WHOLE_GUARDS, or one condition for each flaw, in this order.
+WHOLE_GUARDS = ("{t}.ok", "{t}.flaw = 'none'")
+FLAW_GUARDS = (
+    ("{t}.flaw <> 'srid'", "ST_SRID({t}.geom) = 3857"),
+    ("{t}.flaw <> 'type'", "GeometryType({t}.geom) NOT IN ('POLYHEDRALSURFACE', 'TIN', 'GEOMETRYCOLLECTION')"),
+    ("{t}.flaw <> 'invalid'", "ST_IsValid({t}.geom)"),
+)
+
+# Ordinary conditions, from those that pass every row to those that pass none.
+FILTERS = (
+    "{t}.id > 0", "{t}.k IS NOT NULL", "{t}.id % 3 <> 0", "{t}.k < 3", "{t}.k IN (0, 2)", "{t}.r > 0", "{t}.k = 2",
+    "{t}.note IS NULL", "{t}.id % 16 = 1", "{t}.id::text LIKE '%7'", "{t}.id = 17", "ST_NPoints({t}.geom) < 6",
+    "{t}.geom IS NOT NULL", "{t}.id < (SELECT max(id) FROM constants) * 12", "{t}.id % 2 = leader_only(1)",
+    "current_setting('work_mem') <> ''", "{t}.id < 0",
+)
