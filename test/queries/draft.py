@@ -29,6 +29,8 @@ class Round:
 
     # The length of one step of the grid.
     unit: float
+    # No coordinate has been rounded.
+    exact: bool
     # For each kind's name, the ids and texts of the rows of the table "constants".
     constants: dict[str, list[tuple[int, str]]]
 
@@ -182,9 +184,8 @@ class Draft:
 
     def spell(self, spellings: Sequence[Spelling], a: Shape, b: Shape, sources: Sequence[Source]) -> str:
         local = self.local_only or (len(self.tables) > 1 and any(table.large for table in self.tables))
-        template = self.weighted(
-            [s for s in spellings if a.kind in s.accepts and b.kind in s.accepts and (s.local or not local)]
-        ).template
+        typed = [s for s in spellings if a.kind in s.accepts and b.kind in s.accepts]
+        template = self.weighted([s for s in typed if (s.local or not local) and (self.round.exact or not s.cached)]).template
         if self.chance(0.5):
             a, b = b, a
         return template.format(a=a.sql, b=b.sql, d=self.radius(sources) if "{d}" in template else "")

@@ -14,14 +14,16 @@ class Spelling:
     accepts: tuple[Kind, ...] = ANY_GEOMETRY
     # GiST answers it by looking near the other shape only.
     local: bool = True
+    # PostGIS changes its method when it sees a shape again, and the methods differ within rounding.
+    cached: bool = False
 
 
 def relation(name: str, weight: float) -> Spelling:
-    return Spelling(name + "({a}, {b})", weight, (LINE, SIMPLE))
+    return Spelling(name + "({a}, {b})", weight, (LINE, SIMPLE), cached=True)
 
 
 PREDICATES = (
-    Spelling("ST_Intersects({a}, {b})", 14),
+    Spelling("ST_Intersects({a}, {b})", 14, cached=True),
     Spelling("ST_DWithin({a}, {b}, {d})", 14),
     *(relation(name, 5) for name in ("ST_Contains", "ST_Within", "ST_Covers", "ST_CoveredBy", "ST_Touches")),
     *(relation(name, 3) for name in ("ST_ContainsProperly", "ST_Crosses", "ST_Overlaps", "ST_Equals")),

@@ -12,6 +12,9 @@ SET test.seed = :'seed';
 \ir ../lib/generators.sql
 SELECT FROM seed(1) \gset
 
+-- More frames with exact coordinates. In the first, a box of floats is coarser than the grid.
+INSERT INTO frames VALUES ('coarse boxes', 0.125, 583000, 4507000, 0), ('sheared', 8, 583000, 4507000, 0.375);
+
 CREATE DOMAIN outline AS geometry;
 
 -- k is a key with few values, r a distance, and spot a second geometry. A row with a flaw can make
@@ -39,13 +42,14 @@ UNION ALL SELECT 'lines', drawn(30, 'segment', 'line')
 UNION ALL SELECT 'parcels', ST_MakeEnvelope(x, y, x + 4, y + 4) FROM generate_series(-8, 4, 4) AS x, generate_series(-8, 4, 4) AS y
 UNION ALL SELECT 'parcels', unnest(ARRAY[holed, ST_MakePolygon(ST_InteriorRingN(holed, 1))]) FROM drawn(6, 'holed') AS holed
 -- Long values. The last takes more than the least work_mem.
-UNION ALL SELECT 'detailed', ST_Segmentize(shape, 0.125) FROM drawn(6, 'rectangle', 'line', 'holed') AS shape
+UNION ALL SELECT 'detailed', ST_SnapToGrid(ST_Segmentize(shape, 0.125), 1 / 1024.0) FROM drawn(6, 'rectangle', 'line', 'holed') AS shape
 UNION ALL SELECT 'detailed', ST_Segmentize(scattered(ST_MakeEnvelope(-4, -4, 4, 4)), 1 / 128.0)
-UNION ALL SELECT 'exotic', scattered(ST_Collect(ARRAY[random_shape('point', 3), random_shape('line', 3), random_shape('holed', 2)]))
+-- No collection has a point or an empty member: ST_Intersects overlooks some once it has prepared the other shape.
+UNION ALL SELECT 'exotic', scattered(ST_Collect(random_shape('line', 3), random_shape('holed', 2)))
           FROM generate_series(1, 10)
 UNION ALL SELECT 'exotic', scattered(shape)
           FROM unnest('{"CIRCULARSTRING(0 0,2 2,4 0)":"COMPOUNDCURVE((0 0,2 0),CIRCULARSTRING(2 0,3 1,2 2))":
-                        "GEOMETRYCOLLECTION(POINT(4 0),GEOMETRYCOLLECTION(LINESTRING(0 0,3 1),POINT(1 2)))"}'::geometry[]) AS shape,
+                        "GEOMETRYCOLLECTION(LINESTRING(4 0,4 2),GEOMETRYCOLLECTION(LINESTRING(0 0,3 1)))"}'::geometry[]) AS shape,
                generate_series(1, 3);
 
 -- Equal shapes, within a table and across tables; then empty shapes and NULLs.

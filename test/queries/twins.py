@@ -14,8 +14,9 @@ from settings import PLAIN_SCAN
 
 HERE = Path(__file__).parent
 
-# The frames of generators.sql, one for each round in turn. The first two have exact coordinates.
-FRAMES = ("grid", "negative", "grid", "skewed", "grid", "tenths")
+# The rounds take these frames in turn. In the inexact ones, contacts are off by a rounding error.
+FRAMES = ("grid", "negative", "tenths", "coarse boxes", "grid", "sheared", "grid", "skewed")
+INEXACT_FRAMES = ("tenths", "skewed")
 
 SESSION_SETUP = [
     "SET client_min_messages = warning",
@@ -45,13 +46,13 @@ class Judgement:
     detail: str = ""
 
 
-def load_round(seed: int, number: int) -> None:
+def load_round(seed: int, number: int, frame: str) -> None:
     """Makes the tables anew, from other rows for each seed and round."""
     def run_file(name: str, *variables: str) -> None:
         options = [f"--set={variable}" for variable in ("ON_ERROR_STOP=1", *variables)]
         subprocess.run([*PSQL, *options, "-f", HERE / name], check=True)
 
-    run_file("rows.sql", f"seed={seed * 100003 + number}", f"frame={FRAMES[number % len(FRAMES)]}")
+    run_file("rows.sql", f"seed={seed * 100003 + number}", f"frame={frame}")
     for method in ("gist", "pmr"):
         run_file("twin.sql", f"method={method}")
 
@@ -74,14 +75,15 @@ class Twins:
     """A session on each twin of one round's tables."""
 
     def __init__(self, seed: int, number: int) -> None:
-        load_round(seed, number)
+        frame = FRAMES[number % len(FRAMES)]
+        load_round(seed, number, frame)
         self.connect()
         constants: dict[str, list[tuple[int, str]]] = {}
         for row in self.gist.rows("SELECT kind, id, ST_AsEWKT(geom, 30) FROM constants ORDER BY id"):
             kind, constant_id, text = row.split("|")
             constants.setdefault(kind, []).append((int(constant_id), text))
-        unit = self.gist.rows(f"SELECT unit FROM frames WHERE frame = '{FRAMES[number % len(FRAMES)]}'")[0]
-        self.round = Round(float(unit), constants)
+        unit = self.gist.rows(f"SELECT unit FROM frames WHERE frame = '{frame}'")[0]
+        self.round = Round(float(unit), frame not in INEXACT_FRAMES, constants)
         self.pmr_indexes = set(self.gist.rows("SELECT relname FROM pg_class c JOIN pg_am a ON a.oid = relam WHERE amname = 'pmr'"))
         self.known_settings = {"role", *self.gist.rows("LOAD 'pmr'", "SELECT name FROM pg_settings")}
 
