@@ -46,12 +46,13 @@ class Judgement:
     detail: str = ""
 
 
+def run_file(name: str, *variables: str) -> None:
+    options = [f"--set={variable}" for variable in ("ON_ERROR_STOP=1", *variables)]
+    subprocess.run([*PSQL, *options, "-f", HERE / name], check=True)
+
+
 def load_round(seed: int, number: int, frame: str) -> None:
     """Makes the tables anew, from other rows for each seed and round."""
-    def run_file(name: str, *variables: str) -> None:
-        options = [f"--set={variable}" for variable in ("ON_ERROR_STOP=1", *variables)]
-        subprocess.run([*PSQL, *options, "-f", HERE / name], check=True)
-
     run_file("rows.sql", f"seed={seed * 100003 + number}", f"frame={frame}")
     for method in ("gist", "pmr"):
         run_file("twin.sql", f"method={method}")
