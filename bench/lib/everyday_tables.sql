@@ -65,18 +65,7 @@ UNION ALL
 SELECT id + (SELECT max(id) FROM everyday.fixes), fleet, geom FROM everyday.random_fixes(3 * (:scale - 1));
 \endif
 
-WITH source (name, suffix) AS (
-    SELECT unnest('{roads, streams, buildings, land, terraces, islands, fixes, towns, zones}'::text[]), ''
-    UNION ALL
-    SELECT 'fixes', '_x' || :scale WHERE :scale > 1)
-SELECT format(step, schema, name, name || suffix, method)
-FROM source, unnest('{gist, pmr}'::text[]) AS method, concat('everyday_', method, suffix) AS schema,
-     unnest(ARRAY['CREATE SCHEMA IF NOT EXISTS %1$I',
-                  'CREATE TABLE IF NOT EXISTS %1$I.%2$I AS TABLE everyday.%3$I',
-                  'CREATE INDEX %2$s_index ON %1$I.%2$I USING %4$s (geom)',
-                  'VACUUM (ANALYZE, FREEZE) %1$I.%2$I']) WITH ORDINALITY AS s (step, place)
-WHERE to_regclass(format('%I.%s_index', schema, name)) IS NULL
-ORDER BY schema, name, place \gexec
+\ir everyday_twins.sql
 \else
 \echo
 \echo The section :section is skipped: it needs the real maps, which docs/performance.md lists.
