@@ -6,14 +6,12 @@
 
 #include "access/relation.h"
 #include "catalog/pg_type.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "api/lines.h"
-#include "geom/mindist.h"
 #include "linework/linework.h"
 #include "postgis/extension.h"
 #include "postgis/postgis.h"
@@ -74,7 +72,6 @@ prepare(const char *query, int nargs)
 	return plan;
 }
 
-/* The column may be NULL if there is only one. */
 void
 pmr_lines_open(PmrLines *lines, Oid oid, const char *column)
 {
@@ -83,7 +80,7 @@ pmr_lines_open(PmrLines *lines, Oid oid, const char *column)
 	const char *table = quote_qualified_identifier(
 		get_namespace_name(RelationGetNamespace(relation)), RelationGetRelationName(relation));
 
-	/* The cast gets past a domain, for which someone might have defined a closer match. */
+	/* Without the cast, a user's own function or operator on a domain could be chosen. */
 	column = psprintf("%s::%s.geometry", geometry_column(relation, column),
 					  pmr_quoted_schema(pmr_postgis_schema()));
 	lines->nearest = prepare(
@@ -97,7 +94,6 @@ pmr_lines_open(PmrLines *lines, Oid oid, const char *column)
 	relation_close(relation, NoLock);
 }
 
-/* The distance to the nearest row.  Returns false if no row has one. */
 bool
 pmr_lines_distance(PmrLines *lines, Datum point, double *distance)
 {
@@ -111,55 +107,29 @@ pmr_lines_distance(PmrLines *lines, Datum point, double *distance)
 	return !isnull;
 }
 
+/* The row is read as the index reads it, so that every window that meets a segment finds it. */
 static void
-add_near_segments(PmrLines *lines, Datum geometry, const PmrShape *area, double distance,
-				  PmrPoints *segments)
+add_segments(PmrLines *lines, Datum geometry, PmrPoints *segments)
 {
 	MemoryContext caller = MemoryContextSwitchTo(lines->scratch);
 	PmrLinework linework;
 
-	pmr_linework_read(&linework, geometry, false);
+	pmr_linework_read(&linework, geometry, PMR_READ_AS_SHAPE);
 	MemoryContextSwitchTo(caller);
-	for (int i = 0; i < linework.nlines; i++)
+	for (const PmrLine *line = linework.lines; line < linework.lines + linework.nlines; line++)
 	{
-		const PmrLine *line = &linework.lines[i];
-		PmrBox box = pmr_box_of(line->vertices, line->sequence.count);
-		PmrRadius radius =
-			pmr_radius(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&box, &area->box));
-
-		for (const PmrPoint *v = line->vertices; v < line->vertices + line->sequence.count - 1; v++)
-		{
-			PmrPoint ends[2];
-
-			CHECK_FOR_INTERRUPTS();
-			box = pmr_box_of(v, 2);
-			if (pmr_box_gap2(&box, &area->box) > radius.limit2 ||
-				pmr_run_within(area, v, 2, &radius) == PMR_NO)
-				continue;
-			ends[0] = pmr_weld(&lines->welder, v[0]);
-			ends[1] = pmr_weld(&lines->welder, v[1]);
-			if (!pmr_same_point(ends[0], ends[1]))
-			{
-				pmr_points_add(segments, ends[0]);
-				pmr_points_add(segments, ends[1]);
-			}
-		}
+		for (int i = 0; i < line->nvertices - 1; i++)
+			pmr_points_add_segment(segments, line->vertices[i], line->vertices[i + 1]);
 	}
 	MemoryContextReset(lines->scratch);
 }
 
-/* Adds at least the segments that, once welded, have a length and are within the distance. */
 void
 pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments)
 {
-	double radius = distance + 4 * lines->welder.tolerance;
-	Datum arguments[] = {area, Float8GetDatum(radius)};
+	Datum arguments[] = {area, Float8GetDatum(distance)};
 	Portal cursor = SPI_cursor_open(NULL, lines->near, arguments, NULL, true);
-	PmrShape shape;
 
-	pmr_shape_init(&shape);
-	pmr_shape_read(&shape, area);
-	pmr_require_regular(&shape);
 	do
 	{
 		SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH);
@@ -167,12 +137,11 @@ pmr_lines_near(PmrLines *lines, Datum area, double distance, PmrPoints *segments
 		{
 			bool isnull;
 
-			add_near_segments(
-				lines, SPI_getbinval(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &isnull),
-				&shape, radius, segments);
+			add_segments(lines,
+						 SPI_getbinval(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &isnull),
+						 segments);
 		}
 		SPI_freetuptable(SPI_tuptable);
 	} while (SPI_processed == ROWS_PER_FETCH);
 	SPI_cursor_close(cursor);
-	pmr_shape_free(&shape);
 }

@@ -12,7 +12,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
-#include "geom/mindist.h"
+#include "geom/radius.h"
 #include "linework/clip.h"
 #include "linework/snap.h"
 #include "postgis/operand.h"
@@ -31,34 +31,58 @@ enum
 	SEGMENT_FIELDS
 };
 
+/* What a call site keeps, since its second argument is often the same from row to row. */
 typedef struct CallState
 {
 	PmrOperand other;
+	PmrRegion region;
+	bool has_region; /* of the operand's present shape */
+	MemoryContext region_context;
 	TupleDesc result;
 } CallState;
 
-/* Reads the first argument as linework, and the second as a shape.  NULL if that is empty. */
-static const PmrShape *
-read_arguments(FunctionCallInfo fcinfo, PmrLinework *linework, bool with_paths)
+static CallState *
+call_state(FunctionCallInfo fcinfo)
 {
-	CallState *state = fcinfo->flinfo->fn_extra;
-	const PmrShape *shape;
-
-	if (state == NULL)
+	if (fcinfo->flinfo->fn_extra == NULL)
 	{
 		MemoryContext caller = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
+		CallState *state = palloc0(sizeof(CallState));
 
-		state = palloc(sizeof(CallState));
 		pmr_operand_init(&state->other);
+		state->region_context =
+			AllocSetContextCreate(CurrentMemoryContext, "pmr region", ALLOCSET_DEFAULT_SIZES);
 		if (get_call_result_type(fcinfo, NULL, &state->result) == TYPEFUNC_COMPOSITE)
 			BlessTupleDesc(state->result);
 		fcinfo->flinfo->fn_extra = state;
 		MemoryContextSwitchTo(caller);
 	}
-	pmr_linework_read(linework, PG_GETARG_DATUM(0), with_paths);
+	return fcinfo->flinfo->fn_extra;
+}
+
+/* Reads the first argument as linework, and returns the second as a region, or NULL if empty. */
+static PmrRegion *
+read_arguments(FunctionCallInfo fcinfo, PmrLinework *linework, PmrReading reading)
+{
+	CallState *state = call_state(fcinfo);
+	const PmrShape *shape;
+
+	pmr_linework_read(linework, PG_GETARG_DATUM(0), reading);
+	state->has_region &= pmr_operand_holds(&state->other, PG_GETARG_DATUM(1));
 	shape = pmr_operand_shape(&state->other, PG_GETARG_DATUM(1));
 	pmr_check_same_srid(linework->header.srid, shape->srid);
-	return pmr_require_regular(shape) ? shape : NULL;
+	if (!pmr_require_regular(shape))
+		return NULL;
+	if (!state->has_region)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(state->region_context);
+
+		MemoryContextReset(state->region_context);
+		pmr_region_init(&state->region, shape);
+		state->has_region = true;
+		MemoryContextSwitchTo(caller);
+	}
+	return &state->region;
 }
 
 static Datum
@@ -88,13 +112,14 @@ geometry_of(const PmrLinework *linework, const PmrLine *line, int place, const d
 	return pmr_write_end(&out);
 }
 
+/* Makes a value of type pmr_segment. */
 static HeapTuple
 describe(FunctionCallInfo fcinfo, const PmrLinework *linework, const PmrSnap *snap,
-		 const PmrShape *query)
+		 PmrRegion *query)
 {
 	const PmrPoint *segment = &snap->line->vertices[snap->place];
 	double azimuth = atan2(segment[1].x - segment[0].x, segment[1].y - segment[0].y);
-	int side;
+	PmrSide side;
 	double along = pmr_snap_locate(snap, query, &side);
 	Datum values[SEGMENT_FIELDS] = {
 		[FIELD_SEGMENT] = Int32GetDatum(snap->line->segments_before + snap->place + 1),
@@ -103,14 +128,14 @@ describe(FunctionCallInfo fcinfo, const PmrLinework *linework, const PmrSnap *sn
 		[FIELD_DISTANCE] = Float8GetDatum(snap->distance),
 		[FIELD_POINT] = geometry_of(linework, snap->line, snap->place, &along, 1),
 		[FIELD_FRACTION] = Float8GetDatum(pmr_line_fraction(snap->line, snap->place, along)),
-		[FIELD_SIDE] = CStringGetTextDatum(side > 0	  ? "left"
-										   : side < 0 ? "right"
-													  : "on"),
+		[FIELD_SIDE] = CStringGetTextDatum(side == PMR_SIDE_LEFT	? "left"
+										   : side == PMR_SIDE_RIGHT ? "right"
+																	: "on"),
 		[FIELD_AZIMUTH] = Float8GetDatum(azimuth < 0 ? azimuth + 2 * M_PI : azimuth)};
-	bool nulls[SEGMENT_FIELDS] = {[FIELD_SIDE] = side == PMR_NO_SIDE,
+	bool nulls[SEGMENT_FIELDS] = {[FIELD_SIDE] = side == PMR_SIDE_NONE,
 								  [FIELD_AZIMUTH] = pmr_same_point(segment[0], segment[1])};
 
-	return heap_form_tuple(((CallState *) fcinfo->flinfo->fn_extra)->result, values, nulls);
+	return heap_form_tuple(call_state(fcinfo)->result, values, nulls);
 }
 
 PG_FUNCTION_INFO_V1(pmr_nearest_segment);
@@ -118,7 +143,7 @@ Datum
 pmr_nearest_segment(PG_FUNCTION_ARGS)
 {
 	PmrLinework linework;
-	const PmrShape *query = read_arguments(fcinfo, &linework, true);
+	PmrRegion *query = read_arguments(fcinfo, &linework, PMR_READ_AS_STORED);
 	PmrSnap snap;
 
 	if (query == NULL || !pmr_snap_nearest(&linework, query, &snap))
@@ -139,7 +164,7 @@ Datum
 pmr_segments_within(PG_FUNCTION_ARGS)
 {
 	PmrLinework linework;
-	const PmrShape *query = read_arguments(fcinfo, &linework, true);
+	PmrRegion *query = read_arguments(fcinfo, &linework, PMR_READ_AS_STORED);
 	MemoryContext scratch = begin_rows(fcinfo);
 	PmrSnap *snaps;
 	int count;
@@ -150,8 +175,6 @@ pmr_segments_within(PG_FUNCTION_ARGS)
 	{
 		MemoryContext caller;
 
-		/* The line's lengths must outlast this row. */
-		pmr_line_fraction(snaps[i].line, 0, 0);
 		CHECK_FOR_INTERRUPTS();
 		caller = MemoryContextSwitchTo(scratch);
 		tuplestore_puttuple(((ReturnSetInfo *) fcinfo->resultinfo)->setResult,
@@ -165,7 +188,7 @@ pmr_segments_within(PG_FUNCTION_ARGS)
 
 static void
 put_fragments(ReturnSetInfo *result, const PmrLinework *linework, const PmrLine *line, int place,
-			  const PmrShape *region)
+			  PmrRegion *region)
 {
 	const PmrPoint *segment = &line->vertices[place];
 	PmrStretch *stretches;
@@ -190,13 +213,13 @@ Datum
 pmr_fragments(PG_FUNCTION_ARGS)
 {
 	PmrLinework linework;
-	const PmrShape *region = read_arguments(fcinfo, &linework, true);
+	PmrRegion *region = read_arguments(fcinfo, &linework, PMR_READ_AS_STORED);
 	MemoryContext scratch = begin_rows(fcinfo);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 
 	for (int i = 0; region != NULL && i < linework.nlines; i++)
 	{
-		for (int place = 0; place < linework.lines[i].sequence.count - 1; place++)
+		for (int place = 0; place < linework.lines[i].nvertices - 1; place++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			put_fragments((ReturnSetInfo *) fcinfo->resultinfo, &linework, &linework.lines[i],
@@ -209,25 +232,30 @@ pmr_fragments(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
+/*
+ * This and pmr_coincident() also recheck the rows that an index search finds by
+ * intersection.  So they may see no segment that the index does not, and read both
+ * arguments by the rules of a shape.
+ */
 PG_FUNCTION_INFO_V1(pmr_incident);
 Datum
 pmr_incident(PG_FUNCTION_ARGS)
 {
 	PmrLinework linework;
-	const PmrShape *points = read_arguments(fcinfo, &linework, false);
+	PmrRegion *points = read_arguments(fcinfo, &linework, PMR_READ_AS_SHAPE);
 
-	for (int i = 0; points != NULL && i < points->ncomponents; i++)
+	for (int i = 0; points != NULL && i < points->shape->ncomponents; i++)
 	{
-		if (points->components[i].dimension > 0)
+		if (points->shape->components[i].dimension > 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("the second argument of pmr_incident must consist of points"),
 					errhint("For the vertices of a line or polygon, use ST_Points."));
 	}
 	for (int i = 0; points != NULL && i < linework.nlines; i++)
 	{
-		for (int j = 0; j < linework.lines[i].sequence.count; j++)
+		for (int j = 0; j < linework.lines[i].nvertices; j++)
 		{
-			if (pmr_shape_has_vertex(points, linework.lines[i].vertices[j]))
+			if (pmr_region_has_vertex(points, linework.lines[i].vertices[j]))
 				PG_RETURN_BOOL(true);
 		}
 	}
@@ -239,13 +267,13 @@ Datum
 pmr_coincident(PG_FUNCTION_ARGS)
 {
 	PmrLinework linework;
-	const PmrShape *other = read_arguments(fcinfo, &linework, false);
+	PmrRegion *other = read_arguments(fcinfo, &linework, PMR_READ_AS_SHAPE);
 
 	for (int i = 0; other != NULL && i < linework.nlines; i++)
 	{
-		for (int place = 0; place < linework.lines[i].sequence.count - 1; place++)
+		for (int place = 0; place < linework.lines[i].nvertices - 1; place++)
 		{
-			if (pmr_segment_overlaps(&linework.lines[i].vertices[place], other))
+			if (pmr_region_has_stretch(other, &linework.lines[i].vertices[place]))
 				PG_RETURN_BOOL(true);
 		}
 	}

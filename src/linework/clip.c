@@ -5,22 +5,27 @@
 #include "postgres.h"
 
 #include "geom/exact.h"
-#include "geom/locate.h"
 #include "linework/clip.h"
 
+#define FIRST_CAPACITY 8
+
+/* Fractions that stand for the outside of the segment, where there is no contact. */
+#define BEFORE_START (-1.0)
+#define AFTER_END 2.0
+
+/* Where the segment meets the region's own segments and points. */
 typedef struct Contacts
 {
-	const PmrPoint *segment;
 	PmrStretch *items;
 	int count;
 	int capacity;
 } Contacts;
 
 static bool
-add_contact(void *arg, const PmrPoint *other)
+add_contact(PmrTreeSearch *search, const PmrPoint *other, int label)
 {
-	Contacts *contacts = arg;
-	const PmrPoint *segment = contacts->segment;
+	Contacts *contacts = search->arg;
+	const PmrPoint *segment = search->segment;
 	PmrStretch contact;
 
 	if (!pmr_segments_meet(segment, other))
@@ -30,7 +35,8 @@ add_contact(void *arg, const PmrPoint *other)
 		double first = pmr_collinear_fraction(segment, other[0]);
 		double second = pmr_collinear_fraction(segment, other[1]);
 
-		contact = (PmrStretch){Max(Min(first, second), 0), Min(Max(first, second), 1)};
+		contact =
+			(PmrStretch){.from = Max(Min(first, second), 0), .to = Min(Max(first, second), 1)};
 	}
 	else if (pmr_orientation(segment[0], segment[1], other[0]) == 0)
 		contact.from = contact.to = pmr_collinear_fraction(segment, other[0]);
@@ -57,38 +63,42 @@ compare_starts(const void *a, const void *b)
 	return (x > y) - (x < y);
 }
 
+/* Whether the segment is inside between two contacts, or between one and an end. */
 static bool
-gap_is_inside(const PmrPoint *segment, const PmrShape *shape, double from, double to)
+gap_is_inside(const PmrPoint *segment, PmrRegion *region, double from, double to)
 {
-	/* An end that touches nothing is an exact witness, where a midpoint is rounded. */
-	double witness = from < 0 ? 0 : to > 1 ? 1 : (from + to) / 2;
+	/* Test an end of the segment if the gap has one, as a midpoint is rounded. */
+	double along = from == BEFORE_START ? 0 : to == AFTER_END ? 1 : (from + to) / 2;
 
-	return pmr_shape_encloses(shape, pmr_point_along(segment, witness)) != PMR_NO;
+	return pmr_region_encloses(region, pmr_point_along(segment, along));
 }
 
 /*
- * Lists, in order, the separate stretches of a segment that are in or on the shape,
- * and returns how many.  The segment must have a length.
+ * Finds the contacts, and sorts them along the segment.  Between two contacts the
+ * segment is all inside or all outside, so one point tells which.  Contacts that
+ * overlap, or have an inside gap between them, are merged in place.
  */
 int
-pmr_clip_segment(const PmrPoint *segment, const PmrShape *shape, PmrStretch **stretches)
+pmr_clip_segment(const PmrPoint *segment, PmrRegion *region, PmrStretch **stretches)
 {
-	Contacts contacts = {segment, palloc(8 * sizeof(PmrStretch)), 0, 8};
-	PmrBox box = pmr_box_of(segment, 2);
+	Contacts contacts = {.items = palloc(FIRST_CAPACITY * sizeof(PmrStretch)),
+						 .capacity = FIRST_CAPACITY};
+	PmrTreeSearch search = {
+		.segment = {segment[0], segment[1]}, .visit = add_contact, .arg = &contacts};
 	PmrStretch *items;
-	double reached = -1;
+	double reached = BEFORE_START;
 	int count = 0;
 
-	pmr_shape_visit(shape, &box, add_contact, &contacts);
+	Assert(!pmr_same_point(segment[0], segment[1]));
+	pmr_run_tree_search(region->tree, &search);
 	*stretches = items = contacts.items;
 	qsort(items, contacts.count, sizeof(PmrStretch), compare_starts);
 
-	/* Between two contacts the segment is all inside or all outside. */
 	for (int i = 0; i < contacts.count; i++)
 	{
 		PmrStretch next = items[i];
 
-		if (next.from > Max(reached, 0) && gap_is_inside(segment, shape, reached, next.from))
+		if (next.from > Max(reached, 0) && gap_is_inside(segment, region, reached, next.from))
 			next.from = Max(reached, 0);
 		if (next.from <= reached)
 			items[count - 1].to = Max(reached, next.to);
@@ -96,7 +106,7 @@ pmr_clip_segment(const PmrPoint *segment, const PmrShape *shape, PmrStretch **st
 			items[count++] = next;
 		reached = items[count - 1].to;
 	}
-	if (reached < 1 && gap_is_inside(segment, shape, reached, 2))
+	if (reached < 1 && gap_is_inside(segment, region, reached, AFTER_END))
 	{
 		if (count == 0)
 			items[count++].from = 0;
@@ -105,39 +115,43 @@ pmr_clip_segment(const PmrPoint *segment, const PmrShape *shape, PmrStretch **st
 	return count;
 }
 
-static bool
-overlaps(void *arg, const PmrPoint *other)
+bool
+pmr_segments_overlap(const PmrPoint *s, const PmrPoint *t)
 {
-	const PmrPoint *segment = arg;
-	PmrBox a = pmr_box_of(segment, 2);
-	PmrBox b = pmr_box_of(other, 2);
+	PmrBox a = pmr_box_of(s, 2);
+	PmrBox b = pmr_box_of(t, 2);
 
 	/* Collinear segments share a length if their boxes do, on either axis. */
 	return (Max(a.min.x, b.min.x) < Min(a.max.x, b.max.x) ||
 			Max(a.min.y, b.min.y) < Min(a.max.y, b.max.y)) &&
-		   pmr_segments_are_collinear(segment, other);
-}
-
-/* Whether the segment runs along one of the shape's for any length at all. */
-bool
-pmr_segment_overlaps(const PmrPoint *segment, const PmrShape *shape)
-{
-	PmrBox box = pmr_box_of(segment, 2);
-
-	return pmr_shape_visit(shape, &box, overlaps, unconstify(PmrPoint *, segment));
+		   pmr_segments_are_collinear(s, t);
 }
 
 static bool
-ends_at(void *arg, const PmrPoint *segment)
+overlaps(PmrTreeSearch *search, const PmrPoint *other, int label)
 {
-	return pmr_same_point(segment[0], *(PmrPoint *) arg) ||
-		   pmr_same_point(segment[1], *(PmrPoint *) arg);
+	return pmr_segments_overlap(search->segment, other);
 }
 
 bool
-pmr_shape_has_vertex(const PmrShape *shape, PmrPoint p)
+pmr_region_has_stretch(PmrRegion *region, const PmrPoint *segment)
 {
-	PmrBox box = {p, p};
+	PmrTreeSearch search = {.segment = {segment[0], segment[1]}, .visit = overlaps};
 
-	return pmr_shape_visit(shape, &box, ends_at, &p);
+	return !pmr_same_point(segment[0], segment[1]) && pmr_run_tree_search(region->tree, &search);
+}
+
+static bool
+ends_at(PmrTreeSearch *search, const PmrPoint *other, int label)
+{
+	return pmr_same_point(other[0], search->segment[0]) ||
+		   pmr_same_point(other[1], search->segment[0]);
+}
+
+bool
+pmr_region_has_vertex(PmrRegion *region, PmrPoint p)
+{
+	PmrTreeSearch search = {.segment = {p, p}, .visit = ends_at};
+
+	return pmr_run_tree_search(region->tree, &search);
 }

@@ -1,11 +1,11 @@
 /*
  * clip.h
- *	  Where a segment lies within a regular shape.
+ *	  Where a segment lies within a region.
  */
 #ifndef PMR_CLIP_H
 #define PMR_CLIP_H
 
-#include "geom/shape.h"
+#include "linework/region.h"
 
 /* Part of a segment, by fractions of its length.  It may be a single point. */
 typedef struct PmrStretch
@@ -14,8 +14,20 @@ typedef struct PmrStretch
 	double to;
 } PmrStretch;
 
-extern int pmr_clip_segment(const PmrPoint *segment, const PmrShape *shape, PmrStretch **stretches);
-extern bool pmr_segment_overlaps(const PmrPoint *segment, const PmrShape *shape);
-extern bool pmr_shape_has_vertex(const PmrShape *shape, PmrPoint p);
+/*
+ * Lists, in order, the separate stretches of a segment that are in or on the region,
+ * and returns how many.  The segment must have a length.  Whether it meets the
+ * region's segments is exact, and the fractions are rounded.
+ */
+extern int pmr_clip_segment(const PmrPoint *segment, PmrRegion *region, PmrStretch **stretches);
+
+/* Whether two segments run along each other for any length at all. */
+extern bool pmr_segments_overlap(const PmrPoint *s, const PmrPoint *t);
+
+/* Whether the segment overlaps one of the region's. */
+extern bool pmr_region_has_stretch(PmrRegion *region, const PmrPoint *segment);
+
+/* Whether p is one of the region's vertices or points. */
+extern bool pmr_region_has_vertex(PmrRegion *region, PmrPoint p);
 
 #endif

@@ -1,298 +1,285 @@
 /*
  * face.c
- *	  The boundary walk.
+ *	  The face walk.
  *
- * The walker keeps the face on its left.  It goes along a segment to the next
- * place where any other meets it, and there turns as far left as it can; at a dead
- * end it turns back.  Whether segments meet is decided exactly, and only the order
- * of meetings along a segment is rounded.
+ * A walk keeps a face on its left.  It follows a segment to the next junction and
+ * there turns as far left as it can; at a dead end it turns back.  It ends when it
+ * repeats a position, having gone once round one boundary of the face.  If its turns
+ * add up to a full turn left, that boundary is the face's shell.  If they make a full
+ * turn right, it is an island in the face.
  *
- * A walk that turns left in all has gone round the face's shell.  One that turns
- * right has gone round an island, and a ray from the island's eastmost vertex
- * leads to the next boundary further out.
+ * The first boundary is found by a ray running east from the point.  After an
+ * island, a new ray starts at the island's eastmost vertex, so it cannot hit that
+ * island again.  Each ray starts farther east than the last, until one finds the
+ * shell, or finds nothing because the face is unbounded.
+ *
+ *		+-------------<-------------+
+ *		|            +-->--+        |
+ *		|            |     +- - - ->+  2. the shell: anticlockwise
+ *		v   p - - - >+     |        |
+ *		|            +--<--+        ^
+ *		|      1. an island:   |    |
+ *		|         clockwise   ^|v   |
+ *		+------------->--------+----+
+ *		                  a dead end: up one side, down the other
+ *
+ * A point that is on the linework may touch several faces.  Then a walk starts on
+ * each side of every stretch of segment next to it.
+ *
+ * The walk is exact (see junction.h), so it always closes, and finds the true faces
+ * of the segments as they are stored.  Only the shells' corners are rounded, and
+ * those serve only to choose the segments that are returned.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
 #include "utils/hsearch.h"
 
-#include "geom/exact.h"
+#include "geom/kernel.h"
 #include "linework/face.h"
+#include "linework/junction.h"
 
-/* Meetings whose fractions differ by no more than their rounding are at one place. */
-#define SAME_PLACE (1 + 0x1p-49)
+/*
+ * A point is on a segment if it is this close, as a share of the segment's magnitude
+ * M.  The share is of M, and not of the point's own coordinates, because a point that
+ * was computed from the segment has errors of that size even at the origin.
+ *
+ * Interpolation, as in ST_LineInterpolatePoint and ST_ClosestPoint, rounds a
+ * difference and a product of up to 2M and a sum of up to M.  That is 5 * 2^-53 M on
+ * each axis, and 7.1 * 2^-53 M in all.  A crossing that is solved in doubles has such
+ * an error divided by the sine of the angle.  512 * 2^-53 allows for angles down to
+ * about a degree, and is a quarter of a micrometre in UTM coordinates.
+ */
+#define ON_SEGMENT_TOLERANCE 0x1p-44
 
-/* A slope that no real segment has. */
-#define RAY_SLOPE 0.012345678901234567
+/* The first window's margin: in distances to the nearest segment, and at least a share of |p|. */
+#define FIRST_MARGIN 4
+#define LEAST_FIRST_MARGIN 0x1p-20
 
-/* The window's margin grows or shrinks to hold about so many segments. */
-#define FEW_SEGMENTS 64
-#define MANY_SEGMENTS 512
+/* A ray is followed in pieces, each this many times as long as the last. */
+#define RAY_GROWTH 4
 
-/* A place on a segment, facing its second end. */
-typedef struct Position
-{
-	PmrPoint segment[2];
-	double along;
-} Position;
+/*
+ * A walk records its first few positions, and then one in so many.  That is enough
+ * to notice a repeat, since a walk that has repeated one position repeats them all.
+ */
+#define FIRST_RECORDED 4
+#define RECORD_INTERVAL 64
 
 typedef struct Visit
 {
-	Position position;
-	int walk;
-	int step;
-	double turning; /* in radians, since the walk began */
+	PmrPosition position;
+	int walk;		/* which walk came here first */
+	int step;		/* how many steps it had taken */
+	double turning; /* and how far it had turned left, in radians */
 } Visit;
 
 typedef struct Walker
 {
-	PmrFetchSegments fetch;
-	void *arg;
-	PmrBox window;
-	double margin;
-	PmrPoints nearby; /* every segment that meets the window */
+	PmrWindow window;
+	double ray_length; /* of its first piece */
 	HTAB *visits;
 	int walks;
-	List *shells;
+	List *shells;  /* of PmrPoints */
+	PmrBox walked; /* around every segment that a walk has followed */
 } Walker;
 
-/* The way on that turns furthest left, of those seen so far. */
-typedef struct Choice
-{
-	int side; /* 1 for left, 0 for straight on, -1 for right, -2 for back */
-	Position position;
-} Choice;
-
-void
-pmr_points_add(PmrPoints *points, PmrPoint p)
-{
-	if (points->count == points->capacity)
-	{
-		Size size = (points->capacity = Max(2 * points->capacity, 64)) * sizeof(PmrPoint);
-
-		points->items = points->items ? repalloc(points->items, size) : palloc(size);
-	}
-	points->items[points->count++] = p;
-}
-
-static void
-look_around(Walker *walker, const PmrPoint *segment)
-{
-	PmrBox box = pmr_box_of(segment, 2);
-
-	if (pmr_box_contains(&walker->window, &box))
-		return;
-	box = pmr_box_expand(&box, walker->margin);
-	walker->window =
-		(PmrBox){{Max(box.min.x, -PMR_MAX_COORDINATE), Max(box.min.y, -PMR_MAX_COORDINATE)},
-				 {Min(box.max.x, PMR_MAX_COORDINATE), Min(box.max.y, PMR_MAX_COORDINATE)}};
-	walker->nearby.count = 0;
-	walker->fetch(walker->arg, &walker->window, &walker->nearby);
-	if (walker->nearby.count > 2 * MANY_SEGMENTS)
-		walker->margin /= 4;
-	else if (walker->nearby.count > 0 && walker->nearby.count < 2 * FEW_SEGMENTS)
-		walker->margin = Min(2 * walker->margin, PMR_MAX_COORDINATE);
-}
-
-/* The angle from one segment's direction to another's, positive to the left. */
+/*
+ * The angle turned at a junction, positive to the left.  Its sign is exact, and its
+ * rounding is far too small to make one full turn look like the opposite one.
+ */
 static double
-turn_between(const PmrPoint *from, const PmrPoint *to)
+angle_turned(const PmrPoint *from, const PmrJunction *junction)
 {
+	const PmrPoint *to = junction->way_on.segment;
 	double ux = from[1].x - from[0].x;
 	double uy = from[1].y - from[0].y;
 	double vx = to[1].x - to[0].x;
 	double vy = to[1].y - to[0].y;
+	double angle = atan2(fabs(ux * vy - uy * vx), ux * vx + uy * vy);
 
-	return atan2(ux * vy - uy * vx, ux * vx + uy * vy);
+	return junction->turn == PMR_TURN_LEFT ? angle : -angle;
 }
 
+/*
+ * Walks round one boundary.  A shell is added to the list.  For an island, returns
+ * true and sets *eastmost.  If an earlier walk has been there, does neither.
+ *
+ * Where segments overlap, one place has several positions, so the walk may never
+ * come back to the very one that it began at.  The boundary is the part between
+ * two visits to one position.
+ */
 static bool
-sorts_before(const PmrPoint *a, const PmrPoint *b)
+walk_boundary(Walker *walker, PmrPosition position, PmrPoint *eastmost)
 {
-	int end = pmr_same_point(a[0], b[0]);
-
-	return a[end].x != b[end].x ? a[end].x < b[end].x : a[end].y < b[end].y;
-}
-
-static void
-offer(Choice *choice, int side, const Position *position)
-{
-	double turn;
-
-	if (side < choice->side)
-		return;
-	turn = turn_between(choice->position.segment, position->segment);
-
-	/* Among overlapping segments any will do, as long as it is always the same. */
-	if (side > choice->side || turn > 0 ||
-		(turn == 0 && sorts_before(position->segment, choice->position.segment)))
-		*choice = (Choice){side, *position};
-}
-
-/* Offers each way along a segment that meets the present one at the given fraction. */
-static void
-offer_ways(Choice *choice, const PmrPoint *present, double along, const PmrPoint *other)
-{
-	bool collinear = pmr_segments_are_collinear(present, other);
-	double meeting = collinear ? 1 : pmr_crossing_fraction(present, other);
-
-	if (meeting > along * SAME_PLACE || meeting * SAME_PLACE < along)
-		return;
-	for (int end = 0; end < 2; end++)
-	{
-		Position way = {{other[1 - end], other[end]}};
-		int side = pmr_orientation(present[0], present[1], other[end]);
-
-		if (collinear)
-		{
-			way.along = pmr_collinear_fraction(way.segment, present[1]);
-			if (way.along >= 0 && way.along < 1 &&
-				fabs(turn_between(present, way.segment)) < M_PI_2)
-				offer(choice, 0, &way);
-		}
-		else if (side != 0)
-		{
-			way.along = pmr_crossing_fraction(way.segment, present);
-			offer(choice, side, &way);
-		}
-	}
-}
-
-/* Goes to the next junction or end, which is *corner, and chooses the way on.  A ray is no way. */
-static Choice
-step(Walker *walker, const Position *from, bool is_ray, PmrPoint *corner)
-{
-	const PmrPoint *present = from->segment;
-	Choice choice = {-2, {{present[1], present[0]}, 0}};
-	double along = 1;
-
-	CHECK_FOR_INTERRUPTS();
-	look_around(walker, present);
-	for (int i = 0; i < walker->nearby.count; i += 2)
-	{
-		const PmrPoint *other = &walker->nearby.items[i];
-
-		if (pmr_segments_meet(present, other) && !pmr_segments_are_collinear(present, other))
-		{
-			double meeting = pmr_crossing_fraction(present, other);
-
-			if (meeting > from->along * SAME_PLACE && meeting * SAME_PLACE < along)
-				along = meeting;
-		}
-	}
-	if (along < 1 && !is_ray)
-		choice = (Choice){0, {{present[0], present[1]}, along}};
-	for (int i = 0; i < walker->nearby.count; i += 2)
-	{
-		if (pmr_segments_meet(present, &walker->nearby.items[i]))
-			offer_ways(&choice, present, along, &walker->nearby.items[i]);
-	}
-	*corner = pmr_point_along(present, along);
-	return choice;
-}
-
-/* Walks until it repeats itself.  Returns true, with its eastmost point, if that was an island. */
-static bool
-walk(Walker *walker, Position position, PmrPoint *eastmost)
-{
-	PmrPoints *ring = palloc0(sizeof(PmrPoints));
+	PmrPoints corners = {0};
+	PmrPoints *shell;
 	double turning = 0;
-	const Visit *first;
-	bool found;
+	Visit *visit;
+	bool repeated;
 
 	walker->walks++;
+	*eastmost = position.segment[0];
 	do
 	{
-		PmrPoint corner;
-		Choice choice = step(walker, &position, false, &corner);
-		Visit *visit;
+		PmrJunction junction = pmr_next_junction(&walker->window, &position);
+		bool record = corners.count < FIRST_RECORDED || corners.count % RECORD_INTERVAL == 0;
 
-		turning +=
-			choice.side == -2
-				? -M_PI
-				: choice.side * fabs(turn_between(position.segment, choice.position.segment));
-		position = choice.position;
-		first = visit = hash_search(walker->visits, &position, HASH_ENTER, &found);
-		if (!found)
-			*visit = (Visit){position, walker->walks, ring->count, turning};
-		pmr_points_add(ring, corner);
-	} while (!found);
-	if (first->walk != walker->walks)
-		return false;
+		for (int end = 0; end < 2; end++)
+		{
+			pmr_box_add_point(&walker->walked, position.segment[end]);
+			if (position.segment[end].x > eastmost->x)
+				*eastmost = position.segment[end];
+		}
+		turning += angle_turned(position.segment, &junction);
+		visit = hash_search(walker->visits, &junction.way_on, record ? HASH_ENTER : HASH_FIND,
+							&repeated);
+		if (record && !repeated)
+			*visit = (Visit){.position = junction.way_on,
+							 .walk = walker->walks,
+							 .step = corners.count,
+							 .turning = turning};
+		pmr_points_add(&corners,
+					   pmr_regular_point(pmr_crossing_point(position.segment, &junction.crossing)));
+		position = junction.way_on;
+	} while (!repeated);
 
-	ring->items += first->step;
-	ring->count -= first->step;
-	if (turning > first->turning)
+	if (visit->walk != walker->walks || turning < visit->turning)
 	{
-		walker->shells = lappend(walker->shells, ring);
-		return false;
+		pfree(corners.items);
+		return visit->walk == walker->walks;
 	}
-	*eastmost = ring->items[0];
-	for (int i = 1; i < ring->count; i++)
-		*eastmost = ring->items[i].x > eastmost->x ? ring->items[i] : *eastmost;
-	return true;
+	shell = palloc(sizeof(PmrPoints));
+	*shell =
+		(PmrPoints){.items = &corners.items[visit->step], .count = corners.count - visit->step};
+	shell->items[0] = shell->items[shell->count - 1];
+	walker->shells = lappend(walker->shells, shell);
+	return false;
 }
 
-/* Finds the shell of the face just east of a point, if it has one. */
+/* Finds the shell, if there is one, of the face just east of a point. */
 static void
-walk_outward(Walker *walker, PmrPoint origin, double length)
+walk_outward(Walker *walker, PmrPoint origin)
 {
-	for (bool last = false; !last && origin.x < PMR_MAX_COORDINATE;)
-	{
-		double reach = Min(length, PMR_MAX_COORDINATE - origin.x);
-		Position ray = {{origin, {origin.x + reach, origin.y + reach * RAY_SLOPE}}, 0};
-		PmrPoint hit;
-		Choice choice = step(walker, &ray, true, &hit);
+	double length = walker->ray_length;
 
-		if (choice.side == -2)
+	while (origin.x < PMR_MAX_COORDINATE)
+	{
+		PmrPoint ray[2] = {origin, pmr_regular_point((PmrPoint){origin.x + length, origin.y})};
+		PmrJunction hit = {.turn = PMR_TURN_BACK};
+
+		/* The length may be lost in rounding, if an island has led far from the origin. */
+		if (ray[1].x > origin.x)
+			hit = pmr_first_hit(&walker->window, ray);
+		if (hit.turn == PMR_TURN_BACK)
 		{
-			last = reach < length;
-			length *= 4;
+			origin = ray[1];
+			length *= RAY_GROWTH;
 		}
+		else if (walk_boundary(walker, hit.way_on, &origin))
+			length = walker->ray_length;
 		else
-			last = !walk(walker, choice.position, &origin);
+			return;
+	}
+}
+
+/* Finds the shells of the faces on the left of a segment, where it passes through the box. */
+static void
+walk_from_segment(Walker *walker, const PmrPoint *segment, const PmrBox *box)
+{
+	bool east = segment[0].x < segment[1].x;
+	bool north = segment[0].y < segment[1].y;
+	PmrPoint entry = {east ? box->min.x : box->max.x, north ? box->min.y : box->max.y};
+	PmrPoint exit = {east ? box->max.x : box->min.x, north ? box->max.y : box->min.y};
+	PmrPosition position = pmr_position_at(segment, pmr_regular_point(entry));
+	PmrPosition last = pmr_position_at(segment, pmr_regular_point(exit));
+	PmrCrossing from = pmr_crossing(segment, position.line);
+	PmrCrossing to = pmr_crossing(segment, last.line);
+
+	while (pmr_compare_crossings(segment, &from, &to) < 0)
+	{
+		PmrPoint eastmost;
+
+		from = pmr_next_junction(&walker->window, &position).crossing;
+		if (walk_boundary(walker, position, &eastmost))
+			walk_outward(walker, eastmost);
+		memcpy(position.line, from.line, sizeof(position.line));
 	}
 }
 
 /*
- * Lists the shells of the bounded faces that hold or touch p, each a closed ring
- * in a PmrPoints.  The scale is a guess at the distance to the nearest segment.
+ * If p is on a segment, or would be welded to an end of one, returns how far from p
+ * the faces along that segment may be after welding and noding.  Otherwise 0.
  */
-List *
-pmr_trace_shells(PmrPoint p, double scale, PmrFetchSegments fetch, void *arg)
+static double
+touching_radius(const PmrWindow *window, PmrPoint p)
 {
-	HASHCTL control = {
-		.keysize = sizeof(Position), .entrysize = sizeof(Visit), .hcxt = CurrentMemoryContext};
-	PmrPoint spot[2] = {p, p};
-	PmrBox box = {p, p};
-	double length = Max(4 * scale, Max(pmr_box_magnitude(&box) * 0x1p-20, 0x1p-40));
-	Walker walker = {fetch, arg, PMR_NO_BOX, length};
-	PmrPoints through = {0};
+	double weld_radius = pmr_weld_radius(&window->welder, &(PmrBox){p, p});
+	PmrBox same_vertex = pmr_box_expand(&(PmrBox){p, p}, weld_radius / 2);
+	double radius = 0;
 
-	walker.visits = hash_create("pmr face", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-	look_around(&walker, spot);
-	for (int i = 0; i < walker.nearby.count; i++)
+	for (int i = 0; i < window->segments.count; i += 2)
 	{
-		PmrPoint segment[2] = {walker.nearby.items[i], walker.nearby.items[i ^ 1]};
+		const PmrPoint *segment = &window->segments.items[i];
+		PmrBox box = pmr_box_of(segment, 2);
+		double tolerance = pmr_box_magnitude(&box) * ON_SEGMENT_TOLERANCE;
 
-		if (!pmr_same_point(segment[1], p) && pmr_segments_meet(spot, segment))
+		if (pmr_segment_distance2(p, segment[0], segment[1]) <= tolerance * tolerance ||
+			pmr_box_holds(&same_vertex, segment[0]) || pmr_box_holds(&same_vertex, segment[1]))
+			radius = Max(radius, pmr_weld_radius(&window->welder, &box));
+	}
+	return radius;
+}
+
+/* Finds the shells of all the faces within a radius of p, in which there is some segment. */
+static void
+walk_around(Walker *walker, PmrPoint p, double radius)
+{
+	PmrWindow *window = &walker->window;
+	PmrBox box = pmr_box_expand(&(PmrBox){p, p}, radius);
+	PmrPoints near = {0};
+
+	while (!pmr_box_contains(&window->box, &box))
+		pmr_window_move(window, &box);
+	for (int i = 0; i < window->segments.count; i += 2)
+	{
+		const PmrPoint *segment = &window->segments.items[i];
+
+		if (pmr_exact_distance(p, segment[0], segment[1]) <= radius)
 		{
-			pmr_points_add(&through, segment[0]);
-			pmr_points_add(&through, segment[1]);
+			pmr_points_add_segment(&near, segment[0], segment[1]);
+			pmr_points_add_segment(&near, segment[1], segment[0]);
 		}
 	}
+	for (int i = 0; i < near.count; i += 2)
+		walk_from_segment(walker, &near.items[i], &box);
+}
 
-	if (through.count == 0)
-		walk_outward(&walker, p, length);
-	for (int i = 0; i < through.count; i += 2)
-	{
-		const PmrPoint *segment = &through.items[i];
-		PmrPoint eastmost;
+PmrFaceLines
+pmr_find_face_lines(PmrLineSource source, PmrPoint p, double distance)
+{
+	HASHCTL control = {
+		.keysize = sizeof(PmrPosition), .entrysize = sizeof(Visit), .hcxt = CurrentMemoryContext};
+	double magnitude = Max(pmr_box_magnitude(&(PmrBox){p, p}), 1);
+	Walker walker = {
+		.ray_length = Max(FIRST_MARGIN * distance, LEAST_FIRST_MARGIN * magnitude),
+		.visits = hash_create("pmr face", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT),
+		.walked = PMR_NO_BOX};
+	PmrFaceLines found = {0};
 
-		if (walk(&walker, (Position){{segment[0], segment[1]}, pmr_collinear_fraction(segment, p)},
-				 &eastmost))
-			walk_outward(&walker, eastmost, length);
-	}
+	Assert(pmr_is_regular(p.x) && pmr_is_regular(p.y) && distance >= 0);
+	pmr_window_open(&walker.window, source, p, walker.ray_length);
+	found.radius = touching_radius(&walker.window, p);
+
+	/* A face that is a weld radius farther off may yet be moved to within the radius. */
+	if (found.radius > 0)
+		walk_around(&walker, p, 2 * found.radius);
+	else
+		walk_outward(&walker, p);
 	hash_destroy(walker.visits);
-	return walker.shells;
+
+	/* The weld radius is far more than the rounding of a corner, and takes in the bridged. */
+	if (walker.shells != NIL)
+		found.segments = pmr_window_collect(&walker.window, walker.shells,
+											pmr_weld_radius(&walker.window.welder, &walker.walked));
+	return found;
 }

@@ -1,29 +1,28 @@
 /*
  * face.h
- *	  Following the boundaries of faces through linework that is not noded.
+ *	  Finding the segments that make up the faces at a point, in linework that is not noded.
  *
- * The linework is fetched a small window at a time, so the work depends on the
- * length of the boundary and not on how much linework there is.
+ * The linework is fetched a window at a time, so the work depends on the length of
+ * the faces' boundaries and on what is inside them, and not on how much else there is.
  */
 #ifndef PMR_FACE_H
 #define PMR_FACE_H
 
-#include "geom/box.h"
-#include "nodes/pg_list.h"
+#include "linework/window.h"
 
-/* A growing array.  It holds a ring's vertices, or segments as pairs. */
-typedef struct PmrPoints
+typedef struct PmrFaceLines
 {
-	PmrPoint *items;
-	int count;
-	int capacity;
-} PmrPoints;
+	/* As pairs: all that is on or inside the faces' shells.  None if no bounded face is there. */
+	PmrPoints segments;
 
-extern void pmr_points_add(PmrPoints *points, PmrPoint p);
+	/* Once those are noded, the faces at the point are the ones within this distance of it. */
+	double radius;
+} PmrFaceLines;
 
-/* Adds every segment that meets the window.  None may be of zero length. */
-typedef void (*PmrFetchSegments)(void *arg, const PmrBox *window, PmrPoints *segments);
-
-extern List *pmr_trace_shells(PmrPoint p, double scale, PmrFetchSegments fetch, void *arg);
+/*
+ * The point must be regular.  The distance to the nearest segment only sizes the
+ * first window, and may be too low.  Allocates in the current memory context.
+ */
+extern PmrFaceLines pmr_find_face_lines(PmrLineSource source, PmrPoint p, double distance);
 
 #endif

@@ -9,6 +9,9 @@
 #include "geom/exact.h"
 #include "linework/linework.h"
 
+/* X, Y, Z and M. */
+#define MAX_ORDINATES 4
+
 static void
 refuse_curve(void)
 {
@@ -27,7 +30,6 @@ refuse_coordinate(void)
 			errhint("Repair the geometry, or leave its row out."));
 }
 
-/* Returns false if the shape is empty, and raises an error if only PostGIS can measure it. */
 bool
 pmr_require_regular(const PmrShape *shape)
 {
@@ -48,50 +50,74 @@ set_path(PmrLine *line, const PmrReader *reader)
 		line->path[line->depth++] = line->sequence.ring + 1;
 }
 
-/* Allocates in the current memory context. */
+/*
+ * Applies a shape's rules to a ring, which has room for one more vertex.  Returns
+ * false if it is to be ignored.  *shell is the box of the latest shell.
+ */
+static bool
+read_ring_as_shape(PmrLine *ring, PmrBox *shell)
+{
+	PmrBox box = pmr_box_of(ring->vertices, ring->nvertices);
+
+	if (!pmr_same_point(ring->vertices[0], ring->vertices[ring->nvertices - 1]))
+		ring->vertices[ring->nvertices++] = ring->vertices[0];
+	if (ring->sequence.ring == 0)
+		*shell = box;
+	return pmr_box_contains(shell, &box);
+}
+
 void
-pmr_linework_read(PmrLinework *linework, Datum geometry, bool with_paths)
+pmr_linework_read(PmrLinework *linework, Datum geometry, PmrReading reading)
 {
 	PmrReader reader;
 	PmrSequence sequence;
+	PmrBox shell = PMR_NO_BOX;
 	int capacity = 1;
 
 	pmr_reader_begin(&reader, PG_DETOAST_DATUM_PACKED(geometry));
-	if (with_paths)
+	if (reading == PMR_READ_AS_STORED)
 		pmr_reader_track_path(&reader);
-	*linework = (PmrLinework){reader.header, 0, 0, palloc(capacity * sizeof(PmrLine))};
+	*linework = (PmrLinework){.header = reader.header, .lines = palloc(capacity * sizeof(PmrLine))};
 	while (pmr_reader_next(&reader, &sequence))
 	{
-		PmrLine *line;
+		PmrLine line = {.sequence = sequence,
+						.nvertices = sequence.count,
+						.segments_before = linework->nsegments,
+						.context = CurrentMemoryContext};
 
-		if (sequence.count < 2)
+		if (sequence.type == PMR_TYPE_POINT)
 			continue;
+		line.vertices = palloc((sequence.count + 1) * sizeof(PmrPoint));
+		if (!pmr_sequence_copy(&sequence, line.vertices))
+			refuse_coordinate();
+		if (reading == PMR_READ_AS_STORED)
+			set_path(&line, &reader);
+		else if (sequence.type != PMR_TYPE_LINE && !read_ring_as_shape(&line, &shell))
+			continue;
+		if (line.nvertices < 2)
+			continue;
+
 		if (linework->nlines == capacity)
 		{
 			capacity *= 2;
 			linework->lines = repalloc_huge(linework->lines, capacity * sizeof(PmrLine));
 		}
-		line = &linework->lines[linework->nlines++];
-		*line = (PmrLine){sequence, palloc(sequence.count * sizeof(PmrPoint)), linework->nsegments};
-		linework->nsegments += sequence.count - 1;
-		if (!pmr_sequence_copy(&sequence, line->vertices))
-			refuse_coordinate();
-		if (with_paths)
-			set_path(line, &reader);
+		linework->lines[linework->nlines++] = line;
+		linework->nsegments += line.nvertices - 1;
 	}
 	if (reader.met_curve)
 		refuse_curve();
 }
 
-/* How far along the whole line a point of one segment is.  Places count from 0. */
 double
 pmr_line_fraction(PmrLine *line, int place, double along)
 {
-	int last = line->sequence.count - 1;
+	int last = line->nvertices - 1;
 
+	Assert(place >= 0 && place < last);
 	if (line->lengths == NULL)
 	{
-		line->lengths = palloc(line->sequence.count * sizeof(double));
+		line->lengths = MemoryContextAlloc(line->context, line->nvertices * sizeof(double));
 		line->lengths[0] = 0;
 		for (int i = 0; i < last; i++)
 		{
@@ -107,14 +133,58 @@ pmr_line_fraction(PmrLine *line, int place, double along)
 		   line->lengths[last];
 }
 
-/* Appends a point of one segment, with Z and M if the line has them. */
+/* A track that stands still can repeat one point thousands of times. */
+static void
+find_repeats(PmrLine *line)
+{
+	const PmrPoint *v = line->vertices;
+	int last = line->nvertices - 1;
+
+	line->first_repeat = MemoryContextAlloc(line->context, line->nvertices * sizeof(int));
+	line->last_repeat = MemoryContextAlloc(line->context, line->nvertices * sizeof(int));
+	for (int i = 0; i <= last; i++)
+		line->first_repeat[i] =
+			i > 0 && pmr_same_point(v[i], v[i - 1]) ? line->first_repeat[i - 1] : i;
+	for (int i = last; i >= 0; i--)
+		line->last_repeat[i] =
+			i < last && pmr_same_point(v[i], v[i + 1]) ? line->last_repeat[i + 1] : i;
+}
+
+/* The first vertex in the step's direction that is at a different point, or one past the end. */
+static int
+skip_repeats(PmrLine *line, int vertex, int step)
+{
+	int next = vertex + step;
+
+	if (next < 0 || next == line->nvertices ||
+		!pmr_same_point(line->vertices[next], line->vertices[vertex]))
+		return next;
+	if (line->first_repeat == NULL)
+		find_repeats(line);
+	return (step > 0 ? line->last_repeat : line->first_repeat)[vertex] + step;
+}
+
+const PmrPoint *
+pmr_line_neighbour(PmrLine *line, int vertex, int step)
+{
+	int last = line->nvertices - 1;
+	int found;
+
+	Assert(vertex >= 0 && vertex <= last && abs(step) == 1);
+	found = skip_repeats(line, vertex, step);
+	if ((found < 0 || found > last) && pmr_same_point(line->vertices[0], line->vertices[last]))
+		found = skip_repeats(line, step > 0 ? 0 : last, step);
+	return found < 0 || found > last ? NULL : &line->vertices[found];
+}
+
 void
 pmr_line_write_vertex(const PmrLine *line, int place, double along, StringInfo out)
 {
 	int stride = line->sequence.stride;
 	int count = stride / sizeof(double);
-	double ordinates[8];
+	double ordinates[2 * MAX_ORDINATES];
 
+	Assert(line->path != NULL && place >= 0 && place < line->sequence.count - 1);
 	memcpy(ordinates, line->sequence.data + (Size) place * stride, 2 * stride);
 	for (int i = 0; i < count; i++)
 		ordinates[i] = pmr_interpolate(ordinates[i], ordinates[count + i], along);

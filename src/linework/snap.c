@@ -6,70 +6,154 @@
 
 #include "miscadmin.h"
 
-#include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/exact.h"
 #include "geom/kernel.h"
-#include "geom/locate.h"
-#include "geom/mindist.h"
+#include "geom/radius.h"
 #include "linework/clip.h"
 #include "linework/snap.h"
 
-typedef struct Ranking
+/* The search for the nearest segment begins by measuring one in this many. */
+#define SAMPLE_STRIDE 64
+
+/* Measures the segments of some linework against one query. */
+typedef struct Measurer
 {
-	const PmrShape *query;
-	double magnitude;
-	double *gaps2; /* approximate lower bounds, by segment number from 0 */
-} Ranking;
+	PmrRegion *query;
+	double max_error;
+	double *distances2;		/* to a query that is a point: approximate, by segment number */
+	const PmrPoint *target; /* of any other query: the segment that was last found nearest */
+} Measurer;
+
+/* The search of the query for what is nearest to one segment. */
+typedef struct Approach
+{
+	PmrSnap snap;
+	double max_error;
+} Approach;
 
 /* The closest pair of points found so far between a segment and the query. */
 typedef struct Closest
 {
-	const PmrPoint *segment;
 	double distance2;
 	double along;
 	PmrPoint target;
 } Closest;
 
-static void
-begin_ranking(Ranking *ranking, const PmrLinework *linework, const PmrShape *query)
+static Measurer
+begin_measuring(const PmrLinework *linework, PmrRegion *query)
 {
-	ranking->query = query;
-	ranking->magnitude = pmr_box_magnitude(&query->box);
-	ranking->gaps2 = palloc((linework->nsegments + PMR_KERNEL_OVERRUN) * sizeof(double));
-	for (int i = 0; i < linework->nlines; i++)
-	{
-		const PmrLine *line = &linework->lines[i];
-		double *gaps2 = &ranking->gaps2[line->segments_before];
-		PmrBox box = pmr_box_of(line->vertices, line->sequence.count);
+	Measurer measurer = {.query = query};
+	PmrBox box = query->shape->box;
 
-		ranking->magnitude = Max(ranking->magnitude, pmr_box_magnitude(&box));
-		if (query->is_point)
-			pmr_kernels.each(query->box.min, line->vertices, line->sequence.count, gaps2);
-		for (int j = 0; !query->is_point && j < line->sequence.count - 1; j++)
-		{
-			CHECK_FOR_INTERRUPTS();
-			box = pmr_box_of(&line->vertices[j], 2);
-			gaps2[j] = pmr_area_gap2(query, &box);
-		}
+	if (query->shape->is_point)
+	{
+		measurer.distances2 = palloc((linework->nsegments + PMR_KERNEL_OVERRUN) * sizeof(double));
+		pmr_work.segment_tests += linework->nsegments;
 	}
-	pmr_work.segment_tests += linework->nsegments;
+	for (const PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
+	{
+		PmrBox line_box = pmr_box_of(line->vertices, line->nvertices);
+
+		pmr_box_add_box(&box, &line_box);
+		if (query->shape->is_point)
+			pmr_kernels.each(query->shape->box.min, line->vertices, line->nvertices,
+							 &measurer.distances2[line->segments_before]);
+	}
+	measurer.max_error = pmr_max_error(PMR_BY_EXACT, pmr_box_magnitude(&box));
+	return measurer;
 }
 
-static PmrSnap
-measure(const Ranking *ranking, PmrLine *line, int place)
+/* No distance up to the limit has an approximate square above this. */
+static inline double
+limit2_of(double limit, double max_error)
 {
-	const PmrShape *query = ranking->query;
-	const PmrPoint *segment = &line->vertices[place];
+	return (limit + max_error) * (limit + max_error);
+}
 
-	CHECK_FOR_INTERRUPTS();
-	return (PmrSnap){line, place,
-					 query->is_point ? pmr_exact_distance(query->box.min, segment[0], segment[1])
-									 : pmr_run_distance(query, segment, 2, ranking->magnitude)};
+/* The exact distance from p to a segment, or infinity if that is surely beyond the limit. */
+static inline double
+distance_within(PmrPoint p, const PmrPoint *segment, double limit2)
+{
+	if (pmr_segment_distance2(p, segment[0], segment[1]) > limit2)
+		return INFINITY;
+	return pmr_exact_distance(p, segment[0], segment[1]);
+}
+
+/* Unless two segments meet, they are closest at an end of one.  The query's first wins a tie. */
+static bool
+approach_segment(PmrTreeSearch *search, const PmrPoint *other, int label)
+{
+	Approach *approach = search->arg;
+	PmrSnap *snap = &approach->snap;
+	const PmrPoint *own = search->segment;
+
+	if (pmr_segments_meet(own, other))
+	{
+		snap->distance = 0;
+		return true;
+	}
+	for (int i = 0; i < 4; i++)
+	{
+		double limit2 = limit2_of(search->radius, approach->max_error);
+		double distance = i < 2 ? distance_within(own[i], other, limit2)
+								: distance_within(other[i - 2], own, limit2);
+
+		if (distance < snap->distance ||
+			(distance == snap->distance && snap->target != NULL && other < snap->target))
+		{
+			snap->distance = distance;
+			snap->target = other;
+			search->radius = Min(search->radius, distance);
+		}
+	}
+	return false;
+}
+
+/* Like measure(), for a query that is not a point, and leaving out its interior. */
+static PmrSnap
+measure_to_segments(Measurer *measurer, PmrLine *line, int place, double limit)
+{
+	Approach approach = {.snap = {.line = line, .place = place, .distance = INFINITY},
+						 .max_error = measurer->max_error};
+	PmrTreeSearch search = {.segment = {line->vertices[place], line->vertices[place + 1]},
+							.radius = limit,
+							.visit = approach_segment,
+							.arg = &approach};
+
+	/* What was nearest to the previous segment gives a small radius to start with. */
+	if (measurer->target == NULL || !approach_segment(&search, measurer->target, 0))
+		pmr_run_tree_search(measurer->query->tree, &search);
+	if (approach.snap.target != NULL)
+		measurer->target = approach.snap.target;
+	return approach.snap;
+}
+
+/* The segment's distance, if that is at most the limit; otherwise something above the limit. */
+static inline PmrSnap
+measure(Measurer *measurer, PmrLine *line, int place, double limit)
+{
+	const PmrPoint *segment = &line->vertices[place];
+	PmrSnap snap = {.line = line, .place = place, .distance = INFINITY};
+
+	if (measurer->distances2 != NULL)
+	{
+		if (measurer->distances2[line->segments_before + place] >
+			limit2_of(limit, measurer->max_error))
+			return snap;
+		CHECK_FOR_INTERRUPTS();
+		snap.target = measurer->query->shape->vertices;
+		snap.distance = pmr_exact_distance(snap.target[0], segment[0], segment[1]);
+	}
+	else if (pmr_region_encloses(measurer->query, segment[0]))
+		snap.distance = 0;
+	else
+		snap = measure_to_segments(measurer, line, place, limit);
+	return snap;
 }
 
 static int
-compare_snaps(const void *a, const void *b)
+compare_snaps(const void *a, const void *b, void *arg)
 {
 	const PmrSnap *x = a;
 	const PmrSnap *y = b;
@@ -79,68 +163,84 @@ compare_snaps(const void *a, const void *b)
 	return (x->line->segments_before + x->place) - (y->line->segments_before + y->place);
 }
 
-/* Returns false if there are no segments.  The lowest number wins a tie. */
-bool
-pmr_snap_nearest(const PmrLinework *linework, const PmrShape *query, PmrSnap *snap)
+/* A distance that the nearest segment does not exceed, and is seldom far below. */
+static double
+first_limit(Measurer *measurer, const PmrLinework *linework)
 {
-	Ranking ranking;
 	PmrLine *line = linework->lines;
-	int likeliest = 0;
-	double limit2;
+	double least = INFINITY;
+
+	if (measurer->distances2 != NULL)
+	{
+		for (int i = 0; i < linework->nsegments; i++)
+			least = Min(least, measurer->distances2[i]);
+		return sqrt(least) + measurer->max_error;
+	}
+	for (int i = SAMPLE_STRIDE / 2; i < linework->nsegments && least > 0; i += SAMPLE_STRIDE)
+	{
+		PmrSnap sample;
+
+		while (i >= line->segments_before + line->nvertices - 1)
+			line++;
+		sample = measure(measurer, line, i - line->segments_before, least);
+		least = Min(least, sample.distance);
+	}
+	return least;
+}
+
+/*
+ * Takes the segments in order, so that the first wins a tie, and measures each only
+ * as far as the best distance so far.  A good first limit keeps that from costing a
+ * full search for each segment of a line that draws steadily nearer.
+ */
+bool
+pmr_snap_nearest(const PmrLinework *linework, PmrRegion *query, PmrSnap *snap)
+{
+	Measurer measurer;
+	double limit;
 
 	if (linework->nsegments == 0)
 		return false;
-	begin_ranking(&ranking, linework, query);
-	for (int i = 1; i < linework->nsegments; i++)
-		likeliest = ranking.gaps2[i] < ranking.gaps2[likeliest] ? i : likeliest;
-	while (likeliest >= line->segments_before + line->sequence.count - 1)
-		line++;
-	*snap = measure(&ranking, line, likeliest - line->segments_before);
-	limit2 = pmr_radius(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
-
-	for (line = linework->lines; line < linework->lines + linework->nlines; line++)
+	measurer = begin_measuring(linework, query);
+	limit = first_limit(&measurer, linework);
+	*snap = (PmrSnap){.distance = INFINITY};
+	for (PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
 	{
-		for (int place = 0; place < line->sequence.count - 1; place++)
+		for (int place = 0; place < line->nvertices - 1; place++)
 		{
-			int number = line->segments_before + place;
-			PmrSnap rival;
+			PmrSnap rival = measure(&measurer, line, place, limit);
 
-			if (ranking.gaps2[number] > limit2 || number == likeliest)
+			if (rival.distance >= snap->distance)
 				continue;
-			rival = measure(&ranking, line, place);
-			if (compare_snaps(&rival, snap) < 0)
-			{
-				*snap = rival;
-				limit2 = pmr_radius(PMR_BY_EXACT, snap->distance, ranking.magnitude).limit2;
-			}
+			*snap = rival;
+			limit = Min(limit, rival.distance);
+			if (rival.distance == 0)
+				return true;
 		}
 	}
+	Assert(snap->distance == limit);
 	return true;
 }
 
-/* Lists the segments within the distance, nearest first, and returns how many. */
 int
-pmr_snap_within(const PmrLinework *linework, const PmrShape *query, double distance,
-				PmrSnap **snaps)
+pmr_snap_within(const PmrLinework *linework, PmrRegion *query, double distance, PmrSnap **snaps)
 {
-	Ranking ranking;
-	double limit2;
+	Measurer measurer = begin_measuring(linework, query);
 	int count = 0;
 
-	begin_ranking(&ranking, linework, query);
-	limit2 = pmr_radius(PMR_BY_EXACT, distance, ranking.magnitude).limit2;
+	Assert(distance >= 0);
 	*snaps = MemoryContextAllocHuge(CurrentMemoryContext, linework->nsegments * sizeof(PmrSnap));
 	for (PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
 	{
-		for (int place = 0; place < line->sequence.count - 1; place++)
+		for (int place = 0; place < line->nvertices - 1; place++)
 		{
-			if (ranking.gaps2[line->segments_before + place] > limit2)
-				continue;
-			(*snaps)[count] = measure(&ranking, line, place);
-			count += (*snaps)[count].distance <= distance;
+			PmrSnap snap = measure(&measurer, line, place, distance);
+
+			if (snap.distance <= distance)
+				(*snaps)[count++] = snap;
 		}
 	}
-	qsort(*snaps, count, sizeof(PmrSnap), compare_snaps);
+	qsort_interruptible(*snaps, count, sizeof(PmrSnap), compare_snaps, NULL);
 	return count;
 }
 
@@ -159,97 +259,70 @@ static void
 consider(Closest *closest, double distance2, double along, PmrPoint target)
 {
 	if (distance2 < closest->distance2)
-		*closest = (Closest){closest->segment, distance2, along, target};
+		*closest = (Closest){.distance2 = distance2, .along = along, .target = target};
 }
 
-static bool
-consider_segment(void *arg, const PmrPoint *other)
+/* The closest points of two segments that do not meet. */
+static Closest
+closest_points(const PmrPoint *own, const PmrPoint *other)
 {
-	Closest *closest = arg;
-	const PmrPoint *own = closest->segment;
+	Closest closest = {.distance2 = INFINITY};
 
+	if (pmr_same_point(other[0], other[1]))
+		return (Closest){.along = foot_of(other[0], own), .target = other[0]};
 	for (int end = 0; end < 2; end++)
 	{
-		consider(closest, pmr_segment_distance2(other[end], own[0], own[1]),
+		consider(&closest, pmr_segment_distance2(other[end], own[0], own[1]),
 				 foot_of(other[end], own), other[end]);
-		consider(closest, pmr_segment_distance2(own[end], other[0], other[1]), end,
+		consider(&closest, pmr_segment_distance2(own[end], other[0], other[1]), end,
 				 pmr_point_along(other, foot_of(own[end], other)));
 	}
-	return false;
-}
-
-/* The nearest different vertex in one direction, going round if the line is closed; or NULL. */
-static const PmrPoint *
-neighbour(const PmrLine *line, int vertex, int step)
-{
-	int last = line->sequence.count - 1;
-	bool closed = pmr_same_point(line->vertices[0], line->vertices[last]);
-
-	for (int i = vertex + step, tries = 0; tries <= last; i += step, tries++)
-	{
-		if ((i < 0 || i > last) && !closed)
-			break;
-		i = i < 0 ? last : i > last ? 0 : i;
-		if (!pmr_same_point(line->vertices[i], line->vertices[vertex]))
-			return &line->vertices[i];
-	}
-	return NULL;
+	return closest;
 }
 
 /* The side of the line that p is on, when the segment's closest point is one of its ends. */
-static int
+static PmrSide
 side_at_vertex(const PmrSnap *snap, int end, PmrPoint p)
 {
 	PmrPoint corner = snap->line->vertices[snap->place + end];
-	const PmrPoint *before = neighbour(snap->line, snap->place + end, -1);
-	const PmrPoint *after = neighbour(snap->line, snap->place + end, 1);
+	const PmrPoint *before = pmr_line_neighbour(snap->line, snap->place + end, -1);
+	const PmrPoint *after = pmr_line_neighbour(snap->line, snap->place + end, 1);
 
 	if (before != NULL && after != NULL)
 	{
 		int turn = pmr_orientation(*before, corner, *after);
 
-		/* What is nearest to a corner from both its arms lies on the outside of the bend. */
+		/* If the corner is the nearest point of both its segments, p is outside the bend. */
 		if (turn != 0 && foot_of(p, (PmrPoint[]){corner, *before}) == 0 &&
 			foot_of(p, (PmrPoint[]){corner, *after}) == 0)
 			return -turn;
 	}
 	if (before != NULL && (end == 1 || after == NULL))
 		return pmr_orientation(*before, corner, p);
-	return after != NULL ? pmr_orientation(corner, *after, p) : PMR_NO_SIDE;
+	return after != NULL ? pmr_orientation(corner, *after, p) : PMR_SIDE_NONE;
 }
 
-/*
- * The fraction of the way along the segment at which it is closest to the query,
- * or first meets it.  *side is 1 for left, -1 for right, 0 for on, or PMR_NO_SIDE.
- */
 double
-pmr_snap_locate(const PmrSnap *snap, const PmrShape *query, int *side)
+pmr_snap_locate(const PmrSnap *snap, PmrRegion *query, PmrSide *side)
 {
 	const PmrPoint *segment = &snap->line->vertices[snap->place];
-	Closest closest = {segment, INFINITY, foot_of(query->box.min, segment), query->box.min};
-
-	*side = 0;
-	if (!query->is_point && snap->distance == 0)
-	{
-		PmrStretch *stretches;
-
-		if (pmr_same_point(segment[0], segment[1]) ||
-			pmr_clip_segment(segment, query, &stretches) == 0)
-			return 0;
-		return stretches[0].from;
-	}
-	if (!query->is_point)
-	{
-		PmrBox box = pmr_box_of(segment, 2);
-
-		box = pmr_box_expand(&box, 2 * snap->distance +
-									   pmr_max_error(PMR_BY_EXACT, pmr_box_magnitude(&box)));
-		pmr_shape_visit(query, &box, consider_segment, &closest);
-	}
+	PmrStretch *stretches;
 
 	if (snap->distance > 0)
-		*side = closest.along == 0 || closest.along == 1
-					? side_at_vertex(snap, closest.along == 1, closest.target)
-					: pmr_orientation(segment[0], segment[1], closest.target);
-	return closest.along;
+	{
+		Closest closest = closest_points(segment, snap->target);
+
+		if (closest.along == 0 || closest.along == 1)
+			*side = side_at_vertex(snap, closest.along == 1, closest.target);
+		else
+			*side = pmr_orientation(segment[0], segment[1], closest.target);
+		return closest.along;
+	}
+
+	*side = PMR_SIDE_ON;
+	if (query->shape->is_point)
+		return foot_of(query->shape->box.min, segment);
+	if (pmr_same_point(segment[0], segment[1]) || pmr_clip_segment(segment, query, &stretches) == 0)
+		return 0;
+	return stretches[0].from;
 }

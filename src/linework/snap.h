@@ -1,25 +1,44 @@
 /*
  * snap.h
- *	  The segments of a geometry that are nearest to a regular shape, and where.
+ *	  The segments of a geometry that are nearest to a query, and where.
+ *
+ * Distances are those of mindist.h, to the last bit.  The linework's segments have
+ * no interior, and the query's polygons do.
  */
 #ifndef PMR_SNAP_H
 #define PMR_SNAP_H
 
 #include "linework/linework.h"
+#include "linework/region.h"
 
 typedef struct PmrSnap
 {
 	PmrLine *line;
 	int place; /* in the line, from 0 */
 	double distance;
+	const PmrPoint *target; /* the query's nearest segment, if the distance is not 0 */
 } PmrSnap;
 
-/* Which side is not defined for a line of no length. */
-#define PMR_NO_SIDE 2
+/* Looking along a line.  The first three are the values of pmr_orientation(). */
+typedef enum PmrSide
+{
+	PMR_SIDE_RIGHT = -1,
+	PMR_SIDE_ON = 0,
+	PMR_SIDE_LEFT = 1,
+	PMR_SIDE_NONE /* the line has no length */
+} PmrSide;
 
-extern bool pmr_snap_nearest(const PmrLinework *linework, const PmrShape *query, PmrSnap *snap);
-extern int pmr_snap_within(const PmrLinework *linework, const PmrShape *query, double distance,
+/* Returns false if there are no segments.  The lowest number wins a tie. */
+extern bool pmr_snap_nearest(const PmrLinework *linework, PmrRegion *query, PmrSnap *snap);
+
+/* Lists the segments within the distance, nearest first, and returns how many. */
+extern int pmr_snap_within(const PmrLinework *linework, PmrRegion *query, double distance,
 						   PmrSnap **snaps);
-extern double pmr_snap_locate(const PmrSnap *snap, const PmrShape *query, int *side);
+
+/*
+ * The fraction of the way along a segment at which it is closest to the query, or
+ * first meets it, and the side that the query is on.  The snap must be of that query.
+ */
+extern double pmr_snap_locate(const PmrSnap *snap, PmrRegion *query, PmrSide *side);
 
 #endif

@@ -41,7 +41,8 @@ fuzz_geometry(const uint8 *data, size_t size)
 		pmr_entries_init(&part);
 		pmr_divide(&row.edges, &PMR_ROOT_BLOCK, parts);
 	}
-	pmr_linework_read(&linework, PointerGetDatum(value), true);
+	pmr_linework_read(&linework, PointerGetDatum(value), PMR_READ_AS_STORED);
+	pmr_linework_read(&linework, PointerGetDatum(value), PMR_READ_AS_SHAPE);
 }
 
 /* The page code has checked the size against the line pointer. */
