@@ -31,6 +31,6 @@ SELECT coalesce(part, 'all') AS part, count(*) AS queries, shown(max(gist_ms)) A
 FROM sweep_outcomes GROUP BY ROLLUP (part) ORDER BY grouping(part), part;
 
 \echo Sweep: of the quicker queries, the three to which pmr adds most, milliseconds
-SELECT name AS number, "GiST", pmr, node AS "pmr's node"
+SELECT name AS number, "GiST", pmr, node AS "pmr's node", query
 FROM outcomes WHERE section = 'sweep' AND gist_ms <= 1 ORDER BY gist_ms - pmr_ms LIMIT 3;
 \endif

@@ -35,7 +35,7 @@ FREE_WORKERS = {
 PARALLEL_SHARE = 0.05
 
 # The oracle for a disagreement: PostGIS on every row.
-PLAIN_SCAN = {"enable_seqscan": "on", "enable_indexscan": "off", "enable_bitmapscan": "off"}
+PLAIN_SCAN = {"enable_seqscan": "on", "enable_indexscan": "off", "enable_bitmapscan": "off", "enable_sort": "on"}
 
 
 def draw_settings(d: Draft) -> dict[str, str]:
@@ -45,9 +45,10 @@ def draw_settings(d: Draft) -> dict[str, str]:
 
 def draw_parallel_settings(d: Draft) -> dict[str, str]:
     """Further settings for pmr's twin. They cannot change the right answer, so GiST's is spared them."""
-    if not (d.parallel or d.chance(PARALLEL_SHARE)):
+    # A Gather on the inner side of a loop starts its workers for each outer row. Keep such loops few and short.
+    if not (d.parallel or (d.chance(PARALLEL_SHARE) and not any(table.large for table in d.tables))):
         return {}
-    settings = FREE_WORKERS | {"max_parallel_workers_per_gather": d.one_of("1", "1", "2")}
+    settings = FREE_WORKERS | {"enable_material": "on", "max_parallel_workers_per_gather": d.one_of("1", "1", "2")}
     if d.chance(0.3):
         settings["parallel_leader_participation"] = "off"
     if d.chance(0.2):
