@@ -75,6 +75,8 @@ class Draft:
         # Settings that the query needs, and whether it is to get workers.
         self.settings: dict[str, str] = {}
         self.parallel = False
+        # GiST's twin is to use no index.
+        self.plain_oracle = False
         self.aliases = 0
 
     def chance(self, probability: float) -> bool:

@@ -330,6 +330,8 @@ def row_lock(d: Draft) -> Query:
     a = d.plain_source()
     lock = d.one_of("FOR UPDATE", "FOR SHARE", "FOR NO KEY UPDATE", "FOR UPDATE OF a SKIP LOCKED")
     if d.chance(0.3):
+        # PostgreSQL loses the ctid of a row that it reorders in a GiST scan, and then fails an assertion.
+        d.plain_oracle = True
         distance = d.distance(d.key(a), d.constant(a.table.kind))
         return Query([f"SELECT {distance} FROM {a.sql} WHERE {where(d, a.conditions)} ORDER BY 1 LIMIT 3 {lock}"], ordered=True)
     if d.chance(0.4):

@@ -16,7 +16,7 @@ from typing import Any
 from draft import Draft
 from forms import draw_query
 from nodes import REQUIRED, nodes_run
-from settings import draw_parallel_settings, draw_settings
+from settings import draw_settings
 from twins import Trial, Twins
 
 # So many queries share one set of rows.
@@ -64,7 +64,7 @@ def main() -> int:
             twins = Twins(options.seed, number // ROUND_LENGTH)
         draft = Draft(random.Random(f"{options.seed}/{number}"), twins.round)
         form, query = draw_query(draft)
-        trial = Trial(query, draw_settings(draft), draw_parallel_settings(draft))
+        trial = Trial(query, *draw_settings(draft))
         if not re.search(options.match, "\n".join([form.name, *query.statements])):
             continue
 
@@ -79,7 +79,7 @@ def main() -> int:
             print(f"\n-- {heading}: SEED={options.seed} FIRST={number} COUNT=1, {form.name}: {judgement.summary}")
             for line in judgement.detail.splitlines():
                 print(f"-- {line}")
-            print(*(f"{s};" for s in twins.script(query, trial.settings | trial.pmr_settings)), sep="\n", flush=True)
+            print(*(f"{s};" for s in twins.script(query, trial.pmr_settings)), sep="\n", flush=True)
         if options.count == 1:
             for plan in outcome.plans:
                 print_plan(plan)

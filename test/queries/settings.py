@@ -38,11 +38,6 @@ PARALLEL_SHARE = 0.05
 PLAIN_SCAN = {"enable_seqscan": "on", "enable_indexscan": "off", "enable_bitmapscan": "off", "enable_sort": "on"}
 
 
-def draw_settings(d: Draft) -> dict[str, str]:
-    """Settings for both twins. Those that the query's form asked for take precedence."""
-    return {name: value for name, value, probability in VARIED if d.chance(probability)} | d.settings
-
-
 def draw_parallel_settings(d: Draft) -> dict[str, str]:
     """Further settings for pmr's twin. They cannot change the right answer, so GiST's is spared them."""
     # A Gather on the inner side of a loop starts its workers for each outer row. Keep such loops few and short.
@@ -55,3 +50,9 @@ def draw_parallel_settings(d: Draft) -> dict[str, str]:
         # PostgreSQL 16 renamed this. A server is sent only the settings that it has.
         settings |= {"force_parallel_mode": "on", "debug_parallel_query": "on"}
     return settings
+
+
+def draw_settings(d: Draft) -> tuple[dict[str, str], dict[str, str]]:
+    """The settings of GiST's twin and of pmr's. Those that the query's form asked for take precedence."""
+    shared = {name: value for name, value, probability in VARIED if d.chance(probability)} | d.settings
+    return shared | (PLAIN_SCAN if d.plain_oracle else {}), shared | draw_parallel_settings(d)

@@ -34,7 +34,7 @@ REPORT_PLANS = [
 @dataclass(frozen=True)
 class Trial:
     query: Query
-    settings: dict[str, str]
+    gist_settings: dict[str, str]
     pmr_settings: dict[str, str]
 
 
@@ -108,9 +108,9 @@ class Twins:
 
     def judge(self, trial: Trial) -> tuple[Judgement, Outcome]:
         """Returns the judgement, and pmr's outcome."""
-        gist_script = self.script(trial.query, trial.settings)
+        gist_script = self.script(trial.query, trial.gist_settings)
         self.gist.send(gist_script)
-        self.pmr.send(self.script(trial.query, trial.settings | trial.pmr_settings))
+        self.pmr.send(self.script(trial.query, trial.pmr_settings))
         gist, pmr = self.gist.receive(), self.pmr.receive()
         if not (gist.crashed or pmr.crashed):
             return self.compare(trial, gist, pmr), pmr
@@ -143,7 +143,7 @@ class Twins:
         if not gist.error and rows(gist) == rows(pmr):
             return Judgement("same rows" if pmr.rows else "no rows in either")
 
-        plain = self.gist.run(self.script(trial.query, trial.settings | PLAIN_SCAN))
+        plain = self.gist.run(self.script(trial.query, trial.gist_settings | PLAIN_SCAN))
         if plain.crashed:
             self.recover()
             return Judgement("the server crashed in a plain scan", True, crash_report())
