@@ -24,6 +24,9 @@ static const char *const node_on_grid_query = "SELECT %1$s.ST_UnaryUnion($1, $3)
 static const char *const faces_query =
 	"SELECT geom FROM %1$s.ST_Dump(%1$s.ST_Polygonize(ARRAY[$1])) "
 	"WHERE %2$s.pmr_dwithin(geom, $2, $3) ORDER BY %1$s.ST_Area(geom), geom";
+static const char *const ring_face_query =
+	"SELECT geom FROM %1$s.ST_ForcePolygonCW(%1$s.ST_MakePolygon(%1$s.ST_GeometryN($1, 1))) "
+	"AS geom WHERE %2$s.pmr_dwithin(geom, $2, $3)";
 static const char *const with_dead_ends_query =
 	"SELECT %1$s.ST_ForceCollection(%1$s.ST_Collect(pg_catalog.array_prepend($1, "
 	"ARRAY(SELECT geom FROM %1$s.ST_Dump(%1$s.ST_LineMerge($2))))))";
@@ -173,6 +176,16 @@ node_segments(Source *source, const PmrPoints *segments, PmrLinework *noded, dou
 			errhint("Round the lines to a coarser grid with ST_ReducePrecision."));
 }
 
+/* A lone noded ring is a face as it is.  ST_Polygonize would check it again, often slowly. */
+static bool
+is_one_ring(const PmrLinework *noded)
+{
+	const PmrLine *line = noded->lines;
+
+	return noded->nlines == 1 &&
+		   pmr_same_point(line->vertices[0], line->vertices[line->nvertices - 1]);
+}
+
 /*
  * Leaves the faces at the point in SPI_tuptable, smallest first, and returns how many
  * there are.  If there are any, *noded is the linework that they were made from.
@@ -194,7 +207,8 @@ find_faces(Source *source, Datum point, PmrLinework *noded)
 	if (found.segments.count == 0)
 		return 0;
 	lines = node_segments(source, &found.segments, noded, &moved);
-	run_query(faces_query, lines, point, found.radius + moved);
+	run_query(is_one_ring(noded) ? ring_face_query : faces_query, lines, point,
+			  found.radius + moved);
 	return SPI_processed;
 }
 

@@ -21,8 +21,8 @@ typedef struct Measurer
 {
 	PmrRegion *query;
 	double max_error;
-	double *distances2;		/* to a query that is a point: approximate, by segment number */
-	const PmrPoint *target; /* of any other query: the segment that was last found nearest */
+	double *gaps2; /* by segment number: approximate lower bounds, which for a point are tight */
+	const PmrPoint *target; /* the query's segment that was last found nearest */
 } Measurer;
 
 /* The search of the query for what is nearest to one segment. */
@@ -43,23 +43,28 @@ typedef struct Closest
 static Measurer
 begin_measuring(const PmrLinework *linework, PmrRegion *query)
 {
-	Measurer measurer = {.query = query};
-	PmrBox box = query->shape->box;
+	const PmrShape *shape = query->shape;
+	Measurer measurer = {.query = query,
+						 .gaps2 =
+							 palloc((linework->nsegments + PMR_KERNEL_OVERRUN) * sizeof(double))};
+	PmrBox box = shape->box;
 
-	if (query->shape->is_point)
-	{
-		measurer.distances2 = palloc((linework->nsegments + PMR_KERNEL_OVERRUN) * sizeof(double));
-		pmr_work.segment_tests += linework->nsegments;
-	}
 	for (const PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
 	{
+		double *gaps2 = &measurer.gaps2[line->segments_before];
 		PmrBox line_box = pmr_box_of(line->vertices, line->nvertices);
 
 		pmr_box_add_box(&box, &line_box);
-		if (query->shape->is_point)
-			pmr_kernels.each(query->shape->box.min, line->vertices, line->nvertices,
-							 &measurer.distances2[line->segments_before]);
+		if (shape->is_point)
+			pmr_kernels.each(shape->box.min, line->vertices, line->nvertices, gaps2);
+		for (int i = 0; !shape->is_point && i < line->nvertices - 1; i++)
+		{
+			PmrBox segment_box = pmr_box_of(&line->vertices[i], 2);
+
+			gaps2[i] = pmr_box_gap2(&shape->box, &segment_box);
+		}
 	}
+	pmr_work.segment_tests += linework->nsegments;
 	measurer.max_error = pmr_max_error(PMR_BY_EXACT, pmr_box_magnitude(&box));
 	return measurer;
 }
@@ -130,17 +135,14 @@ measure_to_segments(Measurer *measurer, PmrLine *line, int place, double limit)
 }
 
 /* The segment's distance, if that is at most the limit; otherwise something above the limit. */
-static inline PmrSnap
+static PmrSnap
 measure(Measurer *measurer, PmrLine *line, int place, double limit)
 {
 	const PmrPoint *segment = &line->vertices[place];
 	PmrSnap snap = {.line = line, .place = place, .distance = INFINITY};
 
-	if (measurer->distances2 != NULL)
+	if (measurer->query->shape->is_point)
 	{
-		if (measurer->distances2[line->segments_before + place] >
-			limit2_of(limit, measurer->max_error))
-			return snap;
 		CHECK_FOR_INTERRUPTS();
 		snap.target = measurer->query->shape->vertices;
 		snap.distance = pmr_exact_distance(snap.target[0], segment[0], segment[1]);
@@ -163,62 +165,73 @@ compare_snaps(const void *a, const void *b, void *arg)
 	return (x->line->segments_before + x->place) - (y->line->segments_before + y->place);
 }
 
-/* A distance that the nearest segment does not exceed, and is seldom far below. */
-static double
-first_limit(Measurer *measurer, const PmrLinework *linework)
+/* Measures a segment by its number, from 0.  *line must not be past it, and is advanced to it. */
+static PmrSnap
+measure_number(Measurer *measurer, PmrLine **line, int number, double limit)
+{
+	while (number >= (*line)->segments_before + (*line)->nvertices - 1)
+		(*line)++;
+	return measure(measurer, *line, number - (*line)->segments_before, limit);
+}
+
+/* A segment that is likely to be nearly the nearest: the best by its gap, or of a sample. */
+static PmrSnap
+first_guess(Measurer *measurer, const PmrLinework *linework)
 {
 	PmrLine *line = linework->lines;
-	double least = INFINITY;
+	int likeliest = 0;
+	PmrSnap best;
 
-	if (measurer->distances2 != NULL)
-	{
-		for (int i = 0; i < linework->nsegments; i++)
-			least = Min(least, measurer->distances2[i]);
-		return sqrt(least) + measurer->max_error;
-	}
-	for (int i = SAMPLE_STRIDE / 2; i < linework->nsegments && least > 0; i += SAMPLE_STRIDE)
-	{
-		PmrSnap sample;
+	for (int i = 1; i < linework->nsegments; i++)
+		likeliest = measurer->gaps2[i] < measurer->gaps2[likeliest] ? i : likeliest;
+	best = measure_number(measurer, &line, likeliest, INFINITY);
+	if (measurer->query->shape->is_point)
+		return best;
 
-		while (i >= line->segments_before + line->nvertices - 1)
-			line++;
-		sample = measure(measurer, line, i - line->segments_before, least);
-		least = Min(least, sample.distance);
+	line = linework->lines;
+	for (int i = SAMPLE_STRIDE; i < linework->nsegments && best.distance > 0; i += SAMPLE_STRIDE)
+	{
+		PmrSnap sample = measure_number(measurer, &line, i, best.distance);
+
+		if (sample.distance < best.distance)
+			best = sample;
 	}
-	return least;
+	return best;
 }
 
 /*
- * Takes the segments in order, so that the first wins a tie, and measures each only
- * as far as the best distance so far.  A good first limit keeps that from costing a
- * full search for each segment of a line that draws steadily nearer.
+ * Measures each segment only as far as the best distance so far.  A good first guess
+ * keeps that from costing a full search for each segment of a line that draws steadily
+ * nearer.  Once a segment touches the query, no later one can win.
  */
 bool
 pmr_snap_nearest(const PmrLinework *linework, PmrRegion *query, PmrSnap *snap)
 {
+	PmrLine *line = linework->lines;
 	Measurer measurer;
-	double limit;
+	double limit2;
+	int best;
 
 	if (linework->nsegments == 0)
 		return false;
 	measurer = begin_measuring(linework, query);
-	limit = first_limit(&measurer, linework);
-	*snap = (PmrSnap){.distance = INFINITY};
-	for (PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
+	*snap = first_guess(&measurer, linework);
+	best = snap->line->segments_before + snap->place;
+	limit2 = limit2_of(snap->distance, measurer.max_error);
+	for (int i = 0; i < (snap->distance == 0 ? best : linework->nsegments); i++)
 	{
-		for (int place = 0; place < line->nvertices - 1; place++)
-		{
-			PmrSnap rival = measure(&measurer, line, place, limit);
+		PmrSnap rival;
 
-			if (rival.distance >= snap->distance)
-				continue;
+		if (measurer.gaps2[i] > limit2 || i == best)
+			continue;
+		rival = measure_number(&measurer, &line, i, snap->distance);
+		if (compare_snaps(&rival, snap, NULL) < 0)
+		{
 			*snap = rival;
-			limit = Min(limit, rival.distance);
-			if (rival.distance == 0)
-				return true;
+			best = i;
+			limit2 = limit2_of(snap->distance, measurer.max_error);
 		}
 	}
-	Assert(snap->distance == limit);
 	return true;
 }
 
@@ -226,19 +239,18 @@ int
 pmr_snap_within(const PmrLinework *linework, PmrRegion *query, double distance, PmrSnap **snaps)
 {
 	Measurer measurer = begin_measuring(linework, query);
+	double limit2 = limit2_of(distance, measurer.max_error);
+	PmrLine *line = linework->lines;
 	int count = 0;
 
 	Assert(distance >= 0);
 	*snaps = MemoryContextAllocHuge(CurrentMemoryContext, linework->nsegments * sizeof(PmrSnap));
-	for (PmrLine *line = linework->lines; line < linework->lines + linework->nlines; line++)
+	for (int i = 0; i < linework->nsegments; i++)
 	{
-		for (int place = 0; place < line->nvertices - 1; place++)
-		{
-			PmrSnap snap = measure(&measurer, line, place, distance);
-
-			if (snap.distance <= distance)
-				(*snaps)[count++] = snap;
-		}
+		if (measurer.gaps2[i] > limit2)
+			continue;
+		(*snaps)[count] = measure_number(&measurer, &line, i, distance);
+		count += (*snaps)[count].distance <= distance;
 	}
 	qsort_interruptible(*snaps, count, sizeof(PmrSnap), compare_snaps, NULL);
 	return count;

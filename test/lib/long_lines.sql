@@ -66,6 +66,7 @@ LANGUAGE sql IMMUTABLE AS $$
         ('ring as a polygon', ARRAY[disc], 'POINT(999.99 0)', disc),
         ('ring, a row a segment', ARRAY(SELECT geom FROM ST_Dump(shuffled_segments(circle))), 'POINT(999.99 0)', disc),
         ('concentric rings', ARRAY[circle, ring(n, 990)], 'POINT(-995 0)', ST_MakePolygon(circle, ARRAY[ring(n, 990)])),
+        ('zigzag ring', ARRAY[ring(n, 1000, 10)], 'POINT(0 0)', ST_MakePolygon(ring(n, 1000, 10))),
         ('saw', ARRAY[ST_Boundary(saw)], 'POINT(500 -1)', saw),
         ('dead ends on one segment',
          ST_Boundary(box) || ARRAY(SELECT ST_MakeLine(ST_Point(x, 0), ST_Point(x, 1000.0 / n))
