@@ -11,7 +11,6 @@
 
 #include "access/genam.h"
 #include "access/relscan.h"
-#include "catalog/pg_proc.h"
 #include "commands/explain.h"
 #include "commands/vacuum.h"
 #include "miscadmin.h"
@@ -89,17 +88,6 @@ pmr_extend_fork(Relation index, ForkNumber fork, BufferAccessStrategy strategy)
 #endif
 }
 
-/* Whether the current user may call the function. */
-static inline AclResult
-pmr_function_aclcheck(Oid function)
-{
-#if PG_VERSION_NUM >= 160000
-	return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE);
-#else
-	return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE);
-#endif
-}
-
 /* Must follow any change to TupleDescAttr(descriptor, i), of which PostgreSQL 18 keeps a copy. */
 static inline void
 pmr_attribute_changed(TupleDesc descriptor, int i)
@@ -119,14 +107,18 @@ pmr_vacuum_delay_point(void)
 #endif
 }
 
-/* Begins an index scan for a plan node of ours, which keeps its own counts for EXPLAIN. */
-static inline IndexScanDesc
-pmr_index_beginscan(Relation table, Relation index, Snapshot snapshot, int nkeys, int norderbys)
+/*
+ * From PostgreSQL 16, a Var or PlaceHolderVar says which outer joins can make it NULL, and
+ * a plan's references to a column must agree on that.  This copies it from one to another.
+ */
+static inline void
+pmr_copy_nulling_joins(Node *to, const Node *from)
 {
-#if PG_VERSION_NUM >= 180000
-	return index_beginscan(table, index, snapshot, NULL, nkeys, norderbys);
-#else
-	return index_beginscan(table, index, snapshot, nkeys, norderbys);
+#if PG_VERSION_NUM >= 160000
+	if (IsA(to, Var))
+		((Var *) to)->varnullingrels = ((const Var *) from)->varnullingrels;
+	else
+		((PlaceHolderVar *) to)->phnullingrels = ((const PlaceHolderVar *) from)->phnullingrels;
 #endif
 }
 

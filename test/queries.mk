@@ -1,5 +1,6 @@
 # Tests by random queries.  docs/development.md describes them.
 
+TEST_TARGETS += test-queries
 TEST_PACKAGES += python3
 
 .PHONY: test-queries test-sqlsmith

@@ -1,4 +1,4 @@
--- The planner turns a PostGIS function into one of these operators, to carry it into an index scan.
+-- Release 0.1.0's planner carried a PostGIS function into an index scan with these.
 
 CREATE TYPE pmr_probe;
 

@@ -1,6 +1,6 @@
 /*
  * am.h
- *	  The access method's strategies, options and callbacks.
+ *	  The access method's options and callbacks.
  */
 #ifndef PMR_AM_H
 #define PMR_AM_H
@@ -9,19 +9,7 @@
 #include "nodes/execnodes.h"
 #include "nodes/pathnodes.h"
 
-typedef enum PmrStrategy
-{
-	PMR_STRATEGY_INTERSECTS = 1,	 /* <&> geometry */
-	PMR_STRATEGY_BUFFER = 2,		 /* <&> pmr_buffer */
-	PMR_STRATEGY_BOX_OVERLAPS = 3,	 /* && */
-	PMR_STRATEGY_BOX_INSIDE = 4,	 /* @ */
-	PMR_STRATEGY_BOX_AROUND = 5,	 /* ~ */
-	PMR_STRATEGY_DISTANCE = 6,		 /* <~> geometry */
-	PMR_STRATEGY_PROBE = 7,			 /* <&> pmr_probe */
-	PMR_STRATEGY_PROBE_DISTANCE = 8, /* <~> pmr_probe */
-} PmrStrategy;
-
-#define PMR_STRATEGIES PMR_STRATEGY_PROBE_DISTANCE
+#include "am/strategy.h"
 
 #define PMR_DEFAULT_THRESHOLD 64
 #define PMR_DEFAULT_FILLFACTOR 90
@@ -67,11 +55,5 @@ extern void pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop
 
 /* validate.c */
 extern bool pmr_am_validate(Oid opclass);
-
-static inline bool
-pmr_is_ordering_strategy(int strategy)
-{
-	return strategy == PMR_STRATEGY_DISTANCE || strategy == PMR_STRATEGY_PROBE_DISTANCE;
-}
 
 #endif

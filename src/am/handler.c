@@ -29,6 +29,8 @@ pmr_handler(PG_FUNCTION_ARGS)
 	am->amsupport = SPGIST_CONFIG_PROC;
 	am->amcanorderbyop = true;
 	am->amoptionalkey = true;
+	am->amsearchnulls = true;
+	am->amclusterable = true;
 	am->amparallelvacuumoptions =
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
 

@@ -14,6 +14,7 @@
 typedef struct Inserter
 {
 	PmrWriter *writer;
+	int version; /* of the index's format */
 	PmrRow row;
 } Inserter;
 
@@ -30,12 +31,13 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 
 		inserter = palloc(sizeof(Inserter));
 		inserter->writer = pmr_writer_create();
+		inserter->version = pmr_index_version(index);
 		pmr_row_init(&inserter->row);
 		info->ii_AmCache = inserter;
 		MemoryContextSwitchTo(caller);
 	}
 	row = &inserter->row;
-	pmr_row_read(row, tid, values[0], isnull[0]);
+	pmr_row_read(row, tid, values[0], isnull[0], inserter->version);
 	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
 	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
 	return false;

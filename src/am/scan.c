@@ -1,10 +1,9 @@
 /*
  * scan.c
- *	  Index scans, bitmap scans and ordered scans.
+ *	  The access method's scans, which serve PostgreSQL's own plan nodes.
  *
- * No page stays locked between calls.  A row may therefore be vacuumed away, and
- * its slot in the table reused, after we have read its entry; the new row is
- * invisible to an MVCC snapshot, and under any other everything is rechecked.
+ * Those are bitmap scans, exclusion constraints and CLUSTER, and index scans if
+ * pmr.enable_postgis_paths is off.  pmr's nodes use search/scan.h directly.
  */
 #include "postgres.h"
 
@@ -12,40 +11,23 @@
 #include "access/relscan.h"
 #include "access/tableam.h"
 #include "miscadmin.h"
-#include "pgstat.h"
 #include "utils/float.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "am/am.h"
-#include "am/condition.h"
+#include "am/screen.h"
 #include "compat.h"
-#include "search/nearest.h"
-
-/* An ordered scan stops wading toward a sieve's last rows after passing this many for each. */
-#define WADING_PER_ROW 8
+#include "search/scan.h"
 
 typedef struct ScanOpaque
 {
 	MemoryContext context;
-	bool opened;
+	MemoryContext key_context; /* reset at each start */
+	PmrScan *scan;			   /* NULL until the first start */
+	PmrScreener *screen;	   /* NULL until needed */
 	bool started;
 	bool exhausted;
-	bool mvcc;
-	PmrReadState read;
-
-	PmrCondition *conditions; /* one for each key */
-	PmrCondition *driver;	  /* the condition that needs no sieve, if any */
-	PmrSearch *search;		  /* what an unordered scan's rows come from */
-
-	/* For an ordered scan, where the driver is a bound on the same distance. */
-	PmrQuery order;
-	PmrNearest *nearest;
-	double sure_within;
-	double front;
-	int64 passed;
-	PmrCondition *draining; /* the sieve whose remaining rows are being returned */
-	pmr_rows_iterator drain;
 } ScanOpaque;
 
 IndexScanDesc
@@ -81,8 +63,10 @@ pmr_am_end_scan(IndexScanDesc desc)
 {
 	ScanOpaque *scan = desc->opaque;
 
-	if (scan->opened)
-		pmr_read_end(&scan->read);
+	if (scan->scan != NULL)
+		pmr_scan_end(scan->scan);
+	if (scan->screen != NULL)
+		pmr_screener_end(scan->screen);
 	MemoryContextDelete(scan->context);
 	pfree(scan);
 }
@@ -92,18 +76,9 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 {
 	MemoryContext caller = MemoryContextSwitchTo(scan->context);
 
-	scan->mvcc = IsMVCCSnapshot(desc->xs_snapshot);
-	pmr_read_begin(&scan->read, desc->indexRelation, desc->xs_snapshot, (Size) work_mem * 1024);
-	scan->conditions = palloc0(desc->numberOfKeys * sizeof(PmrCondition));
-	for (int i = 0; i < desc->numberOfKeys; i++)
-		pmr_condition_init(&scan->conditions[i], &scan->read);
-	if (desc->numberOfOrderBys > 0)
-	{
-		pmr_query_init(&scan->order);
-		scan->nearest = pmr_nearest_create(&scan->read);
-	}
-	else if (desc->numberOfKeys == 0)
-		scan->search = pmr_search_create(&scan->read);
+	scan->key_context = AllocSetContextCreate(scan->context, "pmr keys", ALLOCSET_SMALL_SIZES);
+	scan->scan = pmr_scan_create(desc->indexRelation, desc->xs_snapshot, desc->numberOfKeys,
+								 desc->numberOfOrderBys > 0, (Size) work_mem * 1024);
 	if (desc->xs_want_itup)
 	{
 		Datum nothing = 0;
@@ -112,120 +87,70 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 		desc->xs_hitupdesc = RelationGetDescr(desc->indexRelation);
 		desc->xs_hitup = heap_form_tuple(desc->xs_hitupdesc, &nothing, &isnull);
 	}
-	scan->opened = true;
 	MemoryContextSwitchTo(caller);
-}
-
-/* Whether the condition is a bound on the very distance that the scan is ordered by. */
-static bool
-bounds_order(const PmrQuery *query, const PmrQuery *order)
-{
-	return query->predicate == PMR_WITHIN_DISTANCE && query->scope == PMR_SCOPE_SHAPE &&
-		   order->scope == PMR_SCOPE_SHAPE && !query->unsure && !order->unsure &&
-		   !isinf(query->distance) && pmr_same_shape(query->shape, order->shape);
-}
-
-static void
-start_ordered(IndexScanDesc desc, ScanOpaque *scan)
-{
-	const PmrQuery *order = NULL;
-	double limit = INFINITY;
-
-	if (!(desc->orderByData[0].sk_flags & SK_ISNULL))
-	{
-		pmr_read_scan_key(&scan->order, &desc->orderByData[0]);
-		order = &scan->order;
-	}
-	for (int i = 0; order != NULL && i < desc->numberOfKeys; i++)
-	{
-		const PmrQuery *query = &scan->conditions[i].query;
-		const PmrForest *forest = pmr_find_forest(&scan->read, order->srid);
-		PmrRadius radius;
-
-		if (forest == NULL || !bounds_order(query, order))
-			continue;
-		radius = pmr_radius(PMR_BY_POSTGIS, query->distance, pmr_query_magnitude(query, forest));
-		limit = sqrt(radius.limit2);
-		scan->sure_within =
-			query->arbiter == order->arbiter && radius.sure2 > 0 ? sqrt(radius.sure2) : -1;
-		scan->driver = &scan->conditions[i];
-		break;
-	}
-	scan->front = 0;
-	scan->passed = 0;
-	scan->draining = NULL;
-	pmr_nearest_start(scan->nearest, order, limit);
 }
 
 static void
 start(IndexScanDesc desc, ScanOpaque *scan)
 {
-	if (!scan->opened)
+	MemoryContext caller;
+	bool order_is_null;
+
+	if (scan->scan == NULL)
 		open_scan(desc, scan);
 	pmr_count_index_search(desc);
-	pmr_read_roots(&scan->read);
 	scan->started = true;
-	scan->driver = NULL;
-
-	/* Every operator is strict. */
-	scan->exhausted = true;
-	for (int i = 0; i < desc->numberOfKeys; i++)
-	{
-		if (desc->keyData[i].sk_flags & SK_ISNULL)
-			return;
-		pmr_condition_set(&scan->conditions[i], &desc->keyData[i]);
-	}
 	scan->exhausted = false;
 
-	if (desc->numberOfOrderBys > 0)
-		start_ordered(desc, scan);
-	else if (desc->numberOfKeys == 0)
-		pmr_search_start_list(scan->search, 0, PMR_ROWS_NOT_NULL | PMR_ROWS_NULL,
-							  PMR_ROWS_NOT_NULL);
-	else
-	{
-		/* A box is the cheaper one to recheck. */
-		scan->driver = &scan->conditions[0];
-		for (int i = 1; i < desc->numberOfKeys; i++)
-		{
-			if (scan->driver->query.predicate != PMR_WITHIN_DISTANCE)
-				scan->driver = &scan->conditions[i];
-		}
-		scan->search = scan->driver->search;
-		pmr_search_start(scan->search, &scan->driver->query);
-	}
+	MemoryContextReset(scan->key_context);
+	caller = MemoryContextSwitchTo(scan->key_context);
+	for (int i = 0; i < desc->numberOfKeys && !scan->exhausted; i++)
+		scan->exhausted = !pmr_read_scan_key(&scan->scan->conditions[i].query, &desc->keyData[i]);
+	order_is_null =
+		desc->numberOfOrderBys > 0 && !pmr_read_scan_key(&scan->scan->order, &desc->orderByData[0]);
+	MemoryContextSwitchTo(caller);
+	if (!scan->exhausted)
+		pmr_scan_start(scan->scan, order_is_null);
 }
 
-/* Applies every condition but the driver. */
+/*
+ * Whether the row that the scan has found meets the keys.  PMR_MAYBE asks the executor to
+ * recheck them, which it does ahead of the query's other conditions.  A lossy key never
+ * asks for that: the condition that it stands for is among those, in its proper place.
+ */
 static inline PmrVerdict
-sieve(IndexScanDesc desc, ScanOpaque *scan, ItemPointerData row, bool sure)
+judge(IndexScanDesc desc, ScanOpaque *scan)
 {
-	PmrVerdict verdict = sure && scan->mvcc ? PMR_YES : PMR_MAYBE;
+	PmrVerdict verdict =
+		desc->numberOfKeys == 0 || IsMVCCSnapshot(desc->xs_snapshot) ? PMR_YES : PMR_MAYBE;
 
 	for (int i = 0; i < desc->numberOfKeys; i++)
 	{
-		if (&scan->conditions[i] != scan->driver)
-		{
-			PmrVerdict own = pmr_condition_take(&scan->conditions[i], row);
+		PmrCondition *condition = &scan->scan->conditions[i];
 
-			verdict = Min(verdict, own);
+		if (condition->certainty == PMR_SURE)
+			continue;
+		if (!condition->query.test.lossy)
+			verdict = PMR_MAYBE;
+		else if (condition->certainty == PMR_UNSCREENED)
+		{
+			if (scan->screen == NULL)
+				scan->screen = pmr_screener_create(desc, scan->context);
+			if (!pmr_screener_passes(scan->screen, &condition->query, scan->scan->found.row))
+				return PMR_NO;
 		}
 	}
 	return verdict;
 }
 
+/* PMR_NO means that there are no more rows. */
 static inline PmrVerdict
-next_unordered(IndexScanDesc desc, ScanOpaque *scan, ItemPointer row)
+next_row(IndexScanDesc desc, ScanOpaque *scan)
 {
-	PmrCondition *driver = scan->driver;
-	PmrMatch match;
-
-	while (!scan->exhausted && pmr_search_next(scan->search, &match))
+	while (!scan->exhausted && pmr_scan_next(scan->scan))
 	{
-		PmrVerdict verdict =
-			sieve(desc, scan, match.row, match.sure || driver == NULL || driver->candidates);
+		PmrVerdict verdict = judge(desc, scan);
 
-		*row = match.row;
 		if (verdict != PMR_NO)
 			return verdict;
 	}
@@ -233,72 +158,19 @@ next_unordered(IndexScanDesc desc, ScanOpaque *scan, ItemPointer row)
 	return PMR_NO;
 }
 
-/*
- * A sieve that has finished knows all the rows that can still come.  If they are
- * few and far, it is quicker to hand them over unmeasured than to search on.
- */
-static bool
-next_neighbour(IndexScanDesc desc, ScanOpaque *scan, PmrNeighbour *neighbour)
+/* The index orders by the first key alone, and gives the least possible bound for the others. */
+static void
+report_distance(IndexScanDesc desc, const PmrNeighbour *neighbour)
 {
-	const PmrRowState *found;
-
-	for (int i = 0; i < desc->numberOfKeys && scan->draining == NULL; i++)
+	desc->xs_orderbyvals[0] = Float8GetDatum(neighbour->distance);
+	desc->xs_orderbynulls[0] = neighbour->isnull;
+	desc->xs_recheckorderby =
+		!neighbour->sure || !IsMVCCSnapshot(desc->xs_snapshot) || desc->numberOfOrderBys > 1;
+	for (int i = 1; i < desc->numberOfOrderBys; i++)
 	{
-		PmrCondition *condition = &scan->conditions[i];
-
-		if (condition->finished && scan->passed >= condition->untaken * WADING_PER_ROW)
-		{
-			scan->draining = condition;
-			pmr_rows_start_iterate(condition->found, &scan->drain);
-		}
+		desc->xs_orderbyvals[i] = Float8GetDatum(-get_float8_infinity());
+		desc->xs_orderbynulls[i] = false;
 	}
-	if (scan->draining == NULL)
-		return pmr_nearest_next(scan->nearest, neighbour);
-
-	while (scan->draining->untaken > 0 &&
-		   (found = pmr_rows_iterate(scan->draining->found, &scan->drain)) != NULL)
-	{
-		if (pmr_condition_is_untaken(found))
-		{
-			*neighbour = (PmrNeighbour){.row = found->row, .distance = scan->front};
-			return true;
-		}
-	}
-	return false;
-}
-
-static PmrVerdict
-next_ordered(IndexScanDesc desc, ScanOpaque *scan, ItemPointer row)
-{
-	PmrNeighbour neighbour;
-
-	while (!scan->exhausted && next_neighbour(desc, scan, &neighbour))
-	{
-		PmrVerdict verdict = sieve(desc, scan, neighbour.row,
-								   scan->driver == NULL ||
-									   (neighbour.sure && neighbour.distance <= scan->sure_within));
-
-		if (!neighbour.isnull)
-			scan->front = neighbour.distance;
-		if (verdict == PMR_NO)
-		{
-			scan->passed++;
-			continue;
-		}
-
-		*row = neighbour.row;
-		desc->xs_orderbyvals[0] = Float8GetDatum(neighbour.distance);
-		desc->xs_orderbynulls[0] = neighbour.isnull;
-		desc->xs_recheckorderby = !neighbour.sure || !scan->mvcc || desc->numberOfOrderBys > 1;
-		for (int i = 1; i < desc->numberOfOrderBys; i++)
-		{
-			desc->xs_orderbyvals[i] = Float8GetDatum(-get_float8_infinity());
-			desc->xs_orderbynulls[i] = false;
-		}
-		return verdict;
-	}
-	scan->exhausted = true;
-	return PMR_NO;
 }
 
 /*
@@ -323,23 +195,28 @@ pmr_am_get_tuple(IndexScanDesc desc, ScanDirection direction)
 	if (!scan->started)
 		start(desc, scan);
 	do
-		verdict = desc->numberOfOrderBys > 0 ? next_ordered(desc, scan, &desc->xs_heaptid)
-											 : next_unordered(desc, scan, &desc->xs_heaptid);
-	while (verdict != PMR_NO && desc->xs_want_itup && !is_visible(desc));
+	{
+		verdict = next_row(desc, scan);
+		if (verdict == PMR_NO)
+			return false;
+		desc->xs_heaptid = scan->scan->found.row;
+	} while (desc->xs_want_itup && !is_visible(desc));
+
 	desc->xs_recheck = verdict == PMR_MAYBE;
-	return verdict != PMR_NO;
+	if (desc->numberOfOrderBys > 0)
+		report_distance(desc, &scan->scan->found);
+	return true;
 }
 
 int64
 pmr_am_get_bitmap(IndexScanDesc desc, TIDBitmap *bitmap)
 {
 	ScanOpaque *scan = desc->opaque;
-	ItemPointerData row;
 	PmrVerdict verdict;
 	int64 count = 0;
 
 	start(desc, scan);
-	for (; (verdict = next_unordered(desc, scan, &row)) != PMR_NO; count++)
-		tbm_add_tuples(bitmap, &row, 1, verdict == PMR_MAYBE);
+	for (; (verdict = next_row(desc, scan)) != PMR_NO; count++)
+		tbm_add_tuples(bitmap, &scan->scan->found.row, 1, verdict == PMR_MAYBE);
 	return count;
 }

@@ -135,7 +135,7 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 	Filler *filler = arg;
 	PmrRow *row = &filler->row;
 
-	pmr_row_read(row, tid, values[0], isnull[0]);
+	pmr_row_read(row, tid, values[0], isnull[0], PMR_FORMAT_VERSION);
 	filler->spool->counts.index_rows++;
 	if (row->edges.count == 0 ||
 		(row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))

@@ -34,11 +34,9 @@ complain(Form_pg_opclass opclass, const char *problem, const char *culprit)
 static Oid
 operand_type(int strategy)
 {
-	const char *name = strategy == PMR_STRATEGY_BUFFER ? "pmr_buffer" : "pmr_probe";
+	const char *name = pmr_strategy_operand(strategy);
 
-	if (strategy != PMR_STRATEGY_BUFFER && strategy < PMR_STRATEGY_PROBE)
-		return pmr_geometry_type();
-	return pmr_find_type(pmr_extension_schema("pmr"), name);
+	return name != NULL ? pmr_find_type(pmr_extension_schema("pmr"), name) : pmr_geometry_type();
 }
 
 static bool

@@ -108,7 +108,7 @@ pmr_stats(PG_FUNCTION_ARGS)
 {
 	Opened opened = open_index(PG_GETARG_OID(0), AccessShareLock);
 	PmrStats stats = pmr_gather_stats(opened.index);
-	Datum values[] = {Int32GetDatum(PMR_FORMAT_VERSION),
+	Datum values[] = {Int32GetDatum(pmr_index_version(opened.index)),
 					  Int32GetDatum(stats.threshold),
 					  Int64GetDatum(stats.rows),
 					  Int64GetDatum(stats.q_edges),

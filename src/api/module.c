@@ -9,7 +9,7 @@
 
 #include "am/am.h"
 #include "geom/kernel.h"
-#include "plan/planner.h"
+#include "plan/hooks.h"
 #include "storage/fault.h"
 
 PG_MODULE_MAGIC;
@@ -29,8 +29,11 @@ _PG_init(void)
 {
 	DefineCustomBoolVariable(
 		"pmr.enable_postgis_paths",
-		"Lets pmr indexes serve PostGIS's functions, and enables the nearest scan.", NULL,
+		"Lets pmr indexes serve PostGIS's functions, and enables pmr's own scans.", NULL,
 		&pmr_enable_postgis_paths, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomBoolVariable("pmr.enable_probe_join", "Enables the planner's use of probe joins.",
+							 NULL, &pmr_enable_probe_join, true, PGC_USERSET, GUC_EXPLAIN, NULL,
+							 NULL, NULL);
 	DefineCustomBoolVariable("pmr.enable_tree_join", "Enables the planner's use of tree joins.",
 							 NULL, &pmr_enable_tree_join, true, PGC_USERSET, GUC_EXPLAIN, NULL,
 							 NULL, NULL);

@@ -6,7 +6,8 @@
 
 #include "fmgr.h"
 
-#include "plan/planner.h"
+#include "plan/selectivity.h"
+#include "plan/support.h"
 
 PG_FUNCTION_INFO_V1(pmr_support);
 Datum

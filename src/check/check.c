@@ -191,7 +191,7 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 		row_damaged(checker, *tid, SPGIST_ROOT_BLKNO, "of the table is not in the index");
 	tally->in_table = true;
 
-	pmr_row_read(row, tid, values[0], isnull[0]);
+	pmr_row_read(row, tid, values[0], isnull[0], checker->visitor.read->version);
 	add_to_checksum(&expected, &row->single, row->summary.srid, row->link);
 	add_to_checksum(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
 	if (expected.content != tally->checksum.content)

@@ -9,10 +9,8 @@
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 
-#include "compat.h"
-#include "exec/nodes.h"
+#include "exec/explain.h"
 
-/* Shows the expressions joined by AND, if there are any. */
 void
 pmr_explain_expressions(const char *label, List *expressions, CustomScanState *node,
 						List *ancestors, ExplainState *es)
@@ -39,4 +37,13 @@ pmr_explain_index(const char *label, Oid index, ExplainState *es)
 		elog(ERROR, "cache lookup failed for index %u", index);
 	ExplainPropertyText(label, es->format == EXPLAIN_FORMAT_TEXT ? quote_identifier(name) : name,
 						es);
+}
+
+void
+pmr_explain_count(const char *label, double count, CustomScanState *node, ExplainState *es)
+{
+	const Instrumentation *instrument = node->ss.ps.instrument;
+
+	if (es->analyze && instrument != NULL && (count > 0 || es->format != EXPLAIN_FORMAT_TEXT))
+		ExplainPropertyFloat(label, NULL, count / Max(instrument->nloops, 1), 0, es);
 }

@@ -1,18 +1,16 @@
 /*
  * join_side.c
- *	  The rows of one side of a tree join.
+ *	  The rows of one side of a join.
  */
 #include "postgres.h"
 
-#include "access/genam.h"
-#include "access/tableam.h"
+#include "access/detoast.h"
 #include "executor/executor.h"
-#include "pgstat.h"
-#include "storage/predicate.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
 #include "exec/join_side.h"
+#include "search/recheck.h"
 
 typedef struct RowEntry
 {
@@ -25,50 +23,87 @@ typedef struct RowEntry
 #define SH_ELEMENT_TYPE RowEntry
 #include "storage/rowhash.h"
 
+/* About what a processor's own cache holds. */
+#define FIRST_ALLOWANCE (1024 * 1024UL)
+
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
 
-/* noutput counts both sides' output columns. */
+/* A toasted shape is kept only if its geometry is at most this part of the allowance. */
+#define LARGE_SHAPE_SHARE 8
+
+/* Keeping pays if one kept row in so many is wanted again.  If not, skip so many for each. */
+#define ROWS_PER_HIT 8
+#define ROWS_TO_SKIP 16
+
 void
-pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int noutput)
+pmr_side_init(PmrJoinSide *side, ScanState *node, const PmrSidePlan *plan, int first_column,
+			  PmrTest test)
 {
-	EState *estate = node->ps.state;
-	List *columns = ((CustomScan *) node->ps.plan)->custom_scan_tlist;
+	*side = (PmrJoinSide){.node = node,
+						  .test = test,
+						  .filter = ExecInitQual(plan->filter, &node->ps),
+						  .indexed = ExecInitExpr(plan->indexed, &node->ps),
+						  .first_column = first_column,
+						  .ncolumns = plan->ncolumns,
+						  .nkept = plan->nkept};
+}
+
+static const Var *
+column_of(const PmrJoinSide *side, int number)
+{
+	List *columns = ((CustomScan *) side->node->ps.plan)->custom_scan_tlist;
+
+	return castNode(Var, list_nth_node(TargetEntry, columns, side->first_column + number)->expr);
+}
+
+static inline Size
+row_size(const PmrJoinSide *side)
+{
+	return offsetof(PmrJoinRow, columns) + side->nkept * sizeof(NullableDatum);
+}
+
+void
+pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory)
+{
+	EState *estate = side->node->ps.state;
+	Index rti = column_of(side, 0)->varno;
 	Relation table = ExecOpenScanRelation(estate, rti, estate->es_top_eflags);
-	ListCell *cell;
 
-	side->node = node;
-	side->index = index_open(index, exec_rt_fetch(rti, estate)->rellockmode);
-	side->fetch = table_index_fetch_begin(table);
-	side->slot = table_slot_create(table, &estate->es_tupleTable);
-	pmr_read_begin(&side->read, side->index, estate->es_snapshot, PMR_JOIN_INDEX_MEMORY);
-	PredicateLockRelation(side->index, estate->es_snapshot);
-	pgstat_count_index_scan(side->index);
+	side->attributes = palloc(side->ncolumns * sizeof(AttrNumber));
+	for (int i = 0; i < side->ncolumns; i++)
+		side->attributes[i] = column_of(side, i)->varattno;
 
-	side->positions = palloc(list_length(columns) * sizeof(int));
-	side->attributes = palloc(list_length(columns) * sizeof(AttrNumber));
-	foreach(cell, columns)
-	{
-		const Var *column = (const Var *) ((TargetEntry *) lfirst(cell))->expr;
+	pmr_fetcher_open(&side->fetcher, estate, rti, index,
+					 table_slot_create(table, &estate->es_tupleTable));
+	pmr_read_begin(&side->read, side->fetcher.index, estate->es_snapshot, index_memory);
+	side->search = pmr_search_create(&side->read);
+	pmr_query_init(&side->query);
+	pmr_shape_init(&side->large_shape);
+	side->passing = palloc(row_size(side));
 
-		if (column->varno != rti)
-			continue;
-		side->positions[side->ncolumns] = foreach_current_index(cell);
-		side->attributes[side->ncolumns++] = column->varattno;
-		side->noutput += foreach_current_index(cell) < noutput;
-	}
 	side->memory =
 		AllocSetContextCreate(CurrentMemoryContext, "pmr join rows", 0, 8192, MAX_ALLOCATION_BLOCK);
+	side->max_allowance = row_memory;
+	side->allowance = Min(row_memory, FIRST_ALLOWANCE);
+	side->table_rows = Max(table->rd_rel->reltuples, 0);
 	pmr_side_forget(side);
 }
 
 void
 pmr_side_close(PmrJoinSide *side)
 {
-	ExecClearTuple(side->slot);
-	table_index_fetch_end(side->fetch);
+	if (side->fetcher.index == NULL)
+		return;
 	pmr_read_end(&side->read);
-	index_close(side->index, NoLock);
+	pmr_fetcher_close(&side->fetcher);
+}
+
+static void
+set_keeping(PmrJoinSide *side, bool keeps)
+{
+	/* Without kept rows, it pays to fetch each batch in the table's order. */
+	side->search->options = (PmrSearchOptions){.tree_order = keeps, .keeps_shapes = keeps};
 }
 
 void
@@ -76,97 +111,187 @@ pmr_side_forget(PmrJoinSide *side)
 {
 	MemoryContextReset(side->memory);
 	side->rows = pmr_join_rows_create(side->memory, 128, NULL);
-	memset(side->current, 0, sizeof(side->current));
-	ItemPointerSetInvalid(&side->in_slot);
+	side->latest = NULL;
+	side->hits = 0;
+	ItemPointerSetInvalid(&side->large_row);
+	set_keeping(side, side->unkept == 0);
 }
 
-/* Puts all of this table's columns in the scan tuple.  Returns false if the row is not visible. */
-static bool
-load(PmrJoinSide *side, ItemPointerData tid)
+/*
+ * Called when the allowance is used up.  If more rows have been read than the table has,
+ * some were forgotten too soon, so the allowance grows.  If it cannot, toasted shapes are
+ * no longer read to be kept, since they would be read again and again.
+ */
+static void
+make_room(PmrJoinSide *side)
+{
+	bool rereading = side->reads > side->table_rows;
+
+	if (rereading && side->allowance < side->max_allowance)
+	{
+		side->allowance = Min(4 * side->allowance, side->max_allowance);
+		return;
+	}
+	side->thrashing |= rereading;
+	if (side->hits * ROWS_PER_HIT < side->rows->members)
+		side->unkept = (int64) side->rows->members * ROWS_TO_SKIP;
+	pmr_side_forget(side);
+}
+
+/* Puts the first so many of the row's columns in the scan tuple, unless it is not visible. */
+static inline bool
+load(PmrJoinSide *side, ItemPointerData tid, int count)
 {
 	TupleTableSlot *tuple = side->node->ss_ScanTupleSlot;
 
 	if (memcmp(&side->in_slot, &tid, sizeof(tid)) != 0)
 	{
-		ItemPointerData version = tid;
-		bool call_again = false;
-
 		ItemPointerSetInvalid(&side->in_slot);
-		if (!table_index_fetch_tuple(side->fetch, &version, side->node->ps.state->es_snapshot,
-									 side->slot, &call_again, NULL))
+		if (!pmr_fetch(&side->fetcher, tid))
 			return false;
-		pgstat_count_heap_fetch(side->index);
 		side->in_slot = tid;
 	}
-	for (int i = 0; i < side->ncolumns; i++)
-		tuple->tts_values[side->positions[i]] =
-			slot_getattr(side->slot, side->attributes[i], &tuple->tts_isnull[side->positions[i]]);
+	for (int i = 0, column = side->first_column; i < count; i++, column++)
+		tuple->tts_values[column] =
+			slot_getattr(side->fetcher.slot, side->attributes[i], &tuple->tts_isnull[column]);
 	return true;
 }
 
-/* The same, for a row that is known to pass. */
-void
-pmr_side_load(PmrJoinSide *side, const PmrJoinRow *row)
+static void
+load_visible(PmrJoinSide *side, const PmrJoinRow *row)
 {
-	if (!load(side, row->tid))
+	if (!load(side, row->tid, side->ncolumns))
 		elog(ERROR, "failed to fetch a visible row again");
 }
 
-PmrJoinRow *
-pmr_side_row(PmrJoinSide *side, ItemPointerData tid)
+/* Takes the output columns from the scan tuple.  A row that is not kept stays in its slot. */
+static inline void
+take_columns(PmrJoinSide *side, PmrJoinRow *row)
 {
 	TupleTableSlot *tuple = side->node->ss_ScanTupleSlot;
-	bool found;
-	RowEntry *entry = pmr_join_rows_insert(side->rows, tid, &found);
-	PmrJoinRow *row;
-	MemoryContext caller;
 
-	if (found)
-		return entry->known;
-	row = entry->known = MemoryContextAlloc(
-		side->memory, offsetof(PmrJoinRow, columns) + side->noutput * sizeof(NullableDatum));
-	row->tid = tid;
-	row->shape = NULL;
-	row->passes = load(side, tid) && ExecQualAndReset(side->filter, side->node->ps.ps_ExprContext);
-
-	caller = MemoryContextSwitchTo(side->memory);
-	for (int i = 0; row->passes && i < side->noutput; i++)
+	for (int i = 0, column = side->first_column; i < side->nkept; i++, column++)
 	{
-		int position = side->positions[i];
-		Form_pg_attribute attribute = TupleDescAttr(tuple->tts_tupleDescriptor, position);
+		Form_pg_attribute attribute = TupleDescAttr(tuple->tts_tupleDescriptor, column);
 
-		row->columns[i] = (NullableDatum){0, tuple->tts_isnull[position]};
-		if (!row->columns[i].isnull)
-			row->columns[i].value =
-				datumCopy(tuple->tts_values[position], attribute->attbyval, attribute->attlen);
+		row->columns[i].value = tuple->tts_values[column];
+		row->columns[i].isnull = tuple->tts_isnull[column];
+		if (!attribute->attbyval && !row->columns[i].isnull && row != side->passing)
+		{
+			MemoryContext caller = MemoryContextSwitchTo(side->memory);
+
+			row->columns[i].value = datumCopy(row->columns[i].value, false, attribute->attlen);
+			MemoryContextSwitchTo(caller);
+		}
 	}
-	MemoryContextSwitchTo(caller);
-	return row;
+	row->passes = PMR_YES;
 }
 
-/* For a row that has a box, and so a regular shape. */
-const PmrShape *
-pmr_side_read_shape(PmrJoinSide *side, PmrJoinRow *row)
+PmrJoinRow *
+pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid)
 {
-	ExprContext *context = side->node->ps.ps_ExprContext;
-	MemoryContext caller = MemoryContextSwitchTo(side->memory);
-	PmrShape *shape = palloc(sizeof(PmrShape));
-	Datum geometry;
+	PmrJoinRow *row = side->passing;
+
+	if (side->unkept == 0 && side->grew &&
+		MemoryContextMemAllocated(side->memory, false) > side->allowance)
+		make_room(side);
+	side->grew = false;
+
+	if (side->unkept == 0)
+	{
+		bool found;
+		RowEntry *entry = pmr_join_rows_insert(side->rows, tid, &found);
+
+		side->hits += found;
+		if (found)
+			return side->latest = entry->known;
+		row = entry->known = MemoryContextAlloc(side->memory, row_size(side));
+		side->grew = true;
+	}
+	else if (--side->unkept == 0)
+		set_keeping(side, true);
+
+	side->reads++;
+	row->tid = tid;
+	row->is_large = false;
+	row->shape = NULL;
+	row->passes = load(side, tid, side->nkept) ? PMR_MAYBE : PMR_NO;
+	if (row->passes == PMR_MAYBE && side->filter == NULL)
+		take_columns(side, row);
+	return side->latest = row;
+}
+
+bool
+pmr_side_run_filter(PmrJoinSide *side, PmrJoinRow *row)
+{
+	load_visible(side, row);
+	row->passes = PMR_NO;
+	if (!ExecQualAndReset(side->filter, side->node->ps.ps_ExprContext))
+		return false;
+	take_columns(side, row);
+	return true;
+}
+
+Datum
+pmr_side_geometry(PmrJoinSide *side, const PmrJoinRow *row, ExprContext *context, bool *isnull)
+{
+	load_visible(side, row);
+	return ExecEvalExprSwitchContext(side->indexed, context, isnull);
+}
+
+/* For a row that the index has an entry with a geometry for. */
+static Datum
+require_geometry(PmrJoinSide *side, const PmrJoinRow *row)
+{
 	bool isnull;
+	Datum geometry = pmr_side_geometry(side, row, side->node->ps.ps_ExprContext, &isnull);
 
-	pmr_shape_init(shape);
-	MemoryContextSwitchTo(caller);
-	pmr_side_load(side, row);
-	MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
-	geometry = ExecEvalExpr(side->geometry, context, &isnull);
-	if (!isnull)
-		pmr_shape_read(shape, geometry);
-	MemoryContextSwitchTo(caller);
-	ResetExprContext(context);
+	if (isnull)
+		pmr_damaged(side->fetcher.index, ItemPointerGetBlockNumber(&side->read.found),
+					"A row has a geometry in the index, but not in the table.");
+	return geometry;
+}
 
-	if (shape->class != PMR_SHAPE_REGULAR)
-		pmr_damaged(side->index, ItemPointerGetBlockNumber(&side->read.found),
-					"A row has a box in the index, but not in the table.");
-	row->shape = shape;
-	return shape;
+const PmrShape *
+pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row)
+{
+	Datum geometry;
+	PmrShape *shape = &side->large_shape;
+
+	if (row->shape != NULL || row->is_large)
+		return row->shape;
+	geometry = require_geometry(side, row);
+	row->is_large = pmr_is_toasted(geometry) &&
+					(side->thrashing || row == side->passing ||
+					 toast_raw_datum_size(geometry) > side->max_allowance / LARGE_SHAPE_SHARE);
+	if (row->is_large)
+		return NULL;
+
+	if (row == side->passing)
+		ItemPointerSetInvalid(&side->large_row);
+	else
+	{
+		MemoryContext caller = MemoryContextSwitchTo(side->memory);
+
+		shape = palloc(sizeof(PmrShape));
+		pmr_shape_init(shape);
+		MemoryContextSwitchTo(caller);
+		side->grew = true;
+	}
+	pmr_read_for_test(shape, geometry, &side->test);
+	return row->shape = shape;
+}
+
+const PmrShape *
+pmr_side_shape(PmrJoinSide *side, PmrJoinRow *row)
+{
+	if (pmr_side_kept_shape(side, row) != NULL)
+		return row->shape;
+	if (memcmp(&side->large_row, &row->tid, sizeof(row->tid)) != 0)
+	{
+		ItemPointerSetInvalid(&side->large_row);
+		pmr_read_for_test(&side->large_shape, require_geometry(side, row), &side->test);
+		side->large_row = row->tid;
+	}
+	return &side->large_shape;
 }

@@ -1,75 +1,113 @@
 /*
  * join_side.h
- *	  One table of a tree join: fetching its rows, and remembering the recent ones.
+ *	  One indexed table of a join: fetching its rows, and keeping the recent ones.
  *
- * A row takes part in many pairs, close together in time because the join moves
- * across the map.  So what is needed of it is kept until the memory is used up,
- * and then all is forgotten at once.
+ * A row may take part in many pairs.  So what is needed of it is kept: whether it is
+ * visible and passes the table's conditions, its output columns, and its shape.  When the
+ * memory is used up, all is forgotten at once.  The memory starts small, since a small
+ * cache is the quicker, and grows toward its limit only if rows are being read again.
  */
 #ifndef PMR_JOIN_SIDE_H
 #define PMR_JOIN_SIDE_H
 
-#include "access/relscan.h"
-#include "miscadmin.h"
-#include "nodes/execnodes.h"
-#include "search/join.h"
-
-/* How work_mem is shared: so much for each index, and the rest for the rows of both sides. */
-#define PMR_JOIN_INDEX_MEMORY ((Size) work_mem * 1024 / 8)
-#define PMR_JOIN_ROW_MEMORY ((Size) work_mem * 1024 - PMR_SIDES * PMR_JOIN_INDEX_MEMORY)
+#include "exec/fetch.h"
+#include "exec/plan_data.h"
+#include "search/search.h"
 
 typedef struct PmrJoinRow
 {
 	ItemPointerData tid;
-	bool passes;	 /* it is visible, and meets its table's conditions */
-	PmrShape *shape; /* NULL until needed */
-	NullableDatum columns[FLEXIBLE_ARRAY_MEMBER]; /* those for output */
+	bool is_large;	 /* its shape is known to be too large to keep */
+	uint8 passes;	 /* a PmrVerdict: maybe, if it is visible and the conditions have not run */
+	PmrShape *shape; /* NULL unless it is kept */
+	NullableDatum columns[FLEXIBLE_ARRAY_MEMBER];
 } PmrJoinRow;
 
 typedef struct PmrJoinSide
 {
 	ScanState *node;
-	Relation index;
-	PmrReadState read;
-	IndexFetchTableData *fetch;
-	TupleTableSlot *slot;
-	ItemPointerData in_slot;
+	PmrTest test; /* for a search of this side */
 	ExprState *filter;
-	ExprState *geometry;
+	ExprState *indexed;
 
-	/* This table's columns in the scan tuple, of which the first are for output. */
+	/* Its columns: where they start in the scan tuple, and which of the table's they are. */
+	int first_column;
 	int ncolumns;
-	int noutput;
-	int *positions;
+	int nkept;
 	AttrNumber *attributes;
 
+	PmrFetcher fetcher; /* its index is NULL until the side is opened */
+	ItemPointerData in_slot;
+	PmrReadState read;
+	PmrSearch *search;
+	PmrQuery query;
+
 	MemoryContext memory;
+	Size allowance;
+	Size max_allowance;
 	struct pmr_join_rows_hash *rows;
-	PmrJoinRow *current[MaxIndexTuplesPerPage]; /* by entry of the present chain, or NULL */
+	PmrJoinRow *latest;
+	bool grew;			 /* since the memory was last measured */
+	bool thrashing;		 /* rows are being read again, and the allowance is at its limit */
+	int64 hits;			 /* since the rows were last forgotten */
+	int64 reads;		 /* in all */
+	double table_rows;	 /* as last estimated */
+	int64 unkept;		 /* so many more rows will not be kept, as keeping did not pay */
+	PmrJoinRow *passing; /* holds such a row */
+	PmrShape large_shape;
+	ItemPointerData large_row; /* whose shape that is */
 } PmrJoinSide;
 
-extern void pmr_side_open(PmrJoinSide *side, ScanState *node, Index rti, Oid index, int noutput);
+/* Prepares the side's expressions.  Its columns start at the given one of the scan tuple. */
+extern void pmr_side_init(PmrJoinSide *side, ScanState *node, const PmrSidePlan *plan,
+						  int first_column, PmrTest test);
+
+/* Opens its table and index, and gives it so many bytes for the index and for rows. */
+extern void pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory);
 extern void pmr_side_close(PmrJoinSide *side);
 extern void pmr_side_forget(PmrJoinSide *side);
-extern PmrJoinRow *pmr_side_row(PmrJoinSide *side, ItemPointerData tid);
-extern void pmr_side_load(PmrJoinSide *side, const PmrJoinRow *row);
-extern const PmrShape *pmr_side_read_shape(PmrJoinSide *side, PmrJoinRow *row);
 
-static inline const PmrShape *
-pmr_side_shape(PmrJoinSide *side, PmrJoinRow *row)
+/* The slow paths of the functions below. */
+extern PmrJoinRow *pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid);
+extern bool pmr_side_run_filter(PmrJoinSide *side, PmrJoinRow *row);
+
+/* The row is good until the next call for this side.  If it is not visible, it never passes. */
+static inline PmrJoinRow *
+pmr_side_row(PmrJoinSide *side, ItemPointerData tid)
 {
-	return row->shape != NULL ? row->shape : pmr_side_read_shape(side, row);
+	if (side->latest != NULL && memcmp(&side->latest->tid, &tid, sizeof(tid)) == 0)
+		return side->latest;
+	return pmr_side_find_row(side, tid);
 }
 
-/* Puts the row's output columns in the scan tuple. */
-static inline void
-pmr_side_output(const PmrJoinSide *side, const PmrJoinRow *row, TupleTableSlot *tuple)
+/* Whether the row meets its table's conditions.  If so, its output columns are in the scan tuple.
+ */
+static inline bool
+pmr_side_passes(PmrJoinSide *side, PmrJoinRow *row)
 {
-	for (int i = 0; i < side->noutput; i++)
+	TupleTableSlot *tuple = side->node->ss_ScanTupleSlot;
+
+	if (row->passes != PMR_YES && (row->passes == PMR_NO || !pmr_side_run_filter(side, row)))
+		return false;
+	for (int i = 0; i < side->nkept; i++)
 	{
-		tuple->tts_values[side->positions[i]] = row->columns[i].value;
-		tuple->tts_isnull[side->positions[i]] = row->columns[i].isnull;
+		tuple->tts_values[side->first_column + i] = row->columns[i].value;
+		tuple->tts_isnull[side->first_column + i] = row->columns[i].isnull;
 	}
+	return true;
 }
+
+/*
+ * Puts all of a visible row's columns in the scan tuple, and returns its geometry, which is
+ * good until this side fetches another row or the context's per-tuple memory is reset.
+ */
+extern Datum pmr_side_geometry(PmrJoinSide *side, const PmrJoinRow *row, ExprContext *context,
+							   bool *isnull);
+
+/* The shape of a visible row, or NULL if it is too large to keep. */
+extern const PmrShape *pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row);
+
+/* The shape of any visible row.  Only the last one that is too large is remembered. */
+extern const PmrShape *pmr_side_shape(PmrJoinSide *side, PmrJoinRow *row);
 
 #endif

@@ -1,53 +1,40 @@
 /*
  * nearest_node.c
- *	  Running the nearest scan.
+ *	  PmrNearest: the rows of one table that meet its conditions, nearest first.
  *
- * This is an ordered index scan, but for two things.  The distance that the index
- * found goes into the output, where an index scan would work it out again from the
- * whole row.  And where the index gives only a lower bound, the row must pass the
- * scan's conditions, row security among them, before it is measured.
+ * The distance that the index found goes into the output, where an index scan would work
+ * it out again from the whole row.  Where the index gives only a lower bound, the row is
+ * measured once it has passed the conditions, row security among them.  It then waits in
+ * a queue until the index has nothing left that could be nearer.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "access/genam.h"
-#include "access/relscan.h"
-#include "access/tableam.h"
 #include "catalog/pg_type.h"
-#include "executor/executor.h"
-#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 
-#include "compat.h"
 #include "exec/nodes.h"
+#include "exec/table_scan.h"
 #include "search/queue.h"
 
-/* Distances sort in this order, and numbers among themselves. */
-enum
+/* How rows sort: by PmrQueued.key, and then by these, which are its kind. */
+typedef enum RankKind
 {
 	NUMBER,
+	LOWER_BOUND, /* the row has passed the conditions, and is yet to be measured */
 	NOT_A_NUMBER,
 	NO_DISTANCE
-};
+} RankKind;
 
 typedef struct NearestState
 {
-	CustomScanState custom;
-	Relation index;
-	IndexScanDesc scan;
-	ExprState *distance;
-	ExprState *rechecks;
-	List *arguments;
-	ScanKey keys; /* the ordering, and then the conditions */
-	ExprContext *key_context;
+	PmrTableScan table;
 	TupleTableSlot *distance_slot; /* what the projection sees as the outer tuple */
-
-	bool started;
-	bool index_exhausted;
-	PmrQueued bound; /* nothing that the index has yet to return comes before this */
-	PmrQueue measured;
+	bool has_next;				   /* the index's next row is found, but not yet fetched */
+	PmrQueued next;				   /* nothing that the index has left comes before this */
+	PmrQueue waiting;
 } NearestState;
 
 static Node *
@@ -65,170 +52,158 @@ begin_scan(CustomScanState *node, EState *estate, int eflags)
 {
 	NearestState *state = (NearestState *) node;
 	PlanState *ps = &node->ss.ps;
-	Relation table = node->ss.ss_currentRelation;
-	Expr *distance = linitial(pmr_plan_expressions(node, PMR_NEAREST_DISTANCE));
-	List *strategies = pmr_plan_private(node, PMR_NEAREST_STRATEGIES);
 	List *tlist = ps->plan->targetlist;
-	ExprContext *own_context = ps->ps_ExprContext;
 	TupleDesc one_distance = CreateTemplateTupleDesc(1);
 
-	/* The node was given a virtual slot, and expressions compiled for one. */
-	ExecInitScanTupleSlot(estate, &node->ss, RelationGetDescr(table), table_slot_callbacks(table));
-	ps->qual = ExecInitQual(ps->plan->qual, ps);
+	pmr_table_scan_begin(&state->table, estate);
 
 	/* When an updated row is checked again, the index has no part in it. */
 	if (estate->es_epq_active == NULL)
-		tlist = (List *) substitute_distance((Node *) tlist, distance);
-	ps->ps_ProjInfo = ExecBuildProjectionInfo(tlist, own_context, ps->ps_ResultTupleSlot, ps,
-											  RelationGetDescr(table));
+		tlist = (List *) substitute_distance((Node *) tlist, state->table.plan.order.clause);
+	ps->ps_ProjInfo = ExecBuildProjectionInfo(tlist, ps->ps_ExprContext, ps->ps_ResultTupleSlot, ps,
+											  RelationGetDescr(node->ss.ss_currentRelation));
+
 	TupleDescInitEntry(one_distance, 1, "distance", FLOAT8OID, -1, 0);
 	state->distance_slot = ExecInitExtraTupleSlot(estate, one_distance, &TTSOpsVirtual);
 	state->distance_slot->tts_isnull[0] = true;
-	own_context->ecxt_outertuple = ExecStoreVirtualTuple(state->distance_slot);
-
-	state->distance = ExecInitExpr(distance, ps);
-	state->rechecks = ExecInitQual(pmr_plan_expressions(node, PMR_NEAREST_RECHECKS), ps);
-	state->arguments = ExecInitExprList(pmr_plan_expressions(node, PMR_NEAREST_ARGUMENTS), ps);
-	state->keys = palloc0(list_length(strategies) * sizeof(ScanKeyData));
-	for (int i = 0; i < list_length(strategies); i++)
-	{
-		state->keys[i].sk_attno = 1;
-		state->keys[i].sk_strategy = list_nth_int(strategies, i);
-	}
-	state->key_context = CreateExprContext(estate);
-	pmr_queue_init(&state->measured);
-
-	if (!(eflags & EXEC_FLAG_EXPLAIN_ONLY))
-		state->index =
-			index_open(linitial_oid(pmr_plan_private(node, PMR_NEAREST_INDEX)),
-					   exec_rt_fetch(((Scan *) ps->plan)->scanrelid, estate)->rellockmode);
-}
-
-static void
-start(NearestState *state)
-{
-	int nkeys = list_length(state->arguments) - 1;
-
-	if (state->scan == NULL)
-		state->scan = pmr_index_beginscan(state->custom.ss.ss_currentRelation, state->index,
-										  state->custom.ss.ps.state->es_snapshot, nkeys, 1);
-	ResetExprContext(state->key_context);
-	for (int i = 0; i <= nkeys; i++)
-	{
-		bool isnull;
-
-		state->keys[i].sk_argument =
-			ExecEvalExprSwitchContext(list_nth(state->arguments, i), state->key_context, &isnull);
-		state->keys[i].sk_flags = (isnull ? SK_ISNULL : 0) | (i == 0 ? SK_ORDER_BY : 0);
-	}
-	index_rescan(state->scan, &state->keys[1], nkeys, &state->keys[0], 1);
-	state->measured.count = 0;
-	state->index_exhausted = false;
-	state->started = true;
+	ps->ps_ExprContext->ecxt_outertuple = ExecStoreVirtualTuple(state->distance_slot);
+	pmr_queue_init(&state->waiting);
 }
 
 static inline PmrQueued
-rank(Datum distance, bool isnull)
+rank(double distance, bool isnull)
 {
-	if (isnull || isnan(DatumGetFloat8(distance)))
-		return (PmrQueued){INFINITY, isnull ? NO_DISTANCE : NOT_A_NUMBER};
-	return (PmrQueued){DatumGetFloat8(distance), NUMBER};
+	if (isnull || isnan(distance))
+		return (PmrQueued){.key = INFINITY, .kind = isnull ? NO_DISTANCE : NOT_A_NUMBER};
+	return (PmrQueued){.key = distance, .kind = NUMBER};
 }
 
-static inline TupleTableSlot *
-project(NearestState *state, const PmrQueued *row)
+/*
+ * Ranks the row in the scan slot by the query's own function.  A distance below the
+ * index's bound is PostGIS's mistake, and would come out of order, so we use the true one.
+ */
+static PmrQueued
+measure(NearestState *state, double bound)
 {
-	state->distance_slot->tts_values[0] = Float8GetDatum(row->kind == NUMBER ? row->key : NAN);
-	state->distance_slot->tts_isnull[0] = row->kind == NO_DISTANCE;
-	return ExecProject(state->custom.ss.ps.ps_ProjInfo);
-}
+	PmrTableScan *table = &state->table;
+	ExprContext *context = table->node.ss.ps.ps_ExprContext;
+	MemoryContext caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
+	bool isnull;
+	Datum value = ExecEvalExpr(table->order.clause, context, &isnull);
+	PmrQueued row = rank(isnull ? 0 : DatumGetFloat8(value), isnull);
 
-/* Puts the index's next row that passes the conditions in the scan slot, and ranks it. */
-static bool
-fetch(NearestState *state, PmrQueued *row)
-{
-	ScanState *ss = &state->custom.ss;
-	ExprContext *context = ss->ps.ps_ExprContext;
-	IndexScanDesc scan = state->scan;
-
-	while (index_getnext_slot(scan, ForwardScanDirection, ss->ss_ScanTupleSlot))
+	if (unlikely(row.key < bound))
 	{
-		*row = state->bound = rank(scan->xs_orderbyvals[0], scan->xs_orderbynulls[0]);
-		if (scan->xs_recheck && !ExecQual(state->rechecks, context))
-			InstrCountFiltered2(state, 1);
-		else if (!ExecQual(ss->ps.qual, context))
-			InstrCountFiltered1(state, 1);
-		else
-		{
-			if (scan->xs_recheckorderby)
-			{
-				bool isnull;
-				Datum distance = ExecEvalExprSwitchContext(state->distance, context, &isnull);
-
-				*row = rank(distance, isnull);
-			}
-			row->row = ss->ss_ScanTupleSlot->tts_tid;
-			return true;
-		}
-		ResetExprContext(context);
-		CHECK_FOR_INTERRUPTS();
-
-		/* A row that was waiting may be due now. */
-		if (state->measured.count > 0)
-			return false;
+		row.key = pmr_true_distance(&table->scan->order, pmr_table_scan_geometry(table, &isnull));
+		row.key = Max(row.key, bound);
 	}
-	state->index_exhausted = true;
-	return false;
+	MemoryContextSwitchTo(caller);
+	row.row = context->ecxt_scantuple->tts_tid;
+	return row;
 }
 
-static bool
-recheck_updated_row(ScanState *ss, TupleTableSlot *slot)
+/*
+ * For the row in the scan slot, a bound before which it must not be measured.  Measuring
+ * a row of another SRID is an error, which GiST raises only on coming to the row's box.
+ */
+static double
+earliest_measurement(NearestState *state)
 {
-	ss->ps.ps_ExprContext->ecxt_scantuple = slot;
-	return ExecQualAndReset(((NearestState *) ss)->rechecks, ss->ps.ps_ExprContext);
+	PmrTableScan *table = &state->table;
+	PmrQuery *order = &table->scan->order;
+	bool isnull;
+	Datum geometry;
+
+	if (table->scan->draining == NULL || table->order_is_null ||
+		order->test.arbiter == PMR_BY_EXACT)
+		return 0;
+	geometry = pmr_table_scan_geometry(table, &isnull);
+	return isnull ? 0 : pmr_other_srid_gap(order, geometry, &table->shape);
 }
 
-/* Puts the next row in the scan slot, and gives its distance. */
+/* Fetches and ranks the index's next row.  Returns false if it fails the conditions. */
+static bool
+take_next(NearestState *state, PmrQueued *row)
+{
+	PmrTableScan *table = &state->table;
+	const PmrNeighbour *found = &table->scan->found;
+	double earliest;
+
+	state->has_next = false;
+	if (!pmr_table_scan_accepts(table))
+		return false;
+	*row = state->next;
+	if (found->sure)
+		return true;
+
+	earliest = earliest_measurement(state);
+	if (earliest > state->next.key)
+		*row =
+			(PmrQueued){.key = earliest, .kind = LOWER_BOUND, .row = table->fetcher.slot->tts_tid};
+	else
+		*row = measure(state, found->isnull ? 0 : found->distance);
+	return true;
+}
+
+static void
+fetch_again(NearestState *state, ItemPointerData row)
+{
+	ScanState *node = &state->table.node.ss;
+
+	ResetExprContext(node->ps.ps_ExprContext);
+	node->ps.ps_ExprContext->ecxt_scantuple = node->ss_ScanTupleSlot;
+	if (!table_tuple_fetch_row_version(node->ss_currentRelation, &row, node->ps.state->es_snapshot,
+									   node->ss_ScanTupleSlot))
+		elog(ERROR, "failed to fetch a visible row again");
+}
+
+/* Puts the next row in the scan slot, and gives its rank. */
 static bool
 advance(NearestState *state, PmrQueued *row)
 {
-	ScanState *ss = &state->custom.ss;
-	PmrQueue *measured = &state->measured;
+	PmrTableScan *table = &state->table;
+	PmrQueue *waiting = &state->waiting;
 
-	if (!state->started)
-		start(state);
-	ss->ps.ps_ExprContext->ecxt_scantuple = ss->ss_ScanTupleSlot;
+	if (!table->started)
+	{
+		waiting->count = 0;
+		state->has_next = false;
+	}
 	for (;;)
 	{
-		ResetExprContext(ss->ps.ps_ExprContext);
-		if (measured->count > 0 &&
-			(state->index_exhausted || !pmr_queued_before(&state->bound, &measured->items[0])))
+		if (!state->has_next && pmr_table_scan_next(table))
 		{
-			*row = pmr_queue_pop(measured);
-			if (!table_tuple_fetch_row_version(ss->ss_currentRelation, &row->row,
-											   ss->ps.state->es_snapshot, ss->ss_ScanTupleSlot))
-				elog(ERROR, "failed to fetch a visible row again");
-			return true;
+			state->has_next = true;
+			state->next = rank(table->scan->found.distance, table->scan->found.isnull);
 		}
-		if (state->index_exhausted)
+
+		if (waiting->count > 0 &&
+			(!state->has_next || !pmr_queued_before(&state->next, &waiting->items[0])))
+		{
+			*row = pmr_queue_pop(waiting);
+			fetch_again(state, row->row);
+			if (row->kind != LOWER_BOUND)
+				return true;
+			pmr_queue_push(waiting, measure(state, 0));
+		}
+		else if (!state->has_next)
 			return false;
-		if (!fetch(state, row))
-			continue;
-		if (!pmr_queued_before(&state->bound, row) &&
-			(measured->count == 0 || !pmr_queued_before(&measured->items[0], row)))
-			return true;
-		pmr_queue_push(measured, *row);
-		CHECK_FOR_INTERRUPTS();
+		else if (take_next(state, row))
+		{
+			if (!pmr_queued_before(&state->next, row))
+				return true;
+			pmr_queue_push(waiting, *row);
+		}
 	}
 }
 
 /* A subquery that locks no rows is scanned in the ordinary way even during a recheck. */
 static TupleTableSlot *
-next_for_recheck(ScanState *ss)
+next_for_recheck(ScanState *node)
 {
 	PmrQueued row;
 
-	return advance((NearestState *) ss, &row) ? ss->ss_ScanTupleSlot : NULL;
+	return advance((NearestState *) node, &row) ? node->ss_ScanTupleSlot : NULL;
 }
 
 static TupleTableSlot *
@@ -238,53 +213,26 @@ exec_scan(CustomScanState *node)
 	PmrQueued row;
 
 	if (unlikely(node->ss.ps.state->es_epq_active != NULL))
-		return ExecScan(&node->ss, next_for_recheck, recheck_updated_row);
-	return advance(state, &row) ? project(state, &row) : NULL;
-}
-
-static void
-rescan(CustomScanState *node)
-{
-	((NearestState *) node)->started = false;
-	if (node->ss.ps.state->es_epq_active != NULL)
-		ExecScanReScan(&node->ss);
-}
-
-static void
-end_scan(CustomScanState *node)
-{
-	NearestState *state = (NearestState *) node;
-
-	if (state->scan != NULL)
-		index_endscan(state->scan);
-	if (state->index != NULL)
-		index_close(state->index, NoLock);
-}
-
-static void
-explain(CustomScanState *node, List *ancestors, ExplainState *es)
-{
-	pmr_explain_index("Index Name", linitial_oid(pmr_plan_private(node, PMR_NEAREST_INDEX)), es);
-	pmr_explain_expressions("Index Cond", pmr_plan_expressions(node, PMR_NEAREST_RECHECKS), node,
-							ancestors, es);
-	pmr_explain_expressions("Order By", pmr_plan_expressions(node, PMR_NEAREST_DISTANCE), node,
-							ancestors, es);
+		return ExecScan(&node->ss, next_for_recheck, pmr_table_scan_recheck);
+	if (!advance(state, &row))
+		return NULL;
+	state->distance_slot->tts_values[0] = Float8GetDatum(row.kind == NUMBER ? row.key : NAN);
+	state->distance_slot->tts_isnull[0] = row.kind == NO_DISTANCE;
+	return ExecProject(node->ss.ps.ps_ProjInfo);
 }
 
 static const CustomExecMethods exec_methods = {.CustomName = "PmrNearest",
 											   .BeginCustomScan = begin_scan,
 											   .ExecCustomScan = exec_scan,
-											   .EndCustomScan = end_scan,
-											   .ReScanCustomScan = rescan,
-											   .ExplainCustomScan = explain};
+											   .EndCustomScan = pmr_table_scan_end,
+											   .ReScanCustomScan = pmr_table_scan_rescan,
+											   .ExplainCustomScan = pmr_table_scan_explain};
 
 static Node *
 create_state(CustomScan *plan)
 {
-	NearestState *state = (NearestState *) newNode(sizeof(NearestState), T_CustomScanState);
-
-	state->custom.methods = &exec_methods;
-	return (Node *) state;
+	return pmr_make_node_state(sizeof(NearestState), &exec_methods);
 }
 
-const CustomScanMethods pmr_nearest_methods = {"PmrNearest", create_state};
+const CustomScanMethods pmr_nearest_methods = {.CustomName = "PmrNearest",
+											   .CreateCustomScanState = create_state};

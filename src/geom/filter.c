@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "geom/counters.h"
 #include "geom/filter.h"
 
 /*
@@ -100,4 +101,29 @@ pmr_shape_passes_one_object(const PmrShape *shape, const PmrBox *other, double s
 	if (half_width * half_width > sure2)
 		return false;
 	return node_passes(shape, shape->top, 0, other, sure2);
+}
+
+PmrVerdict
+pmr_filter_and_compare(const PmrShape *a, const PmrShape *b, const PmrRadius *radius)
+{
+	const PmrShape *larger = pmr_box_extent(&a->box) > pmr_box_extent(&b->box) ? a : b;
+	const PmrShape *smaller = larger == a ? b : a;
+
+	if (pmr_box_gap2(&a->box, &b->box) > radius->limit2)
+	{
+		pmr_work.box_rejects++;
+		return PMR_NO;
+	}
+	if (radius->sure2 >= 0 && pmr_zero_object_bound2(&a->box, &b->box) <= radius->sure2)
+	{
+		pmr_work.zero_object_hits++;
+		return PMR_YES;
+	}
+	if (radius->sure2 >= 0 && pmr_shape_passes_one_object(larger, &smaller->box, radius->sure2))
+	{
+		pmr_work.one_object_hits++;
+		return PMR_YES;
+	}
+	pmr_work.mindist_calls++;
+	return pmr_shapes_within(a, b, radius);
 }

@@ -44,4 +44,8 @@ extern bool pmr_run_passes_one_object(const PmrPoint *run, int nvertices, const 
 									  double sure2);
 extern bool pmr_shape_passes_one_object(const PmrShape *shape, const PmrBox *other, double sure2);
 
+/* pmr_shapes_within(), after box reject and both filters.  It counts the step that settles. */
+extern PmrVerdict pmr_filter_and_compare(const PmrShape *a, const PmrShape *b,
+										 const PmrRadius *radius);
+
 #endif

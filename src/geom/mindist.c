@@ -93,6 +93,21 @@ refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 	return Min(one_way, other_way);
 }
 
+/* Runs that do are at distance 0 however it is rounded. */
+static bool
+share_a_vertex(const PmrShapeNode *a, const PmrShapeNode *b)
+{
+	for (int i = 0; i < a->nvertices; i++)
+	{
+		for (int j = 0; j < b->nvertices; j++)
+		{
+			if (pmr_same_point(a->run[i], b->run[j]))
+				return true;
+		}
+	}
+	return false;
+}
+
 static PmrVerdict
 test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 {
@@ -107,7 +122,9 @@ test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 
 	/* If they meet with no vertex near the other run, PostGIS too will see them cross. */
 	if (pmr_runs_meet(a, b))
-		return distance2 > radius->limit2 || pmr_touching_is_sure(radius) ? PMR_YES : PMR_MAYBE;
+		return distance2 > radius->limit2 || pmr_touching_is_sure(radius) || share_a_vertex(a, b)
+				   ? PMR_YES
+				   : PMR_MAYBE;
 	if (distance2 > radius->limit2)
 		return PMR_NO;
 	if (radius->arbiter == PMR_BY_POSTGIS)

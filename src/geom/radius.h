@@ -114,17 +114,6 @@ pmr_touching_is_sure(const PmrRadius *radius)
 	return radius->arbiter == PMR_BY_EXACT || radius->distance > 2 * radius->max_error;
 }
 
-/*
- * Whether the index can search for this distance.  PostGIS puts empty geometries FLT_MAX
- * away, so they would match a larger one, and it has its own handling of a negative one or
- * NaN.
- */
-static inline bool
-pmr_distance_is_searchable(PmrArbiter arbiter, double distance)
-{
-	return arbiter == PMR_BY_EXACT || (distance >= 0 && distance < FLT_MAX);
-}
-
 /* Raises an error if a user's distance is negative or NaN. */
 extern void pmr_check_distance(double distance);
 

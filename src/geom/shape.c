@@ -51,7 +51,7 @@ pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents)
 	shape->windings = (int *) (shape->components + ncomponents);
 	shape->nvertices = shape->ncomponents = shape->npolygons = 0;
 	shape->level_start[0] = shape->level_start[1] = 0;
-	shape->degenerate = shape->invalid = false;
+	shape->degenerate = shape->invalid = shape->collapsed = false;
 }
 
 /* 1 if the ring turns left at its leftmost vertex, -1 if right, 0 if it doubles back there. */
@@ -201,25 +201,70 @@ pmr_same_shape(const PmrShape *a, const PmrShape *b)
 	return same;
 }
 
-/* The box that PostGIS's box operators see.  Returns false if there is none that we can use. */
+PmrBox
+pmr_shape_postgis_box(const PmrShape *shape)
+{
+	if (shape->has_stored_box && shape->class != PMR_SHAPE_EMPTY)
+		return shape->stored_box;
+	if (shape->class == PMR_SHAPE_EMPTY || shape->class == PMR_SHAPE_CURVED)
+		return PMR_NAN_BOX;
+	return pmr_box_to_float4(&shape->box);
+}
+
 bool
 pmr_shape_float4_box(const PmrShape *shape, PmrBox *box)
 {
-	if (shape->class == PMR_SHAPE_EMPTY || shape->class == PMR_SHAPE_IRREGULAR)
-		return false;
-	if (shape->has_stored_box)
-		*box = shape->stored_box;
-	else if (shape->class == PMR_SHAPE_REGULAR)
-		*box = pmr_box_to_float4(&shape->box);
-	else
-		return false;
-	return pmr_box_is_regular(box);
+	*box = pmr_shape_postgis_box(shape);
+	return shape->class != PMR_SHAPE_IRREGULAR && pmr_box_is_regular(box);
 }
 
-/*
- * Replaces a curved or invalid shape with a rectangle that covers it, which is
- * no farther than the real thing from anything.  Returns false if it has no box.
- */
+bool
+pmr_shape_box_is_exact(const PmrShape *shape)
+{
+	PmrBox least;
+
+	if (!shape->has_stored_box)
+		return true;
+	least = pmr_box_to_float4(&shape->box);
+	return pmr_same_point(least.min, shape->stored_box.min) &&
+		   pmr_same_point(least.max, shape->stored_box.max);
+}
+
+void
+pmr_shape_set_point(PmrShape *shape, PmrPoint p)
+{
+	pmr_shape_reserve(shape, 2, 1);
+	shape->vertices[0] = shape->vertices[1] = p;
+	shape->components[0] = (PmrComponent){.count = 2};
+	shape->runs[0] = (PmrRun){.count = 2};
+	shape->box = shape->boxes[0] = (PmrBox){p, p};
+	shape->nvertices = 2;
+	shape->ncomponents = shape->level_start[1] = 1;
+	shape->top = 0;
+	shape->is_point = true;
+	shape->is_rectangle = false;
+	shape->class = PMR_SHAPE_REGULAR;
+}
+
+void
+pmr_shape_collapse(PmrShape *shape)
+{
+	PmrBox box = shape->box;
+
+	Assert(pmr_shape_is_flat_envelope(shape));
+	if (pmr_same_point(box.min, box.max))
+		pmr_shape_set_point(shape, box.min);
+	else
+	{
+		pmr_shape_reserve(shape, 3, 1);
+		shape->vertices[0] = box.min;
+		shape->vertices[1] = box.max;
+		pmr_shape_add_component(shape, 1, 2, false);
+		pmr_shape_finish(shape);
+	}
+	shape->collapsed = true;
+}
+
 bool
 pmr_shape_stand_in(PmrShape *shape)
 {
@@ -227,6 +272,8 @@ pmr_shape_stand_in(PmrShape *shape)
 
 	if (!pmr_shape_float4_box(shape, &box))
 		return false;
+	if (shape->class == PMR_SHAPE_REGULAR)
+		pmr_box_add_box(&box, &shape->box); /* the stored box may be stale */
 	box = pmr_box_expand(&box, pmr_box_magnitude(&box) * CURVE_MARGIN);
 	if (!pmr_box_is_regular(&box))
 		return false;

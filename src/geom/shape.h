@@ -10,7 +10,7 @@
  * Shells count as winding once around what they enclose and holes as unwinding.
  * A point is inside a polygon where the sum is not zero, and inside a shape if
  * it is inside any of its polygons.  A hole that leaves its shell's box is
- * ignored, so that the box which PostGIS stores is always the shape's.
+ * ignored, as it is when PostGIS works out a box.
  */
 #ifndef PMR_SHAPE_H
 #define PMR_SHAPE_H
@@ -21,7 +21,10 @@
 #define PMR_SHAPE_FANOUT 4
 #define PMR_SHAPE_LEVELS 16
 
-/* An answer that may have to be confirmed by calling the operator on the whole values. */
+/* Stands for no box.  Every comparison with it is false. */
+#define PMR_NAN_BOX ((PmrBox){{NAN, NAN}, {NAN, NAN}})
+
+/* An answer.  A maybe is rechecked, by calling the query's own function on the whole values. */
 typedef enum PmrVerdict
 {
 	PMR_NO,
@@ -57,26 +60,36 @@ typedef struct PmrShape
 {
 	PmrShapeClass class;
 	int32 srid;
-	bool has_stored_box;
+	PmrBox box;		   /* around the vertices; all NaN if one is NaN; not set for curves */
 	PmrBox stored_box; /* as PostGIS stored it, in float4; it may be stale or loose */
+	bool has_stored_box;
+	bool is_collection; /* a GEOMETRYCOLLECTION, whose members may overlap and differ in dimension */
 
 	/* The rest is for regular shapes only. */
 	bool is_point;
 	bool is_rectangle;
-	bool degenerate; /* degenerate in a way that PostGIS may answer otherwise than we do */
-	bool invalid;	 /* degenerate, and PostGIS may even find it where we do not */
-	PmrBox box;
+	bool collapsed; /* by pmr_shape_collapse() */
+
+	/*
+	 * PostGIS's functions disagree among themselves about a degenerate shape: one with an empty
+	 * member, a line of no length, or triangles.  An invalid shape has an open, short or flat
+	 * ring, or a stray hole, and is degenerate too.  Rings that cross are not detected.
+	 */
+	bool degenerate;
+	bool invalid;
+
 	int nvertices;
 	int ncomponents;
 	int npolygons;
-	PmrPoint *vertices;
-	PmrComponent *components;
-	PmrRun *runs;
 
 	/* Box i of a level covers up to PMR_SHAPE_FANOUT boxes of the level below. */
 	int top;
 	int level_start[PMR_SHAPE_LEVELS + 1];
 	PmrBox *boxes;
+
+	PmrPoint *vertices;
+	PmrComponent *components;
+	PmrRun *runs;
 
 	PmrBox latest_shell; /* while it is being filled */
 	int *windings;		 /* scratch, by polygon; all zero between uses */
@@ -93,9 +106,37 @@ extern void pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents)
 extern void pmr_shape_add_component(PmrShape *shape, int dimension, int count, bool is_hole);
 extern void pmr_shape_finish(PmrShape *shape);
 
+/* Does all three for one regular point, and is much quicker. */
+extern void pmr_shape_set_point(PmrShape *shape, PmrPoint p);
+
 extern bool pmr_same_shape(const PmrShape *a, const PmrShape *b);
-extern bool pmr_shape_stand_in(PmrShape *shape);
+
+/* The box that PostGIS's box operators see, or all NaN if there is none that we can work out. */
+extern PmrBox pmr_shape_postgis_box(const PmrShape *shape);
+
+/* The same.  Returns false unless the shape and the box are both free of irregular coordinates. */
 extern bool pmr_shape_float4_box(const PmrShape *shape, PmrBox *box);
+
+/* Whether that is the least float4 box around a regular shape, as it nearly always is. */
+extern bool pmr_shape_box_is_exact(const PmrShape *shape);
+
+/*
+ * Replaces a curved or invalid shape with a rectangle that covers it, which is
+ * no farther than the real thing from anything.  Returns false if it has no box.
+ */
+extern bool pmr_shape_stand_in(PmrShape *shape);
+
+/* Whether a regular shape is an envelope with no width or no height. */
+static inline bool
+pmr_shape_is_flat_envelope(const PmrShape *shape)
+{
+	return shape->invalid && shape->ncomponents == 1 && shape->nvertices == 5 &&
+		   !shape->is_collection &&
+		   (shape->box.min.x == shape->box.max.x || shape->box.min.y == shape->box.max.y);
+}
+
+/* Replaces such an envelope with the point or line that it amounts to. */
+extern void pmr_shape_collapse(PmrShape *shape);
 
 static inline const PmrBox *
 pmr_shape_box(const PmrShape *shape, int level, int index)

@@ -34,6 +34,7 @@ pmr_catalog(void)
 	geometry = pmr_geometry_type();
 	known.buffer_type = pmr_find_type(schema, "pmr_buffer");
 	known.probe_type = pmr_find_type(schema, "pmr_probe");
+	known.condition_type = pmr_find_type(schema, "pmr_condition");
 	known.mindist = find_function(schema, "pmr_mindist", geometry, geometry, InvalidOid);
 	known.intersects = find_function(schema, "pmr_intersects", geometry, geometry, InvalidOid);
 	known.dwithin = find_function(schema, "pmr_dwithin", geometry, geometry, FLOAT8OID);
@@ -47,6 +48,8 @@ pmr_catalog(void)
 	known.make_probe = find_function(schema, "pmr_probe", geometry, FLOAT8OID, INT4OID);
 	known.probe_matches =
 		find_function(schema, "pmr_probe_matches", geometry, known.probe_type, InvalidOid);
+	known.probe_distance =
+		find_function(schema, "pmr_probe_distance", geometry, known.probe_type, InvalidOid);
 	known_version = version;
 	return &known;
 }

@@ -9,6 +9,7 @@ typedef struct PmrCatalog
 {
 	Oid buffer_type;
 	Oid probe_type;
+	Oid condition_type; /* invalid until the extension is updated from 0.1.0 */
 
 	/* Functions. */
 	Oid mindist;
@@ -21,6 +22,7 @@ typedef struct PmrCatalog
 	Oid buffer_reaches; /* pmr_buffer <&> geometry */
 	Oid make_probe;
 	Oid probe_matches;
+	Oid probe_distance;
 } PmrCatalog;
 
 extern const PmrCatalog *pmr_catalog(void);

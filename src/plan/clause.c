@@ -1,19 +1,21 @@
 /*
  * clause.c
- *	  From expressions to PmrClauses, and from those to index keys.
+ *	  From expressions to PmrClauses.
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/optimizer.h"
-#include "optimizer/paths.h"
+#include "utils/datum.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
+#include "am/strategy.h"
 #include "plan/catalog.h"
 #include "plan/clause.h"
+#include "postgis/probe.h"
 
 /* The function that a call or an operator runs, or InvalidOid. */
 static Oid
@@ -33,12 +35,13 @@ function_of(Expr *expression, List **arguments)
 	return InvalidOid;
 }
 
+/* The arguments are two geometries, and perhaps a distance. */
 static bool
-fill(PmrClause *clause, List *arguments, int ask)
+fill(PmrClause *clause, List *arguments, PmrPredicate predicate, PmrArbiter arbiter, bool lossy)
 {
-	*clause = (PmrClause){{linitial(arguments), lsecond(arguments)},
-						  list_length(arguments) > 2 ? lthird(arguments) : NULL,
-						  ask};
+	*clause = (PmrClause){.test = {.predicate = predicate, .arbiter = arbiter, .lossy = lossy},
+						  .geometries = {linitial(arguments), lsecond(arguments)},
+						  .distance = list_length(arguments) > 2 ? lthird(arguments) : NULL};
 	return true;
 }
 
@@ -47,15 +50,26 @@ pmr_parse_distance(Expr *expression, PmrClause *clause)
 {
 	List *arguments;
 	Oid function = function_of(expression, &arguments);
-	PmrFunction postgis;
 
 	if (function < FirstNormalObjectId)
 		return false;
 	if (function == pmr_catalog()->mindist)
-		return fill(clause, arguments, PMR_ASK_NOTHING);
-	postgis = pmr_postgis_identify(function);
-	return (postgis == PMR_ST_DISTANCE || postgis == PMR_ST_DISTANCE_OPERATOR) &&
-		   fill(clause, arguments, PMR_ASK_DISTANCE);
+		return fill(clause, arguments, PMR_DWITHIN, PMR_BY_EXACT, false);
+	if (function == pmr_catalog()->probe_distance)
+		return pmr_parse_buffer(linitial(arguments), lsecond(arguments), clause) &&
+			   !clause->in_buffer &&
+			   fill(clause, list_make2(clause->geometries[0], clause->geometries[1]), PMR_DWITHIN,
+					PMR_BY_POSTGIS, false);
+	switch (pmr_postgis_identify(function))
+	{
+		case PMR_ST_DISTANCE:
+		case PMR_ST_DISTANCE_OPERATOR:
+			return fill(clause, arguments, PMR_DWITHIN, PMR_BY_POSTGIS, false);
+		case PMR_BOX_DISTANCE_OPERATOR:
+			return fill(clause, arguments, PMR_BOX_OVERLAPS, PMR_BY_EXACT, false);
+		default:
+			return false;
+	}
 }
 
 /* distance < bound, and the like. */
@@ -67,163 +81,91 @@ parse_comparison(Oid function, List *arguments, PmrClause *clause)
 
 	if (!less && function != F_FLOAT8GT && function != F_FLOAT8GE)
 		return false;
-	if (!pmr_parse_distance(less ? linitial(arguments) : lsecond(arguments), clause))
+	if (!pmr_parse_distance(less ? linitial(arguments) : lsecond(arguments), clause) ||
+		clause->test.predicate != PMR_DWITHIN)
 		return false;
 	clause->distance = less ? lsecond(arguments) : linitial(arguments);
+	clause->test.predicate = strict ? PMR_DISTANCE_BELOW : PMR_DISTANCE_AT_MOST;
 
-	/* Our own distance is within PostGIS's error bound, so the same search finds its candidates. */
-	clause->ask = (strict ? PMR_ASK_BELOW : PMR_ASK_AT_MOST) |
-				  (clause->ask == PMR_ASK_NOTHING ? PMR_ASK_CANDIDATES : 0);
+	/* An exact search includes the bound itself. */
+	clause->test.lossy = strict && clause->test.arbiter == PMR_BY_EXACT;
 	return true;
 }
 
-/* Box operators and buffers made elsewhere are not recognised: the operator class has those. */
+Expr *
+pmr_geometry_constant(Datum geometry)
+{
+	return (Expr *) makeConst(pmr_geometry_type(), -1, InvalidOid, -1, geometry, false, false);
+}
+
+Expr *
+pmr_float8_constant(double value)
+{
+	return (Expr *) makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(value),
+							  false, FLOAT8PASSBYVAL);
+}
+
+/* Looks inside the buffer if it can, so that an index on either geometry can serve. */
 bool
-pmr_parse_condition(Expr *expression, PmrClause *clause)
+pmr_parse_buffer(Expr *geometry, Expr *buffer, PmrClause *clause)
+{
+	const PmrCatalog *ours = pmr_catalog();
+	List *arguments = NIL;
+	Oid function = function_of(buffer, &arguments);
+
+	if (OidIsValid(function) && (function == ours->make_buffer || function == ours->make_probe))
+		arguments = list_make3(geometry, linitial(arguments), lsecond(arguments));
+	else if (IsA(buffer, Const) && !((Const *) buffer)->constisnull)
+	{
+		const PmrProbe *value = DatumGetPmrProbe(((Const *) buffer)->constvalue);
+
+		arguments = list_make3(
+			geometry, pmr_geometry_constant(datumCopy(PointerGetDatum(value->geometry), false, -1)),
+			pmr_float8_constant(value->distance));
+	}
+	else
+		arguments = list_make2(geometry, buffer);
+	fill(clause, arguments, PMR_DWITHIN, PMR_BY_EXACT, false);
+	clause->in_buffer = clause->distance == NULL;
+	return true;
+}
+
+static bool
+parse_null_test(const NullTest *test, PmrClause *clause)
+{
+	return !test->argisrow &&
+		   fill(clause, list_make2(test->arg, NULL),
+				test->nulltesttype == IS_NULL ? PMR_IS_NULL : PMR_IS_NOT_NULL, PMR_BY_EXACT, false);
+}
+
+bool
+pmr_parse_condition(Expr *expression, Oid family, PmrClause *clause)
 {
 	List *arguments;
 	Oid function = function_of(expression, &arguments);
 	const PmrCatalog *ours;
-	PmrFunction postgis;
+	PmrPredicate predicate;
+	bool lossy;
 
+	if (IsA(expression, NullTest))
+		return parse_null_test((NullTest *) expression, clause);
 	if (function < FirstNormalObjectId)
 		return OidIsValid(function) && parse_comparison(function, arguments, clause);
 
 	ours = pmr_catalog();
-	if (function == ours->intersects || function == ours->dwithin)
-		return fill(clause, arguments, PMR_ASK_NOTHING);
-	if (function == ours->incident || function == ours->coincident)
-		return fill(clause, arguments, PMR_ASK_NOTHING | PMR_ASK_CANDIDATES);
+	if (function == ours->intersects || function == ours->incident || function == ours->coincident)
+		return fill(clause, arguments, PMR_INTERSECTS, PMR_BY_EXACT, function != ours->intersects);
+	if (function == ours->dwithin)
+		return fill(clause, arguments, PMR_DWITHIN, PMR_BY_EXACT, false);
+	if (function == ours->within_buffer)
+		return pmr_parse_buffer(linitial(arguments), lsecond(arguments), clause);
+	if (function == ours->buffer_reaches)
+		return pmr_parse_buffer(lsecond(arguments), linitial(arguments), clause);
+	if (pmr_predicate_of_function(pmr_postgis_identify(function), &predicate, &lossy))
+		return fill(clause, arguments, predicate, PMR_BY_POSTGIS, lossy);
 
-	postgis = pmr_postgis_identify(function);
-	if (postgis == PMR_ST_DWITHIN)
-		return fill(clause, arguments, PMR_ASK_DWITHIN);
-	if (postgis == PMR_ST_INTERSECTS)
-		return fill(clause, arguments, PMR_ASK_INTERSECTS);
-	return postgis > PMR_ST_INTERSECTS &&
-		   fill(clause, arguments, PMR_ASK_INTERSECTS | PMR_ASK_CANDIDATES);
-}
-
-static bool
-is_fixed_during_scan(PlannerInfo *root, Expr *expression, IndexOptInfo *index)
-{
-	return is_pseudo_constant_for_index(root, (Node *) expression, index);
-}
-
-static bool
-can_search(PlannerInfo *root, const PmrClause *clause, int side, IndexOptInfo *index)
-{
-	return match_index_to_operand((Node *) clause->geometries[side], 0, index) &&
-		   is_fixed_during_scan(root, clause->geometries[1 - side], index) &&
-		   is_fixed_during_scan(root, clause->distance, index);
-}
-
-/*
- * A call of one of our constructors.  It is left for the executor even if its
- * arguments are constant, so that EXPLAIN shows them and errors come when due.
- */
-static Expr *
-make_call(Oid function, Oid type, List *arguments)
-{
-	return (Expr *) makeFuncExpr(function, type, arguments, InvalidOid, InvalidOid,
-								 COERCE_EXPLICIT_CALL);
-}
-
-static Expr *
-make_probe(const PmrClause *clause, int side)
-{
-	const PmrCatalog *ours = pmr_catalog();
-	Const *zero = makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(0), false,
-							FLOAT8PASSBYVAL);
-	Const *ask = makeConst(INT4OID, -1, InvalidOid, sizeof(int32),
-						   Int32GetDatum(clause->ask | (side ? PMR_ASK_COMMUTED : 0)), false, true);
-
-	return make_call(ours->make_probe, ours->probe_type,
-					 list_make3(clause->geometries[1 - side],
-								clause->distance ? clause->distance : (Expr *) zero, ask));
-}
-
-/* The key for a condition, if the geometry on the given side is the indexed one. */
-bool
-pmr_condition_key(PlannerInfo *root, const PmrClause *clause, int side, IndexOptInfo *index,
-				  PmrKey *key)
-{
-	Expr *other = clause->geometries[1 - side];
-
-	if (!can_search(root, clause, side, index))
-		return false;
-	key->lossy = (clause->ask & PMR_ASK_CANDIDATES) != 0;
-	if (pmr_ask_arbiter(clause->ask) == PMR_BY_POSTGIS)
-	{
-		key->strategy = PMR_STRATEGY_PROBE;
-		key->argument = make_probe(clause, side);
-	}
-	else if (clause->distance == NULL)
-	{
-		key->strategy = PMR_STRATEGY_INTERSECTS;
-		key->argument = other;
-	}
-	else
-	{
-		const PmrCatalog *ours = pmr_catalog();
-
-		key->strategy = PMR_STRATEGY_BUFFER;
-		key->argument =
-			make_call(ours->make_buffer, ours->buffer_type, list_make2(other, clause->distance));
-	}
-	return true;
-}
-
-bool
-pmr_distance_key(PlannerInfo *root, const PmrClause *clause, int side, IndexOptInfo *index,
-				 PmrKey *key)
-{
-	if (!can_search(root, clause, side, index))
-		return false;
-	if (clause->ask == PMR_ASK_NOTHING)
-		*key = (PmrKey){PMR_STRATEGY_DISTANCE, clause->geometries[1 - side], false};
-	else
-		*key = (PmrKey){PMR_STRATEGY_PROBE_DISTANCE, make_probe(clause, side), false};
-	return true;
-}
-
-static bool
-match_operator(PlannerInfo *root, const OpExpr *call, int side, IndexOptInfo *index, PmrKey *key)
-{
-	*key = (PmrKey){get_op_opfamily_strategy(side ? get_commutator(call->opno) : call->opno,
-											 index->opfamily[0]),
-					list_nth(call->args, 1 - side), false};
-	return key->strategy != InvalidStrategy &&
-		   match_index_to_operand(list_nth(call->args, side), 0, index) &&
-		   is_fixed_during_scan(root, key->argument, index);
-}
-
-/* The key for a condition in any spelling at all, with the indexed geometry on either side. */
-bool
-pmr_match_condition(PlannerInfo *root, Expr *expression, IndexOptInfo *index, PmrKey *key)
-{
-	PmrClause clause;
-
-	if (pmr_parse_condition(expression, &clause))
-		return pmr_condition_key(root, &clause, 0, index, key) ||
-			   pmr_condition_key(root, &clause, 1, index, key);
-	return is_opclause(expression) && list_length(((OpExpr *) expression)->args) == 2 &&
-		   (match_operator(root, (OpExpr *) expression, 0, index, key) ||
-			match_operator(root, (OpExpr *) expression, 1, index, key));
-}
-
-/* The key as a use of the operator class's operator. */
-Expr *
-pmr_key_clause(const PmrKey *key, Expr *indexed, IndexOptInfo *index)
-{
-	Oid operator_oid =
-		get_opfamily_member(index->opfamily[0], index->opcintype[0],
-							getBaseType(exprType((Node *) key->argument)), key->strategy);
-
-	if (!OidIsValid(operator_oid))
-		elog(ERROR, "missing operator %d in pmr operator family %u", key->strategy,
-			 index->opfamily[0]);
-	return make_opclause(operator_oid,
-						 pmr_is_ordering_strategy(key->strategy) ? FLOAT8OID : BOOLOID, false,
-						 indexed, key->argument, InvalidOid, InvalidOid);
+	return IsA(expression, OpExpr) && OidIsValid(family) &&
+		   pmr_strategy_box_predicate(
+			   get_op_opfamily_strategy(((OpExpr *) expression)->opno, family), &predicate) &&
+		   fill(clause, arguments, predicate, PMR_BY_EXACT, false);
 }

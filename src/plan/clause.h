@@ -5,40 +5,28 @@
 #ifndef PMR_CLAUSE_H
 #define PMR_CLAUSE_H
 
-#include "am/am.h"
-#include "postgis/probe.h"
+#include "nodes/primnodes.h"
+#include "search/query.h"
 
-/* Two geometries, and what is asked about them. */
+/* Two geometries, and a test that reads "geometries[0] PREDICATE geometries[1]". */
 typedef struct PmrClause
 {
-	Expr *geometries[2];
-	Expr *distance; /* NULL for an intersection, or for the distance itself */
-	int ask;		/* as for a PmrProbe, never commuted */
+	PmrTest test;
+	Expr *geometries[2]; /* the second is NULL for a test of NULL */
+	Expr *distance;		 /* NULL if there is none */
+	bool in_buffer;		 /* the second is a stored pmr_buffer, which holds the distance too */
 } PmrClause;
 
-/* The right-hand side of an index condition or ordering. */
-typedef struct PmrKey
-{
-	PmrStrategy strategy;
-	Expr *argument;
-	bool lossy;
-} PmrKey;
+/* The box operators are those of the given operator family, if it is valid. */
+extern bool pmr_parse_condition(Expr *expression, Oid family, PmrClause *clause);
 
-static inline bool
-pmr_is_our_index(const IndexOptInfo *index)
-{
-	return index->amcostestimate == pmr_am_cost_estimate &&
-		   (index->indpred == NIL || index->predOK);
-}
-
-extern bool pmr_parse_condition(Expr *expression, PmrClause *clause);
+/* A distance to order by.  The test is the one that would bound it. */
 extern bool pmr_parse_distance(Expr *expression, PmrClause *clause);
-extern bool pmr_condition_key(PlannerInfo *root, const PmrClause *clause, int side,
-							  IndexOptInfo *index, PmrKey *key);
-extern bool pmr_distance_key(PlannerInfo *root, const PmrClause *clause, int side,
-							 IndexOptInfo *index, PmrKey *key);
-extern bool pmr_match_condition(PlannerInfo *root, Expr *expression, IndexOptInfo *index,
-								PmrKey *key);
-extern Expr *pmr_key_clause(const PmrKey *key, Expr *indexed, IndexOptInfo *index);
+
+/* "geometry <&> buffer", where the buffer is a pmr_buffer or a pmr_probe. */
+extern bool pmr_parse_buffer(Expr *geometry, Expr *buffer, PmrClause *clause);
+
+extern Expr *pmr_geometry_constant(Datum geometry);
+extern Expr *pmr_float8_constant(double value);
 
 #endif

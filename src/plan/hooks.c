@@ -9,45 +9,53 @@
 #include "postgres.h"
 
 #include "optimizer/paths.h"
-#include "parser/parsetree.h"
+#include "optimizer/plancat.h"
 
-#include "plan/clause.h"
-#include "plan/planner.h"
+#include "exec/nodes.h"
+#include "plan/hooks.h"
+#include "plan/key.h"
+#include "plan/paths.h"
 
 bool pmr_enable_postgis_paths = true;
+bool pmr_enable_probe_join = true;
 bool pmr_enable_tree_join = true;
 
+static get_relation_info_hook_type previous_info_hook;
 static set_rel_pathlist_hook_type previous_rel_hook;
 static set_join_pathlist_hook_type previous_join_hook;
 
-static List *
-our_indexes(RelOptInfo *rel)
+/* PmrScan and PmrNearest take the place of PostgreSQL's index scans.  Bitmap scans remain. */
+static void
+withhold_index_scans(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *rel)
 {
-	List *indexes = NIL;
 	ListCell *cell;
 
+	if (previous_info_hook != NULL)
+		previous_info_hook(root, relation, is_parent, rel);
 	foreach(cell, rel->indexlist)
 	{
-		if (pmr_is_our_index(lfirst(cell)))
-			indexes = lappend(indexes, lfirst(cell));
+		IndexOptInfo *index = lfirst(cell);
+
+		if (pmr_enable_postgis_paths && pmr_is_our_index(index))
+			index->amhasgettuple = false;
 	}
-	return indexes;
 }
 
 static void
 add_rel_paths(PlannerInfo *root, RelOptInfo *rel, Index rti, RangeTblEntry *rte)
 {
-	List *indexes;
 	ListCell *cell;
 
 	if (previous_rel_hook != NULL)
 		previous_rel_hook(root, rel, rti, rte);
-	if (!pmr_enable_postgis_paths || (indexes = our_indexes(rel)) == NIL ||
-		!pmr_is_plain_scan(root, rel))
+	if (!pmr_enable_postgis_paths || rel->indexlist == NIL || !pmr_is_plain_scan(root, rel))
 		return;
-	pmr_add_postgis_paths(root, rel);
-	foreach(cell, indexes)
+	pmr_add_bitmap_paths(root, rel);
+	foreach(cell, pmr_usable_indexes(rel))
+	{
+		pmr_add_scan_paths(root, rel, lfirst(cell));
 		pmr_add_nearest_path(root, rel, lfirst(cell));
+	}
 }
 
 static void
@@ -56,26 +64,22 @@ add_join_paths(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outer, RelOpt
 {
 	if (previous_join_hook != NULL)
 		previous_join_hook(root, joinrel, outer, inner, type, extra);
-	if (pmr_enable_tree_join && type == JOIN_INNER && extra->sjinfo->jointype == JOIN_INNER &&
-		our_indexes(outer) != NIL && our_indexes(inner) != NIL)
-		pmr_add_join_path(root, joinrel, outer, inner, extra->restrictlist);
-}
-
-/* Whether the relation stands for all the rows of one table, and may have any. */
-bool
-pmr_is_plain_scan(PlannerInfo *root, RelOptInfo *rel)
-{
-	const RangeTblEntry *rte = planner_rt_fetch(rel->relid, root);
-
-	return rte->rtekind == RTE_RELATION && !rte->inh && rte->tablesample == NULL &&
-		   !IS_DUMMY_REL(rel);
+	if (inner->indexlist != NIL)
+		pmr_add_join_paths(root, joinrel, outer, inner, type, extra,
+						   (PmrJoinSettings){.probe_join = pmr_enable_probe_join,
+											 .tree_join = pmr_enable_tree_join,
+											 .postgis_conditions = pmr_enable_postgis_paths});
 }
 
 void
 pmr_install_hooks(void)
 {
+	RegisterCustomScanMethods(&pmr_scan_methods);
 	RegisterCustomScanMethods(&pmr_nearest_methods);
-	RegisterCustomScanMethods(&pmr_join_methods);
+	RegisterCustomScanMethods(&pmr_probe_join_methods);
+	RegisterCustomScanMethods(&pmr_tree_join_methods);
+	previous_info_hook = get_relation_info_hook;
+	get_relation_info_hook = withhold_index_scans;
 	previous_rel_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = add_rel_paths;
 	previous_join_hook = set_join_pathlist_hook;

@@ -1,10 +1,11 @@
 /*
  * join_path.c
- *	  Planning the tree join.
+ *	  Offering PmrProbeJoin and PmrTreeJoin.
  *
- * It serves an inner join of two tables, in a query that locks and changes
- * nothing.  It may fetch a row, and run the table's conditions on it, any number
- * of times, so those must not be volatile.  Under row security it declines.
+ * Both may fetch an indexed table's row, and run conditions on it, any number of times, so
+ * no condition may be volatile.  They keep only ordinary columns of that table, and cannot
+ * recheck a row that has been updated.  Where they decline, as under row security or
+ * FOR UPDATE, a nested loop over PmrScan serves.
  */
 #include "postgres.h"
 
@@ -14,58 +15,18 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
-#include "optimizer/tlist.h"
-#include "parser/parsetree.h"
 
-#include "plan/clause.h"
-#include "plan/planner.h"
-#include "search/join.h"
-
-#define VARS_ONLY (PVC_INCLUDE_PLACEHOLDERS | PVC_RECURSE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS)
-
-/* The path's custom_private holds these. */
-enum
-{
-	PATH_EXPRESSIONS, /* the plan's custom_exprs */
-	PATH_OTHER_CONDITIONS,
-	PATH_INDEXES,
-	PATH_NUMBERS
-};
-
-static Plan *
-make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *conditions,
-		  List *children)
-{
-	CustomScan *scan = makeNode(CustomScan);
-	List *numbers = list_copy(list_nth(path->custom_private, PATH_NUMBERS));
-	List *columns;
-
-	scan->scan.plan.targetlist = tlist;
-	scan->scan.plan.qual = list_nth(path->custom_private, PATH_OTHER_CONDITIONS);
-	scan->flags = path->flags;
-	scan->methods = &pmr_join_methods;
-	scan->custom_exprs = list_nth(path->custom_private, PATH_EXPRESSIONS);
-
-	columns = add_to_flat_tlist(
-		NIL,
-		pull_var_clause((Node *) list_make2(path->path.pathtarget->exprs, scan->scan.plan.qual),
-						VARS_ONLY));
-	list_nth_cell(numbers, PMR_JOIN_OUTPUT_COLUMNS)->int_value = list_length(columns);
-	scan->custom_scan_tlist =
-		add_to_flat_tlist(columns, pull_var_clause((Node *) scan->custom_exprs, VARS_ONLY));
-	scan->custom_private = list_make2(list_nth(path->custom_private, PATH_INDEXES), numbers);
-	return &scan->scan.plan;
-}
-
-static const CustomPathMethods path_methods = {.CustomName = "PmrTreeJoin",
-											   .PlanCustomPath = make_plan};
+#include "plan/cost.h"
+#include "plan/join_plan.h"
+#include "plan/key.h"
+#include "plan/paths.h"
 
 static bool
-uses_only_plain_columns(List *expressions)
+are_ordinary_columns(List *columns)
 {
 	ListCell *cell;
 
-	foreach(cell, pull_var_clause((Node *) expressions, VARS_ONLY))
+	foreach(cell, columns)
 	{
 		if (!IsA(lfirst(cell), Var) || ((Var *) lfirst(cell))->varattno <= 0)
 			return false;
@@ -80,150 +41,163 @@ conditions_are_plain(List *conditions)
 
 	foreach(cell, conditions)
 	{
-		const RestrictInfo *info = lfirst(cell);
+		RestrictInfo *info = lfirst(cell);
 
-		if (info->pseudoconstant || info->security_level > 0 ||
-			contain_volatile_functions((Node *) info->clause) ||
-			!uses_only_plain_columns(list_make1(info->clause)))
+		if (info->pseudoconstant || contain_volatile_functions((Node *) info))
 			return false;
 	}
 	return true;
 }
 
+/* Whether a join could read the table through its index. */
 static bool
 table_is_plain(PlannerInfo *root, RelOptInfo *rel)
 {
 	return IS_SIMPLE_REL(rel) && pmr_is_plain_scan(root, rel) &&
-		   bms_is_empty(rel->lateral_relids) &&
-		   planner_rt_fetch(rel->relid, root)->securityQuals == NIL &&
-		   conditions_are_plain(rel->baserestrictinfo);
+		   bms_is_empty(rel->lateral_relids) && conditions_are_plain(rel->baserestrictinfo) &&
+		   are_ordinary_columns(rel->reltarget->exprs) &&
+		   are_ordinary_columns(
+			   pmr_columns_in((Node *) extract_actual_clauses(rel->baserestrictinfo, false)));
 }
 
-static IndexOptInfo *
-index_on(RelOptInfo *rel, Expr *geometry)
+/* Whether each PlaceHolderVar that the join needs comes ready made from the outer side. */
+static bool
+placeholders_are_ready(const RelOptInfo *joinrel, const RelOptInfo *outer, List *conditions)
 {
+	List *needed = list_make2(joinrel->reltarget->exprs, extract_actual_clauses(conditions, false));
 	ListCell *cell;
 
-	foreach(cell, rel->indexlist)
+	foreach(cell, pmr_columns_in((Node *) needed))
 	{
-		IndexOptInfo *index = lfirst(cell);
-
-		if (pmr_is_our_index(index) && !index->hypothetical &&
-			match_index_to_operand((Node *) geometry, 0, index))
-			return index;
+		if (IsA(lfirst(cell), PlaceHolderVar) &&
+			pmr_find_column(outer->reltarget->exprs, lfirst(cell)) == NULL)
+			return false;
 	}
-	return NULL;
-}
-
-static int
-compare_costs(const ListCell *a, const ListCell *b)
-{
-	Cost x = ((RestrictInfo *) lfirst(a))->eval_cost.per_tuple;
-	Cost y = ((RestrictInfo *) lfirst(b))->eval_cost.per_tuple;
-
-	return (x > y) - (x < y);
-}
-
-/* The clauses, cheapest first as in any scan, and otherwise in the order written. */
-static List *
-in_running_order(PlannerInfo *root, List *conditions, QualCost *cost)
-{
-	List *ordered = NIL;
-	ListCell *cell;
-
-	cost_qual_eval(cost, conditions, root);
-	foreach(cell, conditions)
-	{
-		int place = list_length(ordered);
-
-		while (place > 0 && compare_costs(list_nth_cell(ordered, place - 1), cell) > 0)
-			place--;
-		ordered = list_insert_nth(ordered, place, lfirst(cell));
-	}
-	return extract_actual_clauses(ordered, false);
-}
-
-/* At worst every row is fetched once, as the join moves across the map. */
-static Cost
-side_cost(const RelOptInfo *rel, const IndexOptInfo *index)
-{
-	return rel->pages * seq_page_cost + rel->baserestrictcost.startup +
-		   index->tuples *
-			   (cpu_index_tuple_cost + cpu_tuple_cost + rel->baserestrictcost.per_tuple);
+	return true;
 }
 
 static void
-add_path_for(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *rels[PMR_SIDES], List *conditions,
-			 RestrictInfo *info, const PmrClause *clause, int first)
+add_probe_join(PlannerInfo *root, PmrJoinChoice *choice, const PmrJoinEstimate *estimate,
+			   Path *outer, bool partial)
 {
-	Expr *geometries[PMR_SIDES] = {clause->geometries[first], clause->geometries[1 - first]};
-	IndexOptInfo *indexes[PMR_SIDES] = {index_on(rels[0], geometries[0]),
-										index_on(rels[1], geometries[1])};
-	CustomPath *path;
-	List *expressions;
-	List *others;
-	QualCost cost;
-	double pairs;
-	Cost each_pair = cpu_tuple_cost;
+	Path *path;
 
-	if (indexes[0] == NULL || indexes[1] == NULL)
+	if (outer->param_info != NULL)
 		return;
-	expressions =
-		list_make3(list_make1(info->clause), clause->distance ? list_make1(clause->distance) : NIL,
-				   list_make2(geometries[0], geometries[1]));
-	for (int side = 0; side < PMR_SIDES; side++)
-		expressions =
-			lappend(expressions, in_running_order(root, rels[side]->baserestrictinfo, &cost));
-	if (clause->ask & PMR_ASK_CANDIDATES)
+	choice->outer_path = outer;
+	path = &pmr_make_join_path(choice)->path;
+	path->pathkeys = build_join_pathkeys(root, choice->joinrel, choice->type, outer->pathkeys);
+	path->parallel_workers = outer->parallel_workers;
+	pmr_cost_probe_join(root, path, choice, estimate);
+	if (partial)
+		add_partial_path(choice->joinrel, path);
+	else
+		add_path(choice->joinrel, path);
+}
+
+static void
+add_probe_joins(PlannerInfo *root, PmrJoinChoice choice, const PmrJoinEstimate *estimate)
+{
+	ListCell *cell;
+
+	foreach(cell, choice.rels[0]->pathlist)
+		add_probe_join(root, &choice, estimate, lfirst(cell), false);
+	if (!choice.joinrel->consider_parallel)
+		return;
+	foreach(cell, choice.rels[0]->partial_pathlist)
+		add_probe_join(root, &choice, estimate, lfirst(cell), true);
+}
+
+static void
+add_tree_joins(PlannerInfo *root, const PmrJoinChoice *choice, const PmrJoinEstimate *estimate)
+{
+	IndexOptInfo *first = choice->indexes[0];
+	int workers = 0;
+	Path *path = &pmr_make_join_path(choice)->path;
+
+	pmr_cost_tree_join(root, path, choice, estimate);
+	add_path(choice->joinrel, path);
+
+	if (choice->joinrel->consider_parallel)
+		workers =
+			compute_parallel_worker(first->rel, -1, first->pages, max_parallel_workers_per_gather);
+	if (workers == 0)
+		return;
+	path = &pmr_make_join_path(choice)->path;
+	path->parallel_aware = true;
+	path->parallel_workers = workers;
+	pmr_cost_tree_join(root, path, choice, estimate);
+	add_partial_path(choice->joinrel, path);
+}
+
+static bool
+tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
+{
+	PmrPredicate predicate = choice->key.test.predicate;
+
+	return choice->type == JOIN_INNER && choice->indexes[0] != NULL &&
+		   choice->indexes[0]->rel == choice->rels[0] && predicate <= PMR_EQUALS &&
+		   !contain_var_clause((Node *) choice->key.distance) &&
+		   table_is_plain(root, choice->rels[0]);
+}
+
+/* Whether the condition decides which pairs match, and not which of the join's rows go on. */
+static bool
+is_join_condition(const RestrictInfo *info, const PmrJoinChoice *choice)
+{
+	return !IS_OUTER_JOIN(choice->type) || !RINFO_IS_PUSHED_DOWN(info, choice->joinrel->relids);
+}
+
+static void
+add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings settings)
+{
+	ListCell *cell;
+
+	foreach(cell, choice.conditions)
 	{
-		cost_qual_eval_node(&cost, (Node *) info, root);
-		each_pair += cost.per_tuple;
+		PmrJoinEstimate estimate;
+
+		choice.condition = lfirst(cell);
+		if (!is_join_condition(choice.condition, &choice) ||
+			!pmr_condition_key(root, choice.condition, choice.indexes[1], &choice.key,
+							   &choice.indexed[1]) ||
+			choice.key.test.predicate >= PMR_IS_NULL ||
+			(choice.key.test.arbiter == PMR_BY_POSTGIS && !settings.postgis_conditions))
+			continue;
+
+		choice.indexed[0] = choice.key.geometry;
+		choice.indexes[0] = pmr_index_on(root, choice.key.geometry);
+		pmr_estimate_join(root, choice.indexes[1], &choice.key, &estimate);
+		if (settings.probe_join)
+			add_probe_joins(root, choice, &estimate);
+		if (settings.tree_join && tree_join_can_serve(root, &choice))
+			add_tree_joins(root, &choice, &estimate);
 	}
-	others = in_running_order(root, list_delete_ptr(list_copy(conditions), info), &cost);
-
-	/* A nested loop is charged only for what each probe is expected to find.  Be no harsher. */
-	pairs = rels[0]->rows * rels[1]->rows *
-			clause_selectivity(root, (Node *) info, rels[1]->relid, JOIN_INNER, NULL);
-
-	path = makeNode(CustomPath);
-	path->path.pathtype = T_CustomScan;
-	path->path.parent = joinrel;
-	path->path.pathtarget = joinrel->reltarget;
-	path->path.parallel_safe = joinrel->consider_parallel;
-	path->path.rows = joinrel->rows;
-	path->path.startup_cost = cost.startup + 2 * random_page_cost;
-	path->path.total_cost = path->path.startup_cost + side_cost(rels[0], indexes[0]) +
-							side_cost(rels[1], indexes[1]) + pairs * (each_pair + cost.per_tuple);
-	path->methods = &path_methods;
-	path->custom_private =
-		list_make4(expressions, others, list_make2_oid(indexes[0]->indexoid, indexes[1]->indexoid),
-				   list_make3_int(clause->ask, 0, rels[0]->relid > rels[1]->relid));
-	add_path(joinrel, &path->path);
 }
 
 void
-pmr_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *first, RelOptInfo *second,
-				  List *conditions)
+pmr_add_join_paths(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outer, RelOptInfo *inner,
+				   JoinType type, JoinPathExtraData *extra, PmrJoinSettings settings)
 {
-	RelOptInfo *rels[PMR_SIDES] = {first, second};
+	CmdType command = root->parse->commandType;
+	PmrJoinChoice choice = {.joinrel = joinrel,
+							.type = type,
+							.conditions = extra->restrictlist,
+							.rels = {outer, inner}};
+	List *indexes = pmr_usable_indexes(inner);
 	ListCell *cell;
 
-	if (root->parse->commandType != CMD_SELECT || root->rowMarks != NIL ||
-		!bms_is_empty(joinrel->lateral_relids) || !table_is_plain(root, first) ||
-		!table_is_plain(root, second) || !conditions_are_plain(conditions) ||
-		!uses_only_plain_columns(joinrel->reltarget->exprs))
+	if (indexes == NIL ||
+		(type != JOIN_INNER && type != JOIN_LEFT && type != JOIN_SEMI && type != JOIN_ANTI) ||
+		(command != CMD_SELECT && command != CMD_INSERT) || root->rowMarks != NIL ||
+		root->qual_security_level > 0 || !bms_is_empty(joinrel->lateral_relids) ||
+		!table_is_plain(root, inner) || !conditions_are_plain(choice.conditions) ||
+		!placeholders_are_ready(joinrel, outer, choice.conditions))
 		return;
 
-	foreach(cell, conditions)
+	foreach(cell, indexes)
 	{
-		RestrictInfo *info = lfirst(cell);
-		PmrClause clause;
-
-		if (!pmr_parse_condition(info->clause, &clause) ||
-			contain_var_clause((Node *) clause.distance) ||
-			(pmr_ask_arbiter(clause.ask) == PMR_BY_POSTGIS && !pmr_enable_postgis_paths))
-			continue;
-		for (int side = 0; side < PMR_SIDES; side++)
-			add_path_for(root, joinrel, rels, conditions, info, &clause, side);
+		choice.indexes[1] = lfirst(cell);
+		add_paths_for_index(root, choice, settings);
 	}
 }

@@ -3,33 +3,29 @@
  *	  How many rows a condition passes.
  *
  * ANALYZE keeps PostGIS's histogram of boxes, so we ask PostGIS's estimators about
- * &&, with the query's box widened by the distance.  The arguments given here are
- * two geometries and perhaps a distance, or a geometry and a buffer or probe.
+ * &&, with the query's box widened by the distance.
  */
 #include "postgres.h"
 
 #include "catalog/namespace.h"
 #include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/plancat.h"
+#include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "am/strategy.h"
 #include "geom/exact.h"
 #include "plan/catalog.h"
-#include "plan/planner.h"
-#include "postgis/probe.h"
+#include "plan/selectivity.h"
+#include "postgis/postgis.h"
 #include "postgis/shape_read.h"
 
 /* As PostGIS has it, for a query that is not known until the scan. */
 #define UNKNOWN_SELECTIVITY 0.0001
-
-typedef struct Operands
-{
-	Node *geometries[2];
-	Node *distance;
-} Operands;
 
 static Oid
 overlap_operator(void)
@@ -41,52 +37,45 @@ overlap_operator(void)
 						   ObjectIdGetDatum(pmr_postgis_schema()));
 }
 
-static Node *
-geometry_constant(Datum value)
+static Oid
+type_of(List *arguments, int number)
 {
-	return (Node *) makeConst(pmr_geometry_type(), -1, InvalidOid, -1, value, false, false);
+	return number < list_length(arguments) ? getBaseType(exprType(list_nth(arguments, number)))
+										   : InvalidOid;
 }
 
-/* Looks inside a buffer or probe.  Returns false if its geometry cannot be seen. */
+/* Finds the two geometries and the distance.  Returns false if it cannot. */
 static bool
-unpack(List *arguments, Operands *operands)
+unpack(List *arguments, PmrClause *clause)
 {
 	const PmrCatalog *ours = pmr_catalog();
+	int side = type_of(arguments, 0) == pmr_geometry_type() ? 0 : 1;
+	Oid other = type_of(arguments, 1 - side);
+	Expr *operand;
 
-	*operands = (Operands){{linitial(arguments), lsecond(arguments)},
-						   list_length(arguments) > 2 ? lthird(arguments) : NULL};
-	for (int side = 0; side < 2; side++)
+	if (type_of(arguments, side) != pmr_geometry_type() || !OidIsValid(other))
+		return false;
+	*clause = (PmrClause){.geometries = {list_nth(arguments, side), list_nth(arguments, 1 - side)}};
+	operand = clause->geometries[1];
+
+	if (other == ours->buffer_type || other == ours->probe_type)
+		return pmr_parse_buffer(clause->geometries[0], operand, clause) && !clause->in_buffer;
+	if (other == ours->condition_type && IsA(operand, RowExpr))
 	{
-		Node *operand = operands->geometries[side];
-		FuncExpr *call = (FuncExpr *) operand;
-
-		if (exprType(operand) != ours->buffer_type && exprType(operand) != ours->probe_type)
-			continue;
-		if (IsA(call, FuncExpr) &&
-			(call->funcid == ours->make_buffer || call->funcid == ours->make_probe))
-		{
-			operands->geometries[side] = linitial(call->args);
-			operands->distance = lsecond(call->args);
-		}
-		else if (IsA(operand, Const) && !((Const *) operand)->constisnull)
-		{
-			PmrProbe *probe = DatumGetPmrProbe(((Const *) operand)->constvalue);
-
-			operands->geometries[side] = geometry_constant(PointerGetDatum(probe->geometry));
-			operands->distance =
-				(Node *) makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8),
-								   Float8GetDatum(probe->distance), false, FLOAT8PASSBYVAL);
-		}
-		else
-			return false;
+		clause->geometries[1] = list_nth(((RowExpr *) operand)->args, PMR_CONDITION_GEOMETRY);
+		clause->distance = list_nth(((RowExpr *) operand)->args, PMR_CONDITION_DISTANCE);
+		return true;
 	}
-	return true;
+	if (type_of(arguments, 2) == FLOAT8OID)
+		clause->distance = lthird(arguments);
+	return other == pmr_geometry_type();
 }
 
 static bool
-constant_value(PlannerInfo *root, Node *expression, Datum *value)
+constant_value(PlannerInfo *root, Expr *expression, Datum *value)
 {
-	Const *constant = expression ? (Const *) estimate_expression_value(root, expression) : NULL;
+	Const *constant =
+		expression ? (Const *) estimate_expression_value(root, (Node *) expression) : NULL;
 
 	if (constant == NULL || !IsA(constant, Const) || constant->constisnull)
 		return false;
@@ -95,7 +84,7 @@ constant_value(PlannerInfo *root, Node *expression, Datum *value)
 }
 
 /* The diagonal of the geometry's box, widened.  NULL if it has no box. */
-static Node *
+static Expr *
 widened(Datum geometry, double distance)
 {
 	PmrShape shape;
@@ -112,47 +101,61 @@ widened(Datum geometry, double distance)
 	}
 	if (!pmr_box_is_regular(&header.box))
 		return NULL;
-	header.box = pmr_box_expand(&header.box, distance > 0 ? Min(distance, PMR_MAX_COORDINATE) : 0);
+	header.box = pmr_box_expand(&header.box, distance);
 	header.has_z = header.has_m = false;
 
 	initStringInfo(&out);
 	pmr_write_header(&out, &header);
 	pmr_write_simple(&out, PMR_TYPE_LINE, (PmrPoint[]){header.box.min, header.box.max}, 2);
-	return geometry_constant(pmr_write_end(&out));
+	return pmr_geometry_constant(pmr_write_end(&out));
+}
+
+double
+pmr_planned_distance(PlannerInfo *root, Expr *distance)
+{
+	Datum value;
+
+	if (!constant_value(root, distance, &value) || !(DatumGetFloat8(value) > 0))
+		return 0;
+	return Min(DatumGetFloat8(value), PMR_MAX_COORDINATE);
+}
+
+Selectivity
+pmr_clause_selectivity(PlannerInfo *root, const PmrClause *clause, int var_relid)
+{
+	for (int side = 0; side < 2 && !clause->in_buffer; side++)
+	{
+		Datum geometry;
+		Expr *window;
+
+		if (constant_value(root, clause->geometries[side], &geometry) &&
+			(window = widened(geometry, pmr_planned_distance(root, clause->distance))) != NULL)
+			return restriction_selectivity(root, overlap_operator(),
+										   list_make2(clause->geometries[1 - side], window),
+										   InvalidOid, var_relid);
+	}
+	return UNKNOWN_SELECTIVITY;
 }
 
 Selectivity
 pmr_restriction_selectivity(PlannerInfo *root, List *arguments, int var_relid)
 {
-	Operands operands;
-	Datum distance = Float8GetDatum(0);
-	Datum geometry;
+	PmrClause clause;
 
-	if (!unpack(arguments, &operands))
+	if (!unpack(arguments, &clause))
 		return UNKNOWN_SELECTIVITY;
-	constant_value(root, operands.distance, &distance);
-	for (int side = 0; side < 2; side++)
-	{
-		Node *window;
-
-		if (constant_value(root, operands.geometries[side], &geometry) &&
-			(window = widened(geometry, DatumGetFloat8(distance))) != NULL)
-			return restriction_selectivity(root, overlap_operator(),
-										   list_make2(operands.geometries[1 - side], window),
-										   InvalidOid, var_relid);
-	}
-	return UNKNOWN_SELECTIVITY;
+	return pmr_clause_selectivity(root, &clause, var_relid);
 }
 
 /* Like PostGIS's estimate for ST_DWithin, this leaves the distance out of account. */
 Selectivity
 pmr_join_selectivity(PlannerInfo *root, List *arguments, JoinType type, SpecialJoinInfo *join)
 {
-	Operands operands;
+	PmrClause clause;
 
-	if (!unpack(arguments, &operands))
+	if (!unpack(arguments, &clause))
 		return UNKNOWN_SELECTIVITY;
 	return join_selectivity(root, overlap_operator(),
-							list_make2(operands.geometries[0], operands.geometries[1]), InvalidOid,
+							list_make2(clause.geometries[0], clause.geometries[1]), InvalidOid,
 							type, join);
 }

@@ -36,6 +36,10 @@ pmr_operand_shape(PmrOperand *operand, Datum geometry)
 	operand->key_size = 0;
 	pmr_shape_read(&operand->shape, geometry);
 
+	/* A point is quicker to read than to recognise. */
+	if (operand->shape.class == PMR_SHAPE_REGULAR && operand->shape.is_point)
+		return &operand->shape;
+
 	/* A pointer into memory says nothing of what will be there next time. */
 	if (VARATT_IS_EXTERNAL(bytes) && !VARATT_IS_EXTERNAL_ONDISK(bytes))
 		return &operand->shape;

@@ -19,6 +19,8 @@ typedef struct PmrPair
 } PmrPair;
 
 extern PmrPair *pmr_pair_create(MemoryContext context);
+
+/* Returns false if there is no distance, or it exceeds the limit. */
 extern bool pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distance);
 extern bool pmr_pair_within(PmrPair *pair, Datum a, Datum b, double distance);
 extern bool pmr_pair_intersects(PmrPair *pair, Datum a, Datum b);

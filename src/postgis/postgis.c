@@ -9,14 +9,45 @@
 #include "postgis/extension.h"
 #include "postgis/postgis.h"
 
-static const char *const function_names[PMR_FUNCTION_COUNT] = {
-	[PMR_ST_DISTANCE] = "st_distance",	  [PMR_ST_DISTANCE_OPERATOR] = "geometry_distance_centroid",
-	[PMR_ST_DWITHIN] = "st_dwithin",	  [PMR_ST_INTERSECTS] = "st_intersects",
-	[PMR_ST_CONTAINS] = "st_contains",	  [PMR_ST_CONTAINS_PROPERLY] = "st_containsproperly",
-	[PMR_ST_WITHIN] = "st_within",		  [PMR_ST_COVERS] = "st_covers",
-	[PMR_ST_COVERED_BY] = "st_coveredby", [PMR_ST_TOUCHES] = "st_touches",
-	[PMR_ST_CROSSES] = "st_crosses",	  [PMR_ST_OVERLAPS] = "st_overlaps",
-	[PMR_ST_EQUALS] = "st_equals",
+/* ST_CurveToLine's default: so many segments for a quarter of a circle. */
+#define SEGMENTS_PER_QUADRANT 32
+
+typedef enum Role
+{
+	OTHER,	/* not a condition */
+	TESTS,	/* it is the predicate */
+	IMPLIES /* it holds only where the predicate does */
+} Role;
+
+typedef struct Function
+{
+	const char *name;
+	int nargs; /* two geometries, and then a distance */
+	Role role;
+	PmrPredicate predicate;
+} Function;
+
+static const Function functions[PMR_FUNCTION_COUNT] = {
+	[PMR_ST_DISTANCE] = {"st_distance", 2},
+	[PMR_ST_DISTANCE_OPERATOR] = {"geometry_distance_centroid", 2},
+	[PMR_BOX_DISTANCE_OPERATOR] = {"geometry_distance_box", 2},
+	[PMR_ST_DWITHIN] = {"st_dwithin", 3, TESTS, PMR_DWITHIN},
+	[PMR_ST_INTERSECTS] = {"st_intersects", 2, TESTS, PMR_INTERSECTS},
+	[PMR_ST_CONTAINS] = {"st_contains", 2, TESTS, PMR_CONTAINS},
+	[PMR_ST_CONTAINS_PROPERLY] = {"st_containsproperly", 2, TESTS, PMR_CONTAINS_PROPERLY},
+	[PMR_ST_WITHIN] = {"st_within", 2, TESTS, PMR_WITHIN},
+	[PMR_ST_COVERS] = {"st_covers", 2, TESTS, PMR_COVERS},
+	[PMR_ST_COVERED_BY] = {"st_coveredby", 2, TESTS, PMR_COVERED_BY},
+	[PMR_ST_TOUCHES] = {"st_touches", 2, TESTS, PMR_TOUCHES},
+	[PMR_ST_CROSSES] = {"st_crosses", 2, TESTS, PMR_CROSSES},
+	[PMR_ST_OVERLAPS] = {"st_overlaps", 2, TESTS, PMR_OVERLAPS},
+	[PMR_ST_EQUALS] = {"st_equals", 2, TESTS, PMR_EQUALS},
+	[PMR_ST_ORDERING_EQUALS] = {"st_orderingequals", 2, IMPLIES, PMR_BOX_SAME},
+	[PMR_ST_DFULLY_WITHIN] = {"st_dfullywithin", 3, IMPLIES, PMR_BOX_OVERLAPS},
+	[PMR_ST_3D_INTERSECTS] = {"st_3dintersects", 2, IMPLIES, PMR_BOX_OVERLAPS},
+	[PMR_ST_3D_DWITHIN] = {"st_3ddwithin", 3, IMPLIES, PMR_BOX_OVERLAPS},
+	[PMR_ST_3D_DFULLY_WITHIN] = {"st_3ddfullywithin", 3, IMPLIES, PMR_BOX_OVERLAPS},
+	[PMR_ST_CURVE_TO_LINE] = {"st_curvetoline", 4},
 };
 
 typedef struct Catalog
@@ -40,10 +71,12 @@ current_catalog(void)
 	catalog.geometry = pmr_find_type(catalog.schema, "geometry");
 	for (int i = PMR_NOT_POSTGIS + 1; i < PMR_FUNCTION_COUNT; i++)
 	{
-		Oid types[3] = {catalog.geometry, catalog.geometry, FLOAT8OID};
+		Oid usual[] = {catalog.geometry, catalog.geometry, FLOAT8OID};
+		Oid for_curves[] = {catalog.geometry, FLOAT8OID, INT4OID, INT4OID};
 
-		catalog.functions[i] = pmr_find_member("postgis", catalog.schema, function_names[i],
-											   i == PMR_ST_DWITHIN ? 3 : 2, types);
+		catalog.functions[i] =
+			pmr_find_member("postgis", catalog.schema, functions[i].name, functions[i].nargs,
+							i == PMR_ST_CURVE_TO_LINE ? for_curves : usual);
 	}
 	catalog_version = version;
 	return &catalog;
@@ -68,7 +101,7 @@ pmr_postgis_function(PmrFunction function)
 
 	if (!OidIsValid(oid))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
-				errmsg("PostGIS function %s is missing", function_names[function]),
+				errmsg("PostGIS function %s is missing", functions[function].name),
 				errhint("pmr needs the postgis extension, version 3, unaltered."));
 	return oid;
 }
@@ -86,7 +119,33 @@ pmr_postgis_identify(Oid function)
 	return PMR_NOT_POSTGIS;
 }
 
-/* The distance is for ST_DWithin alone. */
+bool
+pmr_predicate_of_function(PmrFunction function, PmrPredicate *predicate, bool *lossy)
+{
+	*predicate = functions[function].predicate;
+	*lossy = functions[function].role == IMPLIES;
+	return functions[function].role != OTHER;
+}
+
+PmrFunction
+pmr_function_for_predicate(PmrPredicate predicate)
+{
+	for (int i = PMR_NOT_POSTGIS + 1; i < PMR_FUNCTION_COUNT; i++)
+	{
+		if (functions[i].role == TESTS && functions[i].predicate == predicate)
+			return i;
+	}
+	elog(ERROR, "no PostGIS function tests predicate %d", predicate);
+}
+
+Datum
+pmr_curve_to_line(Datum geometry)
+{
+	return OidFunctionCall4(pmr_postgis_function(PMR_ST_CURVE_TO_LINE), geometry,
+							Float8GetDatum(SEGMENTS_PER_QUADRANT), Int32GetDatum(0),
+							Int32GetDatum(0));
+}
+
 Datum
 pmr_postgis_call(PmrCallSite *site, PmrFunction function, Datum a, Datum b, double distance,
 				 bool *isnull)

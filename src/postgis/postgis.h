@@ -10,15 +10,17 @@
 
 #include "fmgr.h"
 
+#include "geom/predicate.h"
+
 typedef enum PmrFunction
 {
 	PMR_NOT_POSTGIS,
 	PMR_ST_DISTANCE,
-	PMR_ST_DISTANCE_OPERATOR, /* <-> */
+	PMR_ST_DISTANCE_OPERATOR,  /* <-> */
+	PMR_BOX_DISTANCE_OPERATOR, /* <#> */
 	PMR_ST_DWITHIN,
 	PMR_ST_INTERSECTS,
 
-	/* Each of these implies ST_Intersects, but for the equality of empty geometries. */
 	PMR_ST_CONTAINS,
 	PMR_ST_CONTAINS_PROPERLY,
 	PMR_ST_WITHIN,
@@ -28,6 +30,12 @@ typedef enum PmrFunction
 	PMR_ST_CROSSES,
 	PMR_ST_OVERLAPS,
 	PMR_ST_EQUALS,
+	PMR_ST_ORDERING_EQUALS,
+	PMR_ST_DFULLY_WITHIN,
+	PMR_ST_3D_INTERSECTS,
+	PMR_ST_3D_DWITHIN,
+	PMR_ST_3D_DFULLY_WITHIN,
+	PMR_ST_CURVE_TO_LINE,
 
 	PMR_FUNCTION_COUNT
 } PmrFunction;
@@ -44,6 +52,19 @@ extern PmrFunction pmr_postgis_identify(Oid function);
 extern Oid pmr_postgis_schema(void);
 extern Oid pmr_geometry_type(void);
 
+/*
+ * The predicate that a function tests, if it is a condition that an index can serve.
+ * *lossy is set if the function only implies that predicate.
+ */
+extern bool pmr_predicate_of_function(PmrFunction function, PmrPredicate *predicate, bool *lossy);
+
+/* The function that tests a predicate exactly.  There must be one. */
+extern PmrFunction pmr_function_for_predicate(PmrPredicate predicate);
+
+/* ST_CurveToLine, with its default arguments. */
+extern Datum pmr_curve_to_line(Datum geometry);
+
+/* Calls a function of two geometries, and perhaps a distance.  No rights are checked. */
 extern Datum pmr_postgis_call(PmrCallSite *site, PmrFunction function, Datum a, Datum b,
 							  double distance, bool *isnull);
 

@@ -54,14 +54,6 @@ pmr_ask_arbiter(int ask)
 	return pmr_question(ask) == PMR_ASK_NOTHING ? PMR_BY_EXACT : PMR_BY_POSTGIS;
 }
 
-/* Whether not even a distance of zero passes. */
-static inline bool
-pmr_ask_is_hopeless(int ask, double distance)
-{
-	return (pmr_question(ask) == PMR_ASK_BELOW && distance <= 0) ||
-		   (pmr_question(ask) == PMR_ASK_AT_MOST && distance < 0);
-}
-
 extern PmrProbe *pmr_make_probe(Datum geometry, double distance, int ask);
 extern PmrProbe *pmr_parse_probe(const char *text, int ask);
 extern char *pmr_format_probe(const PmrProbe *probe);

@@ -82,6 +82,30 @@ extern bool pmr_reader_next(PmrReader *reader, PmrSequence *sequence);
 extern bool pmr_sequence_copy(const PmrSequence *sequence, PmrPoint *out);
 extern void pmr_check_same_srid(int32 a, int32 b);
 
+/* For a reader at its start: the type of the whole value, or 0 if the value is cut short. */
+static inline uint32
+pmr_reader_next_type(const PmrReader *reader)
+{
+	uint32 type = 0;
+
+	if (reader->end - reader->position >= sizeof(type))
+		memcpy(&type, reader->position, sizeof(type));
+	return type;
+}
+
+/* For a reader at its start: whether the value is a POINT that is not empty, and which. */
+static inline bool
+pmr_reader_peek_point(const PmrReader *reader, PmrPoint *point)
+{
+	uint32 words[2]; /* the type, and the number of vertices */
+
+	if (reader->end - reader->position < sizeof(words) + sizeof(PmrPoint))
+		return false;
+	memcpy(words, reader->position, sizeof(words));
+	memcpy(point, reader->position + sizeof(words), sizeof(PmrPoint));
+	return words[0] == PMR_TYPE_POINT && words[1] == 1;
+}
+
 static inline PmrPoint
 pmr_sequence_point(const PmrSequence *sequence, int index)
 {

@@ -11,7 +11,10 @@
 #include "access/spgist_private.h"
 
 #define PMR_MAGIC 0x504D5251 /* "PMRQ" */
-#define PMR_FORMAT_VERSION 1
+
+/* Format 2 adds flags to format 1.  An index keeps the format that it was built with. */
+#define PMR_OLDEST_FORMAT_VERSION 1
+#define PMR_FORMAT_VERSION 2
 
 /* What the coordinates mean.  An operator class on geography would take the next number. */
 #define PMR_SPACE_PLANE 1
@@ -48,8 +51,16 @@ typedef enum PmrInnerKind
 #define PMR_SPILL_FIRST 0
 #define PMR_SPILL_MORE 1
 
-/* Flags of an SRID tuple. */
+/* Flags of an SRID tuple.  Each says what kind of row may be in its two trees. */
 #define PMR_HAS_POLYGONS 0x01
+#define PMR_HAS_LONE_POINTS 0x02   /* rows marked PMR_ENTRY_LONE_POINT */
+#define PMR_HAS_SHAPES 0x04		   /* rows not so marked */
+#define PMR_HAS_INEXACT_BOXES 0x08 /* rows whose stored box is not the least around them */
+#define PMR_HAS_DEGENERATE 0x10	   /* rows marked degenerate, or as stand-ins */
+
+/* Format 1 stores only the first of those, so a reader must assume these. */
+#define PMR_FORMAT_1_SRID_FLAGS PMR_HAS_POLYGONS
+#define PMR_FORMAT_1_ASSUMED_FLAGS (PMR_HAS_SHAPES | PMR_HAS_INEXACT_BOXES | PMR_HAS_DEGENERATE)
 
 /*
  * Flags of the other kinds.  A merge cuts a tuple off from the tree and marks it retired.
@@ -103,7 +114,13 @@ typedef enum PmrEntryKind
 #define PMR_ENTRY_STAND_IN 0x01	  /* it describes a rectangle around the row: always recheck */
 #define PMR_ENTRY_DEGENERATE 0x02 /* PostGIS may answer otherwise than we do for this row */
 #define PMR_ENTRY_REVERSED 0x04	  /* the polygon is on the run's right */
-#define PMR_ENTRY_FLAGS 0x07
+#define PMR_FORMAT_1_ENTRY_FLAGS 0x07
+
+/* Format 2 says more of an entry's row.  A search that finds none of these assumes nothing. */
+#define PMR_ENTRY_UNIFORM 0x08	  /* it is not a GEOMETRYCOLLECTION, so it has one dimension */
+#define PMR_ENTRY_ONE_PART 0x10	  /* it is one point, one line or one polygon */
+#define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other q-edge */
+#define PMR_ENTRY_FLAGS 0x3F
 
 /* SpGistLeafTupleData, with its padding put to use. */
 typedef struct PmrLeaf

@@ -16,6 +16,27 @@ pmr_row_init(PmrRow *row)
 	pmr_shape_init(&row->shape);
 }
 
+static int
+regular_entry_flags(const PmrShape *shape)
+{
+	if (shape->degenerate)
+		return PMR_ENTRY_DEGENERATE;
+	if (shape->is_collection)
+		return 0;
+	if (shape->is_point && pmr_shape_box_is_exact(shape))
+		return PMR_ENTRY_UNIFORM | PMR_ENTRY_ONE_PART | PMR_ENTRY_LONE_POINT;
+	return PMR_ENTRY_UNIFORM |
+		   (shape->ncomponents == 1 || shape->npolygons == 1 ? PMR_ENTRY_ONE_PART : 0);
+}
+
+static int
+summary_flags(const PmrShape *shape, int entry_flags)
+{
+	return (shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0) |
+		   (entry_flags & PMR_ENTRY_LONE_POINT ? PMR_HAS_LONE_POINTS : PMR_HAS_SHAPES) |
+		   (entry_flags & (PMR_ENTRY_DEGENERATE | PMR_ENTRY_STAND_IN) ? PMR_HAS_DEGENERATE : 0);
+}
+
 /*
  * Chooses the link of the SRID tuple that the row belongs under.  For PMR_SRID_BOXES, also
  * sets the row's box and its entries' flags.  A shape that only PostGIS can measure is
@@ -33,17 +54,18 @@ classify(PmrShape *shape, PmrBox *box, int *flags)
 		*flags = PMR_ENTRY_STAND_IN;
 		return pmr_shape_stand_in(shape) ? PMR_SRID_BOXES : PMR_SRID_UNPLACED;
 	}
-	*flags = shape->degenerate ? PMR_ENTRY_DEGENERATE : 0;
+	*flags = regular_entry_flags(shape);
 	return PMR_SRID_BOXES;
 }
 
 void
-pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
+pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int version)
 {
 	PmrShape *shape = &row->shape;
 	PmrBox box;
 	int flags;
 	int level;
+	bool inexact = false;
 
 	pmr_entries_clear(&row->single);
 	pmr_entries_clear(&row->edges);
@@ -53,6 +75,7 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
 	{
 		pmr_shape_read(shape, geometry);
 		row->summary.srid = shape->srid;
+		inexact = shape->class == PMR_SHAPE_REGULAR && !pmr_shape_box_is_exact(shape);
 		row->link = classify(shape, &box, &flags);
 	}
 	if (row->link != PMR_SRID_BOXES)
@@ -61,10 +84,15 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull)
 		return;
 	}
 
+	row->summary.flags = summary_flags(shape, flags) | (inexact ? PMR_HAS_INEXACT_BOXES : 0);
+	if (version == 1)
+	{
+		flags &= PMR_FORMAT_1_ENTRY_FLAGS;
+		row->summary.flags &= PMR_FORMAT_1_SRID_FLAGS;
+	}
 	pmr_entries_add_box(&row->single, tid, &box, flags);
 	for (int i = 0; i < shape->ncomponents; i++)
 		pmr_entries_add_component(&row->edges, tid, shape, &shape->components[i], flags);
 	if (frexp(pmr_box_magnitude(&shape->box), &level) != 0)
 		row->summary.level = level;
-	row->summary.flags = shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0;
 }

@@ -15,7 +15,7 @@ typedef struct PmrSummary
 {
 	int32 srid;
 	int16 level; /* every coordinate's magnitude is less than 2^level */
-	uint8 flags; /* PMR_HAS_POLYGONS */
+	uint8 flags; /* PMR_HAS_POLYGONS and the like */
 } PmrSummary;
 
 static inline PmrSummary
@@ -52,9 +52,9 @@ typedef struct PmrRow
 extern void pmr_row_init(PmrRow *row);
 
 /*
- * Replaces the row's contents with the entries for a geometry.  They are entries of the
- * root block, with each group together, ready for pmr_divide().
+ * Replaces the row's contents with the entries for a geometry, in the given format version.
+ * They are entries of the root block, with each group together, ready for pmr_divide().
  */
-extern void pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull);
+extern void pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int version);
 
 #endif

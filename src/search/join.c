@@ -2,133 +2,219 @@
  * join.c
  *	  Descending two trees together.
  *
- * Each block of the first tree has a frontier: the blocks of the second, of about
- * its own size, that lie within the radius.  A quadrant inherits and narrows its
- * parent's.  At a chain, the descent goes on in the second tree alone.
+ * Each block of the first tree has a frontier: the blocks of the second tree, of about
+ * its own size, that lie within the radius.  A quadrant inherits its parent's frontier
+ * and narrows it, and if nothing is left, the quadrant is never read.  At a chain of the
+ * first tree, the descent goes on in the second tree alone.
+ *
+ * No pair is lost, because a block leaves a frontier only if it is beyond the radius of
+ * all that the first block can hold, or else is replaced by its own five links.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "geom/filter.h"
-#include "postgis/probe.h"
+#include "geom/counters.h"
 #include "search/join.h"
-#include "storage/stack.h"
 
 /* A frontier is not made finer once it has this many blocks. */
 #define MAX_FRONTIER 32
 
-/* The ways to pair an SRID of one index with an SRID of the other. */
-#define LISTS (PMR_SRID_EMPTY - PMR_SRID_BOXES + 1)
+/* The first batch is small, so that the first rows come at once. */
+#define FIRST_BATCH 16
+#define BATCH_GROWTH 4
 
-struct PmrJoin
+static void
+add_part(List **parts, const PmrJoinPart *like, PmrReadLink link)
 {
-	PmrReadState *reads[2];
-	PmrCounters *counters;
-	int ask;
-	double distance;
-	bool hopeless;
-	int64 next_pass;
-	bool by_boxes; /* in this pass; otherwise every pair is a candidate */
+	PmrJoinPart *part;
 
-	/* In "first", a slot's note is where its parent's frontier ends. */
-	PmrStack first;
-	PmrStack frontiers;
-	PmrStack second;
-	PmrBox chain_box;
-	PmrBatch batch;
-	int capacity;
-};
+	if (!ItemPointerIsValid(&link.target))
+		return;
+	part = palloc(sizeof(PmrJoinPart));
+	*part = (PmrJoinPart){.srid = like->srid, .tree = like->tree, .link = link};
+	part->link.kept = NULL;
+	*parts = lappend(*parts, part);
+}
+
+/* Replaces each divided block with its links, level by level, until there are enough. */
+int
+pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result)
+{
+	List *parts = NIL;
+	PmrEntries scratch;
+	ListCell *cell;
+
+	pmr_read_roots(first);
+	for (int i = 0; i < first->nforests; i++)
+	{
+		PmrForest *forest = &first->forests[i];
+		bool only_points = !(forest->summary.flags & PMR_HAS_SHAPES);
+
+		for (int tree = PMR_SRID_EDGES; tree <= PMR_SRID_EMPTY; tree++)
+		{
+			if (tree != (only_points ? PMR_SRID_BOXES : PMR_SRID_EDGES))
+				add_part(&parts, &(PmrJoinPart){.srid = forest->summary.srid, .tree = tree},
+						 pmr_tree_link(forest, tree));
+		}
+	}
+
+	pmr_entries_init(&scratch);
+	for (bool divided = true; divided && list_length(parts) < wanted;)
+	{
+		List *finer = NIL;
+
+		divided = false;
+		foreach(cell, parts)
+		{
+			const PmrJoinPart *part = lfirst(cell);
+			PmrNode *node = pmr_read(first, &part->link, &scratch);
+
+			if (node == NULL || (part->link.allowed & PMR_SEALED))
+			{
+				add_part(&finer, part, part->link);
+				continue;
+			}
+			divided = true;
+			for (int number = 0; number < PMR_LINKS; number++)
+				add_part(&finer, part, pmr_link_below(&part->link, node, number));
+		}
+		list_free_deep(parts);
+		parts = finer;
+	}
+	pmr_entries_free(&scratch);
+
+	*result = palloc(list_length(parts) * sizeof(PmrJoinPart));
+	wanted = list_length(parts);
+	foreach(cell, parts)
+		(*result)[foreach_current_index(cell)] = *(PmrJoinPart *) lfirst(cell);
+	list_free_deep(parts);
+	return wanted;
+}
 
 PmrJoin *
-pmr_join_create(PmrReadState *first, PmrReadState *second, PmrCounters *counters)
+pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory, PmrNextPart next_part,
+				void *arg)
 {
 	PmrJoin *join = palloc0(sizeof(PmrJoin));
 
+	/* Sorting a batch takes as much room again. */
+	Size per_pair = 2 * sizeof(PmrMatch) + sizeof(ItemPointerData);
+
 	join->reads[0] = first;
 	join->reads[1] = second;
-	join->counters = counters;
+	join->next_part = next_part;
+	join->arg = arg;
 	pmr_stack_init(&join->first);
 	pmr_stack_init(&join->frontiers);
 	pmr_stack_init(&join->second);
-	pmr_entries_init(&join->batch.chains[0]);
-	pmr_entries_init(&join->batch.chains[1]);
-	join->capacity = 1024;
-	join->batch.candidates = palloc(join->capacity * sizeof(PmrCandidate));
+	for (int side = 0; side < PMR_SIDES; side++)
+		pmr_entries_init(&join->scratch[side]);
+
+	pmr_batch_init(&join->pairs.batch);
+	join->pairs.capacity = 64;
+	join->pairs.partners = palloc(join->pairs.capacity * sizeof(ItemPointerData));
+	join->max_batch_size = Min(memory / per_pair, PG_INT32_MAX / 8);
+
+	pmr_query_init(&join->query);
+	join->search = pmr_search_create(second);
+	join->search->options.tree_order = true;
+	pmr_encloser_init(&join->encloser, second);
 	return join;
 }
 
-/* "ask" is as for a PmrProbe. */
 void
-pmr_join_start(PmrJoin *join, int ask, double distance)
+pmr_join_start(PmrJoin *join, PmrTest test, double distance)
 {
 	pmr_read_roots(join->reads[0]);
 	pmr_read_roots(join->reads[1]);
-	join->ask = ask;
-	join->hopeless = pmr_ask_is_hopeless(ask, distance);
-	join->distance = join->hopeless ? 0 : distance;
-	join->next_pass = 0;
+	join->reads[1]->repeated = true; /* its chains are read again and again */
+	join->test = test;
+	join->distance = distance;
+	join->batch_size = FIRST_BATCH;
 	join->first.count = join->second.count = 0;
 }
 
-/* Sets out to pair one list or tree of each index, unless no such pair can matter. */
-static void
-begin_pass(PmrJoin *join, PmrForest *a, int a_link, PmrForest *b, int b_link)
-{
-	PmrArbiter arbiter = pmr_ask_arbiter(join->ask);
-	bool ordinary =
-		a->summary.srid == b->summary.srid && pmr_distance_is_searchable(arbiter, join->distance);
-
-	/* To PostGIS, empty geometries are equal. */
-	if (ordinary && (a_link == PMR_SRID_EMPTY || b_link == PMR_SRID_EMPTY) &&
-		(arbiter == PMR_BY_EXACT || a_link == PMR_SRID_BOXES || b_link == PMR_SRID_BOXES ||
-		 !(join->ask & PMR_ASK_CANDIDATES)))
-		return;
-	if (!pmr_has_link(&b->node, b_link))
-		return;
-
-	join->by_boxes = ordinary && a_link == PMR_SRID_BOXES && b_link == PMR_SRID_BOXES;
-	join->batch.radius = pmr_radius(arbiter, join->by_boxes ? join->distance : INFINITY,
-									Max(a->magnitude, b->magnitude));
-	join->frontiers.count = 0;
-	pmr_stack_push(&join->frontiers, pmr_tree_link(b, b_link), 0);
-	pmr_stack_push(&join->first, pmr_tree_link(a, a_link), 1);
-}
-
+/* Whether every row of the second index that could match one of this SRID has a box there. */
 static bool
-next_pass(PmrJoin *join)
+second_is_ordinary(const PmrJoin *join, int32 srid)
 {
-	int64 a_count = (int64) join->reads[0]->nforests * LISTS;
-	int64 b_count = (int64) join->reads[1]->nforests * LISTS;
-	int64 pass = join->next_pass;
+	const PmrReadState *read = join->reads[1];
 
-	if (pass == a_count * b_count)
-		return false;
-	join->next_pass++;
-	begin_pass(join, &join->reads[0]->forests[pass / b_count / LISTS],
-			   PMR_SRID_BOXES + pass / b_count % LISTS,
-			   &join->reads[1]->forests[pass % b_count / LISTS],
-			   PMR_SRID_BOXES + pass % b_count % LISTS);
+	for (int i = 0; i < read->nforests; i++)
+	{
+		const PmrNode *node = &read->forests[i].node;
+
+		if (pmr_has_link(node, PMR_SRID_UNPLACED))
+			return false;
+		if (read->forests[i].summary.srid != srid &&
+			(pmr_has_link(node, PMR_SRID_BOXES) || pmr_has_link(node, PMR_SRID_EMPTY)))
+			return false;
+	}
 	return true;
 }
 
-static inline void
-push_if_near(PmrJoin *join, PmrStack *stack, PmrReadLink slot, const PmrBox *box, int note)
+static PmrJoinMethod
+choose_method(const PmrJoin *join, const PmrJoinPart *part, const PmrForest *own)
 {
-	PmrBox area = pmr_block_loose_box(&slot.block);
+	PmrPredicate predicate = join->test.predicate;
 
-	if (!join->by_boxes || pmr_box_gap2(&area, box) <= join->batch.radius.limit2)
-		pmr_stack_push(stack, slot, note);
+	if (part->tree > PMR_SRID_BOXES || join->forest == NULL || predicate >= PMR_BOX_OVERLAPS ||
+		pmr_is_hopeless(predicate, join->distance) ||
+		!(join->distance >= 0 && join->distance < FLT_MAX) || !second_is_ordinary(join, part->srid))
+		return PMR_JOIN_BY_ROWS;
+	if (part->tree == PMR_SRID_EDGES)
+		return PMR_JOIN_BY_EDGES;
+	return (own->summary.flags | join->forest->summary.flags) & PMR_HAS_INEXACT_BOXES
+			   ? PMR_JOIN_BY_ROWS
+			   : PMR_JOIN_BY_BOXES;
 }
 
-/* Copies what is near the box of the topmost frontier.  Its slots' notes say where it starts. */
+static void
+begin_part(PmrJoin *join, const PmrJoinPart *part)
+{
+	const PmrForest *own = pmr_find_forest(join->reads[0], part->srid);
+
+	Assert(own != NULL);
+	join->forest = pmr_find_forest(join->reads[1], part->srid);
+	join->method = choose_method(join, part, own);
+	join->frontiers.count = 0;
+	if (join->method != PMR_JOIN_BY_ROWS)
+	{
+		join->radius = pmr_radius(join->test.arbiter, join->distance,
+								  Max(own->magnitude, join->forest->magnitude));
+		pmr_stack_push(&join->frontiers, pmr_tree_link(join->forest, part->tree), 0);
+		if (join->frontiers.count == 0)
+			return;
+	}
+	pmr_stack_push(&join->first, part->link, join->frontiers.count);
+	join->tree = part->tree;
+}
+
+/* Where the entries under a block can lie. */
+static inline PmrBox
+area_of(const PmrJoin *join, const PmrBlock *block)
+{
+	return join->method == PMR_JOIN_BY_BOXES ? pmr_block_loose_box(block) : pmr_block_box(block);
+}
+
+static inline void
+push_if_near(PmrJoin *join, PmrStack *stack, PmrReadLink link, const PmrBox *box, int note)
+{
+	PmrBox area = area_of(join, &link.block);
+
+	if (pmr_box_gap2(&area, box) <= join->radius.limit2)
+		pmr_stack_push(stack, link, note);
+}
+
+/* Copies what is near the box from the topmost frontier. */
 static void
 inherit_frontier(PmrJoin *join, PmrStack *to, const PmrBox *box)
 {
 	int end = join->frontiers.count;
 
 	for (int i = join->frontiers.items[end - 1].note; i < end; i++)
-		push_if_near(join, to, join->frontiers.items[i].slot, box, end);
+		push_if_near(join, to, join->frontiers.items[i].link, box, end);
 }
 
 /* Adds the frontier of a divided block of the first tree.  Returns false if it is empty. */
@@ -136,14 +222,14 @@ static bool
 narrow_frontier(PmrJoin *join, const PmrBlock *block)
 {
 	PmrStack *frontiers = &join->frontiers;
-	PmrBox area = pmr_block_loose_box(block);
+	PmrBox area = area_of(join, block);
 	int start = frontiers->count;
 
 	inherit_frontier(join, frontiers, &area);
 	for (int i = start; i < frontiers->count && frontiers->count - start < MAX_FRONTIER;)
 	{
-		PmrReadLink slot = frontiers->items[i].slot;
-		PmrNode *node = slot.kept != NULL ? *slot.kept : NULL;
+		PmrReadLink link = frontiers->items[i].link;
+		PmrNode *node = link.kept != NULL ? *link.kept : NULL;
 
 		/* What has not been read yet is opened when a chain gets to it. */
 		if (node == NULL || node->kind != PMR_INNER_DIVIDED || node->block.side < block->side)
@@ -152,134 +238,109 @@ narrow_frontier(PmrJoin *join, const PmrBlock *block)
 			continue;
 		}
 		frontiers->items[i] = frontiers->items[--frontiers->count];
-		for (int link = 0; link < PMR_LINKS; link++)
-			push_if_near(join, frontiers, pmr_link_below(&slot, node, link), &area, start);
+		for (int number = 0; number < PMR_LINKS; number++)
+			push_if_near(join, frontiers, pmr_divided_link(node, number), &area, start);
 	}
 	return frontiers->count > start;
 }
 
-/* One step down the first tree.  At a chain, it fills the second tree's stack. */
+/* The next chain of the second tree that is near the present chain, or NULL. */
+static const PmrEntries *
+next_near_chain(PmrJoin *join)
+{
+	while (join->second.count > 0)
+	{
+		PmrReadLink link = join->second.items[--join->second.count].link;
+		const PmrEntries *chain;
+		PmrNode *node = pmr_read_in_place(join->reads[1], &link, &join->scratch[1], &chain);
+
+		if (node == NULL)
+		{
+			pmr_work.blocks_visited++;
+			return chain;
+		}
+		for (int number = PMR_LINKS - 1; number >= 0; number--)
+			push_if_near(join, &join->second, pmr_link_below(&link, node, number), &join->chain_box,
+						 0);
+	}
+	return NULL;
+}
+
+static void
+begin_chain(PmrJoin *join)
+{
+	const PmrEntries *chain = join->chain;
+	const PmrEntries *second;
+
+	pmr_work.blocks_visited++;
+	if (join->method == PMR_JOIN_BY_ROWS)
+	{
+		for (int i = 0; i < chain->count; i++)
+		{
+			if (join->tree != PMR_SRID_EDGES || (chain->items[i].flags & PMR_ENTRY_LONE_POINT))
+				pmr_add_pair(&join->pairs, chain->items[i].row, PMR_NO_PARTNER, PMR_UNSCREENED);
+		}
+		return;
+	}
+	if (chain->nvertices == 0)
+		return;
+
+	join->chain_box = pmr_box_of(chain->vertices, chain->nvertices);
+	inherit_frontier(join, &join->second, &join->chain_box);
+	if (join->method == PMR_JOIN_BY_BOXES)
+	{
+		pmr_require_boxes(join->reads[0], chain);
+		return;
+	}
+	while ((second = next_near_chain(join)) != NULL && !pmr_chain_has_near_edge(join, second))
+		;
+	join->second.count = 0;
+	pmr_pair_points(join, second != NULL);
+}
+
+/* One step down the first tree. */
 static void
 step_first(PmrJoin *join)
 {
 	PmrStackItem item = join->first.items[--join->first.count];
-	PmrEntries *chain = &join->batch.chains[0];
-	PmrNode *node = pmr_read(join->reads[0], &item.slot, chain);
+	PmrNode *node = pmr_read_in_place(join->reads[0], &item.link, &join->scratch[0], &join->chain);
 
 	join->frontiers.count = item.note;
 	if (node == NULL)
-	{
-		join->counters->blocks_visited++;
-		join->chain_box = pmr_box_of(chain->vertices, chain->nvertices);
-		join->batch.new_first_chain = true;
-		if (chain->count > 0)
-			inherit_frontier(join, &join->second, &join->chain_box);
-	}
-	else if (node->kind != PMR_INNER_DIVIDED || narrow_frontier(join, &node->block))
-		pmr_stack_push_all(&join->first, &item.slot, node, join->frontiers.count);
+		begin_chain(join);
+	else if (node->kind != PMR_INNER_DIVIDED || join->method == PMR_JOIN_BY_ROWS ||
+			 narrow_frontier(join, &node->block))
+		pmr_stack_push_all(&join->first, &item.link, node, join->frontiers.count);
 }
 
-static inline PmrBox
-box_at(const PmrEntries *chain, int index)
-{
-	const PmrPoint *corners = pmr_entry_vertices(chain, &chain->items[index]);
-
-	return (PmrBox){corners[0], corners[1]};
-}
-
-/* Pairs one box of the second chain with each of the first. */
-static void
-pair_boxes(PmrJoin *join, int j)
-{
-	PmrBatch *batch = &join->batch;
-	const PmrEntries *first = &batch->chains[0];
-	PmrBox b = box_at(&batch->chains[1], j);
-	int flags = batch->chains[1].items[j].flags;
-	bool unsure = join->hopeless || (join->ask & PMR_ASK_CANDIDATES);
-	double sure2;
-	bool all_match;
-
-	if (pmr_box_gap2(&join->chain_box, &b) > batch->radius.limit2)
-		return;
-	sure2 = pmr_sure2_despite(&batch->radius,
-							  pmr_float4_overhang(&join->chain_box) + pmr_float4_overhang(&b));
-	all_match = sure2 >= 0 && pmr_area_bound2(&b, &join->chain_box) <= sure2;
-
-	for (int i = 0; i < first->count; i++)
-	{
-		PmrBox a = box_at(first, i);
-		PmrPairState state = PMR_PAIR_TO_MEASURE;
-
-		if (!all_match && pmr_box_gap2(&a, &b) > batch->radius.limit2)
-		{
-			join->counters->box_rejects++;
-			continue;
-		}
-		if (unsure || !pmr_arbiter_trusts(batch->radius.arbiter, flags | first->items[i].flags))
-			state = PMR_PAIR_TO_RECHECK;
-		else if (all_match || (sure2 >= 0 && pmr_zero_object_bound2(&a, &b) <= sure2))
-		{
-			join->counters->zero_object_hits++;
-			state = PMR_PAIR_MATCHES;
-		}
-		batch->candidates[batch->count++] = (PmrCandidate){{i, j}, state};
-	}
-}
-
-static void
-pair_chains(PmrJoin *join)
-{
-	PmrBatch *batch = &join->batch;
-	int most = batch->chains[0].count * batch->chains[1].count;
-
-	join->counters->blocks_visited++;
-	if (most > join->capacity)
-	{
-		batch->candidates = repalloc(batch->candidates, most * sizeof(PmrCandidate));
-		join->capacity = most;
-	}
-	for (int i = 0; join->by_boxes && i < PMR_SIDES; i++)
-	{
-		if (batch->chains[i].nvertices != 2 * batch->chains[i].count)
-			pmr_damaged(join->reads[i]->index, ItemPointerGetBlockNumber(&join->reads[i]->found),
-						"An entry in the tree of boxes is not a box.");
-	}
-	for (int j = 0; j < batch->chains[1].count; j++)
-	{
-		if (join->by_boxes)
-			pair_boxes(join, j);
-		for (int i = 0; !join->by_boxes && i < batch->chains[0].count; i++)
-			batch->candidates[batch->count++] = (PmrCandidate){{i, j}, PMR_PAIR_TO_RECHECK};
-	}
-}
-
-static void
-step_second(PmrJoin *join)
-{
-	PmrReadLink slot = join->second.items[--join->second.count].slot;
-	PmrNode *node = pmr_read(join->reads[1], &slot, &join->batch.chains[1]);
-
-	if (node == NULL)
-		pair_chains(join);
-	for (int link = PMR_LINKS - 1; node != NULL && link >= 0; link--)
-		push_if_near(join, &join->second, pmr_link_below(&slot, node, link), &join->chain_box, 0);
-}
-
-/* The next batch with any candidates, good until the next call; NULL at the end. */
-const PmrBatch *
+/*
+ * Points lie in their table in no particular order, so their batches grow large, and are
+ * sorted by page.  Pairs of boxes come a chain at a time, while both rows are at hand.
+ */
+const PmrPairs *
 pmr_join_next(PmrJoin *join)
 {
-	join->batch.count = 0;
-	join->batch.new_first_chain = false;
-	while (join->batch.count == 0)
+	PmrBatch *batch = &join->pairs.batch;
+	const PmrJoinPart *part;
+	const PmrEntries *second;
+
+	batch->count = join->pairs.npartners = 0;
+	while (batch->count < (join->method == PMR_JOIN_BY_EDGES ? join->batch_size : 1))
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (join->second.count > 0)
-			step_second(join);
+		if ((second = next_near_chain(join)) != NULL)
+			pmr_pair_boxes(join, second);
 		else if (join->first.count > 0)
 			step_first(join);
-		else if (!next_pass(join))
-			return NULL;
+		else if ((part = join->next_part(join->arg)) != NULL)
+			begin_part(join, part);
+		else
+			break;
 	}
-	return &join->batch;
+	if (join->method == PMR_JOIN_BY_EDGES)
+	{
+		pmr_batch_sort(batch);
+		join->batch_size = Min(BATCH_GROWTH * join->batch_size, join->max_batch_size);
+	}
+	return batch->count > 0 ? &join->pairs : NULL;
 }

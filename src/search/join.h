@@ -1,47 +1,41 @@
 /*
  * join.h
- *	  The tree join: pairs of rows from two indexes whose boxes are within a distance.
+ *	  The tree join: the pairs of rows from two indexes that may pass a test.
  *
- * It descends the two trees of boxes, in which a row has exactly one entry.  So
- * each pair comes out once with nothing to remember, and memory does not depend
- * on how many pairs there are.  Box reject and the 0-object filter apply here;
- * the steps that need a row's geometry are the caller's.
+ * All indexes share one grid, so their blocks line up, and two trees can be descended
+ * together.  Each row of the first index is dealt with in one block alone: a point in
+ * the block of its q-edge, and any other row in the block of its box.  So each pair
+ * comes out once with nothing to remember, and the first tree can be cut into parts for
+ * parallel workers.  A part is joined in one of three ways:
+ *
+ * By q-edges, if the first index has only points.  Where no q-edge of the second index
+ * is near a block, all its points match the polygons that cover it, with no test.  In
+ * the other blocks, a few q-edges decide.
+ *
+ * By boxes, with Chan's filters.  The pairs that those do not settle are PMR_BY_BOX.
+ *
+ * Row by row, if the second index has other SRIDs or unplaced rows, or a box may be
+ * stale.  The caller must then search the second index for each row of the first.
  */
 #ifndef PMR_JOIN_H
 #define PMR_JOIN_H
 
-#include "geom/counters.h"
-#include "search/query.h"
+#include "search/join_state.h"
 
-#define PMR_SIDES 2
+/*
+ * Cuts the first index into about so many parts, and returns how many.  They serve any
+ * process that has the same snapshot, however the tree changes meanwhile.
+ */
+extern int pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result);
 
-typedef enum PmrPairState
-{
-	PMR_PAIR_MATCHES,
-	PMR_PAIR_TO_MEASURE, /* both shapes are regular, and MinDist can settle it */
-	PMR_PAIR_TO_RECHECK	 /* only the join's own clause can */
-} PmrPairState;
+/* The join lives in the current memory context.  Its batches take up to so many bytes. */
+extern PmrJoin *pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory,
+								PmrNextPart next_part, void *arg);
 
-typedef struct PmrCandidate
-{
-	uint16 entries[PMR_SIDES];
-	PmrPairState state;
-} PmrCandidate;
+/* The test reads "second PREDICATE first", as it would in a search of the second index. */
+extern void pmr_join_start(PmrJoin *join, PmrTest test, double distance);
 
-/* The candidates between one chain of each index. */
-typedef struct PmrBatch
-{
-	PmrEntries chains[PMR_SIDES];
-	bool new_first_chain;
-	int count;
-	PmrCandidate *candidates;
-	PmrRadius radius;
-} PmrBatch;
-
-typedef struct PmrJoin PmrJoin;
-
-extern PmrJoin *pmr_join_create(PmrReadState *first, PmrReadState *second, PmrCounters *counters);
-extern void pmr_join_start(PmrJoin *join, int ask, double distance);
-extern const PmrBatch *pmr_join_next(PmrJoin *join);
+/* The next pairs, good until the next call; NULL at the end. */
+extern const PmrPairs *pmr_join_next(PmrJoin *join);
 
 #endif

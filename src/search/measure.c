@@ -3,9 +3,9 @@
  *	  Distances to entries.
  *
  * PostGIS's distance from a point to a row is the least of its distances to the
- * row's segments.  So running ST_Distance on the few segments that might win
- * gives its very bits, however long the row.  For other queries it compares only
- * some of the pairs, in ways that we cannot repeat, and the row is rechecked.
+ * row's segments, and to the first vertex of each line.  So running ST_Distance on the few segments
+ *that might win gives its very bits, however long the row.  For other queries it compares only some
+ *of the pairs, in ways that we cannot repeat, and the row is rechecked.
  */
 #include "postgres.h"
 
@@ -23,7 +23,7 @@ pmr_measurer_init(PmrMeasurer *measurer)
 	measurer->scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "pmr distance", ALLOCSET_DEFAULT_SIZES);
 	initStringInfo(&measurer->point);
-	initStringInfo(&measurer->piece);
+	initStringInfo(&measurer->run_geometry);
 }
 
 void
@@ -86,7 +86,7 @@ pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
 }
 
 static Datum
-write_piece(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
+write_geometry(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 {
 	static const PmrHeader flat = {0};
 
@@ -99,23 +99,42 @@ static double
 postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
 {
 	Datum point =
-		write_piece(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
-	Datum piece = kind == PMR_ENTRY_POINT
-					  ? write_piece(&measurer->piece, PMR_TYPE_POINT, run, 1)
-					  : write_piece(&measurer->piece, PMR_TYPE_LINE, run, nvertices);
+		write_geometry(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
+	Datum run_geometry =
+		kind == PMR_ENTRY_POINT
+			? write_geometry(&measurer->run_geometry, PMR_TYPE_POINT, run, 1)
+			: write_geometry(&measurer->run_geometry, PMR_TYPE_LINE, run, nvertices);
 	MemoryContext caller = MemoryContextSwitchTo(measurer->scratch);
 	bool isnull;
 	double distance = DatumGetFloat8(
-		pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, piece, point, 0, &isnull));
+		pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, run_geometry, point, 0, &isnull));
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(measurer->scratch);
 	return distance;
 }
 
-/* For a point query. */
-static double
-measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index)
+/*
+ * Whether PostGIS's distance to a run depends on whether its first vertex is a line's
+ * first.  That vertex is then measured by itself, which can round lower than measuring
+ * the segment does.  If the point is clearly behind the vertex, the two are one formula.
+ */
+static bool
+first_vertex_matters(PmrPoint p, const PmrPoint *run, double limit2)
+{
+	double dx = p.x - run[0].x;
+	double dy = p.y - run[0].y;
+	double along_x = dx * (run[1].x - run[0].x);
+	double along_y = dy * (run[1].y - run[0].y);
+
+	return dx * dx + dy * dy <= limit2 && !pmr_same_point(run[0], run[1]) &&
+		   !pmr_same_point(p, run[0]) &&
+		   along_x + along_y >= -(fabs(along_x) + fabs(along_y)) * 0x1p-50;
+}
+
+/* For a point query.  Returns false, and leaves *result alone, if the entry cannot tell. */
+static bool
+measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index, double *result)
 {
 	const PmrEntry *entry = &chain->entries.items[index];
 	const PmrPoint *run = pmr_entry_vertices(&chain->entries, entry);
@@ -130,13 +149,25 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 		first++;
 	while (last > first && gaps2[last] > limit2)
 		last--;
+	if (measurer->query->arbiter == PMR_BY_POSTGIS && first == 0 &&
+		first_vertex_matters(measurer->query->shape->box.min, run, limit2))
+		return false;
+
 	if (first == last && measurer->last_kind == entry->kind &&
 		pmr_same_point(run[first], measurer->last_segment[0]) &&
 		pmr_same_point(run[first + 1], measurer->last_segment[1]))
-		return measurer->last_distance;
+	{
+		*result = measurer->last_distance;
+		return true;
+	}
 
 	if (measurer->query->arbiter == PMR_BY_POSTGIS)
-		distance = postgis_distance(measurer, entry->kind, &run[first], last - first + 2);
+	{
+		/* The vertex before a finalist is beyond the limit, so it can safely be first. */
+		int start = Max(first - 1, 0);
+
+		distance = postgis_distance(measurer, entry->kind, &run[start], last - start + 2);
+	}
 	else
 	{
 		for (int i = first; i <= last; i++)
@@ -151,8 +182,8 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 	measurer->last_kind = first == last ? entry->kind : 0;
 	measurer->last_segment[0] = run[first];
 	measurer->last_segment[1] = run[first + 1];
-	measurer->last_distance = distance;
-	return distance;
+	*result = measurer->last_distance = distance;
+	return true;
 }
 
 /* Returns true with the arbiter's distance to the entry, or false with a lower bound. */
@@ -171,8 +202,7 @@ pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int in
 		*distance = pmr_lower_bound(measurer, chain->entry_gaps2[index]);
 		if (!trusted || (by_postgis && entry->kind == PMR_ENTRY_RING && *distance == 0))
 			return false;
-		*distance = measure_finalists(measurer, chain, index);
-		return true;
+		return measure_finalists(measurer, chain, index, distance);
 	}
 
 	*distance = pmr_run_distance(query->shape, pmr_entry_vertices(&chain->entries, entry),

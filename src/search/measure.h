@@ -32,7 +32,7 @@ typedef struct PmrMeasurer
 	PmrCallSite postgis;
 	MemoryContext scratch; /* for what PostGIS leaves behind */
 	StringInfoData point;
-	StringInfoData piece;
+	StringInfoData run_geometry;
 } PmrMeasurer;
 
 extern void pmr_measurer_init(PmrMeasurer *measurer);

@@ -9,6 +9,14 @@
  * As in Hoel and Samet's search, a point first goes straight down to its own
  * block.  Everything else is then one item, "outside", as far away as that
  * block's nearest side, which climbs one level each time it reaches the front.
+ *
+ * This is right because every key is at most the distance of whatever lies under its
+ * item.  So when a row comes to the front, nothing that is left can be nearer.
+ *
+ * Some rows are also queued from the tree of boxes, under the distance between boxes,
+ * as GiST would queue them.  These are the rows of other SRIDs, whose distance is an
+ * error that must come no sooner than under GiST; the rows that PostGIS may misjudge,
+ * such as triangles; and for <#>, all rows.
  */
 #include "postgres.h"
 
@@ -31,24 +39,30 @@ typedef enum ItemKind
 	BOUNDED_ROW,
 	MEASURED_ROW,
 	CHAIN,
-	SLOT,
+	EDGE_LINK,
+	BOX_LINK,			 /* all its rows are wanted */
+	DEGENERATE_BOX_LINK, /* only those that PostGIS may misjudge are */
 	OUTSIDE
 } ItemKind;
 
 /* The key of a row that holds the point: after any doubt about its boundary, before all else. */
 #define ENCLOSING_KEY DBL_MIN
 
+/* Keeps a bound below PostGIS's distance between two float4 boxes, however it rounds that. */
+#define BOX_DISTANCE_SHARE (1 - 0x1p-20)
+
 typedef enum Phase
 {
 	STRAYS, /* rows that may be at any distance */
 	QUEUE,
-	REST /* rows at no distance */
+	EMPTIES, /* for <#>, which puts them FLT_MAX away */
+	REST	 /* rows at no distance */
 } Phase;
 
 struct PmrNearest
 {
 	PmrReadState *read;
-	const PmrQuery *query; /* NULL for a NULL one */
+	PmrQuery *query; /* NULL for a NULL one */
 	double limit;
 	Phase phase;
 	double front; /* the last distance reported */
@@ -57,6 +71,7 @@ struct PmrNearest
 	PmrSearch *list;
 	PmrEncloser encloser;
 	PmrMeasurer measurer;
+	PmrEntries boxes;
 	pmr_rows_hash *reported;
 	ItemPointerData latest; /* reported, but not yet in the set: many searches end there */
 
@@ -64,7 +79,7 @@ struct PmrNearest
 	PmrNode *path[PMR_ROOT_LEVEL - PMR_MIN_LEVEL + 1];
 
 	MemoryContext context;
-	PmrPool slots;
+	PmrPool links;
 	PmrPool chains;
 };
 
@@ -78,9 +93,10 @@ pmr_nearest_create(PmrReadState *read)
 	pmr_queue_init(&nearest->queue);
 	nearest->list = pmr_search_create(read);
 	pmr_encloser_init(&nearest->encloser, read);
+	pmr_entries_init(&nearest->boxes);
 	pmr_measurer_init(&nearest->measurer);
 	nearest->reported = pmr_rowset_create();
-	pmr_pool_init(&nearest->slots);
+	pmr_pool_init(&nearest->links);
 	pmr_pool_init(&nearest->chains);
 	return nearest;
 }
@@ -94,21 +110,22 @@ push(PmrNearest *nearest, ItemKind kind, double key, void *data)
 static inline void
 push_row(PmrNearest *nearest, ItemPointerData row, double key, bool sure)
 {
-	pmr_queue_push(&nearest->queue, (PmrQueued){key, sure ? MEASURED_ROW : BOUNDED_ROW, row});
+	pmr_queue_push(&nearest->queue,
+				   (PmrQueued){.key = key, .kind = sure ? MEASURED_ROW : BOUNDED_ROW, .row = row});
 }
 
 static void
-push_slot(PmrNearest *nearest, PmrReadLink slot)
+push_link(PmrNearest *nearest, PmrReadLink link)
 {
 	const PmrShape *shape = nearest->query->shape;
-	PmrBox area = pmr_block_box(&slot.block);
+	PmrBox area = pmr_block_box(&link.block);
 	PmrReadLink *copy;
 
-	if (!ItemPointerIsValid(&slot.link))
+	if (!ItemPointerIsValid(&link.target))
 		return;
-	copy = pmr_pool_take(&nearest->slots, nearest->context, sizeof(PmrReadLink));
-	*copy = slot;
-	push(nearest, SLOT,
+	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
+	*copy = link;
+	push(nearest, EDGE_LINK,
 		 pmr_lower_bound(&nearest->measurer, shape->is_point ? pmr_box_gap2(&shape->box, &area)
 															 : pmr_area_gap2(shape, &area)),
 		 copy);
@@ -143,17 +160,17 @@ climb(PmrNearest *nearest)
 	for (int i = 0; i < PMR_QUADRANTS; i++)
 	{
 		if (i != visited)
-			push_slot(nearest, pmr_divided_link(node, i));
+			push_link(nearest, pmr_divided_link(node, i));
 	}
 	push_outside(nearest);
 }
 
 /* Goes down toward a point for as long as the nodes are in memory. */
 static void
-start_at_own_block(PmrNearest *nearest, PmrReadLink slot)
+start_at_own_block(PmrNearest *nearest, PmrReadLink link)
 {
 	const PmrShape *shape = nearest->query->shape;
-	PmrNode *node = shape->is_point && slot.kept != NULL ? *slot.kept : NULL;
+	PmrNode *node = shape->is_point && link.kept != NULL ? *link.kept : NULL;
 	int quadrant = 0;
 
 	nearest->depth = 0;
@@ -165,8 +182,8 @@ start_at_own_block(PmrNearest *nearest, PmrReadLink slot)
 		node = node->below[quadrant];
 	}
 	if (nearest->depth > 0)
-		slot = pmr_divided_link(nearest->path[nearest->depth - 1], quadrant);
-	push_slot(nearest, slot);
+		link = pmr_divided_link(nearest->path[nearest->depth - 1], quadrant);
+	push_link(nearest, link);
 	push_outside(nearest);
 }
 
@@ -211,13 +228,13 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 }
 
 static void
-open_slot(PmrNearest *nearest, PmrReadLink *slot)
+open_link(PmrNearest *nearest, PmrReadLink *link)
 {
 	PmrMeasuredChain *chain = pmr_pool_take(&nearest->chains, nearest->context, sizeof(*chain));
 	PmrNode *node;
 
 	chain->entries.context = nearest->context;
-	node = pmr_read(nearest->read, slot, &chain->entries);
+	node = pmr_read(nearest->read, link, &chain->entries);
 	if (node == NULL)
 	{
 		pmr_work.blocks_visited++;
@@ -228,9 +245,50 @@ open_slot(PmrNearest *nearest, PmrReadLink *slot)
 	{
 		pmr_pool_return(&nearest->chains, chain);
 		for (int i = 0; i < PMR_QUADRANTS; i++)
-			push_slot(nearest, pmr_link_below(slot, node, i));
+			push_link(nearest, pmr_link_below(link, node, i));
 	}
-	pmr_pool_return(&nearest->slots, slot);
+	pmr_pool_return(&nearest->links, link);
+}
+
+static inline double
+box_bound(PmrNearest *nearest, const PmrBox *box)
+{
+	return sqrt(pmr_box_gap2(box, pmr_query_box(nearest->query))) * BOX_DISTANCE_SHARE;
+}
+
+static void
+push_box_link(PmrNearest *nearest, ItemKind kind, PmrReadLink link)
+{
+	PmrBox area = pmr_block_loose_box(&link.block);
+	PmrReadLink *copy;
+
+	if (!ItemPointerIsValid(&link.target))
+		return;
+	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
+	*copy = link;
+	push(nearest, kind, box_bound(nearest, &area), copy);
+}
+
+static void
+open_box_link(PmrNearest *nearest, ItemKind kind, PmrReadLink *link)
+{
+	const PmrEntries *chain;
+	PmrNode *node = pmr_read_in_place(nearest->read, link, &nearest->boxes, &chain);
+
+	for (int i = 0; node != NULL && i < PMR_LINKS; i++)
+		push_box_link(nearest, kind, pmr_link_below(link, node, i));
+	for (int i = 0; node == NULL && i < chain->count; i++)
+	{
+		const PmrEntry *entry = &chain->items[i];
+
+		if (kind == BOX_LINK || !pmr_arbiter_trusts(PMR_BY_POSTGIS, entry->flags))
+		{
+			PmrBox box = pmr_entry_box(chain, entry);
+
+			push_row(nearest, entry->row, box_bound(nearest, &box), false);
+		}
+	}
+	pmr_pool_return(&nearest->links, link);
 }
 
 /* Measures the entry that the chain was queued under. */
@@ -264,25 +322,55 @@ found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
 		push_row(nearest, row, 0, false);
 }
 
-/*
- * The query must stay as it is until the search is over.  Rows beyond the limit
- * may be left out, and if it is finite, so are those at no distance.
- */
-void
-pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
+static inline bool
+is_by_box(const PmrQuery *query)
 {
-	PmrForest *forest;
+	return pmr_is_box_predicate(query->test.predicate);
+}
+
+static void
+start_own_forest(PmrNearest *nearest, PmrForest *forest)
+{
+	const PmrQuery *query = nearest->query;
+
+	pmr_measurer_start(&nearest->measurer, query, forest);
+	pmr_find_enclosing(&nearest->encloser, forest, query->shape, found_enclosing, nearest);
+	start_at_own_block(nearest, pmr_tree_link(forest, PMR_SRID_EDGES));
+	if (query->test.arbiter != PMR_BY_POSTGIS || query->shape->is_point)
+		return;
+	if (query->degenerate)
+		push_box_link(nearest, BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+	else if (forest->summary.flags & PMR_HAS_DEGENERATE)
+		push_box_link(nearest, DEGENERATE_BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+}
+
+/* The rows to return at once, with no bound on their distance, from the query's SRID or another. */
+static int
+stray_rows(const PmrQuery *query, bool own_srid)
+{
+	if (!own_srid && !is_by_box(query) && query->test.arbiter == PMR_BY_EXACT)
+		return PMR_ROWS_NOT_NULL;
+	if (query->scope == PMR_SCOPE_NOTHING && !is_by_box(query))
+		return PMR_ROWS_UNPLACED | (own_srid ? 0 : PMR_ROWS_BOXED);
+	if (query->scope != (is_by_box(query) ? PMR_SCOPE_BOX : PMR_SCOPE_SHAPE))
+		return PMR_ROWS_UNPLACED | PMR_ROWS_BOXED;
+	return PMR_ROWS_UNPLACED;
+}
+
+void
+pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
+{
+	int other_strays;
 
 	nearest->query = query;
 	nearest->limit = limit;
 	nearest->phase = STRAYS;
 	nearest->front = 0;
 	nearest->queue.count = 0;
-	pmr_pool_recall(&nearest->slots);
+	pmr_pool_recall(&nearest->links);
 	pmr_pool_recall(&nearest->chains);
 	nearest->reported = pmr_rowset_clear(nearest->reported);
 	ItemPointerSetInvalid(&nearest->latest);
-
 	if (query == NULL)
 	{
 		nearest->phase = REST;
@@ -290,16 +378,21 @@ pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit)
 							  PMR_ROWS_NOT_NULL);
 		return;
 	}
-	pmr_search_start_list(nearest->list, query->srid,
-						  PMR_ROWS_UNPLACED |
-							  (query->scope == PMR_SCOPE_ANYTHING ? PMR_ROWS_BOXED : 0),
-						  PMR_ROWS_NOT_NULL);
-	forest = pmr_find_forest(nearest->read, query->srid);
-	if (forest == NULL || query->scope != PMR_SCOPE_SHAPE)
-		return;
-	pmr_measurer_start(&nearest->measurer, query, forest);
-	pmr_find_enclosing(&nearest->encloser, forest, query->shape, found_enclosing, nearest);
-	start_at_own_block(nearest, pmr_tree_link(forest, PMR_SRID_EDGES));
+
+	other_strays = stray_rows(query, false);
+	pmr_search_start_list(nearest->list, query->srid, stray_rows(query, true), other_strays);
+	for (int i = 0; i < nearest->read->nforests; i++)
+	{
+		PmrForest *forest = &nearest->read->forests[i];
+
+		if (forest->summary.srid == query->srid && !is_by_box(query))
+		{
+			if (query->scope == PMR_SCOPE_SHAPE)
+				start_own_forest(nearest, forest);
+		}
+		else if (!(other_strays & PMR_ROWS_BOXED))
+			push_box_link(nearest, BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+	}
 }
 
 static bool
@@ -314,10 +407,12 @@ next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 
 		if (item.key > nearest->limit)
 			break;
-		if (item.kind == SLOT)
-			open_slot(nearest, item.data);
+		if (item.kind == EDGE_LINK)
+			open_link(nearest, item.data);
 		else if (item.kind == CHAIN)
 			open_chain(nearest, item.data);
+		else if (item.kind == BOX_LINK || item.kind == DEGENERATE_BOX_LINK)
+			open_box_link(nearest, item.kind, item.data);
 		else if (item.kind == OUTSIDE)
 			climb(nearest);
 		else if (!was_reported(nearest, item.row))
@@ -327,8 +422,10 @@ next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 			/* Nothing that is left can be nearer than what has gone. */
 			nearest->front = Max(nearest->front, distance);
 			nearest->latest = item.row;
-			*neighbour = (PmrNeighbour){item.row, item.kind == MEASURED_ROW, false,
-										item.kind == MEASURED_ROW ? distance : nearest->front};
+			*neighbour =
+				(PmrNeighbour){.row = item.row,
+							   .sure = item.kind == MEASURED_ROW,
+							   .distance = item.kind == MEASURED_ROW ? distance : nearest->front};
 			return true;
 		}
 		CHECK_FOR_INTERRUPTS();
@@ -336,34 +433,52 @@ next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 	return false;
 }
 
+/* Lists the rows that come after all those in the queue. */
+static void
+start_last_rows(PmrNearest *nearest)
+{
+	const PmrQuery *query = nearest->query;
+	int own = PMR_ROWS_EMPTY | PMR_ROWS_NULL;
+	int others = PMR_ROWS_EMPTY & ~stray_rows(query, false);
+
+	nearest->phase = is_by_box(query) && nearest->phase == QUEUE ? EMPTIES : REST;
+	if (is_by_box(query))
+	{
+		own = nearest->phase == EMPTIES ? PMR_ROWS_EMPTY : PMR_ROWS_NULL;
+		others = own & PMR_ROWS_EMPTY;
+	}
+	else if (query->scope == PMR_SCOPE_NOTHING)
+		own |= PMR_ROWS_BOXED;
+	if (!isinf(nearest->limit))
+		own = others = 0;
+	pmr_search_start_list(nearest->list, query->srid, own, others);
+}
+
 bool
 pmr_nearest_next(PmrNearest *nearest, PmrNeighbour *neighbour)
 {
 	PmrMatch match;
 
-	if (nearest->phase == STRAYS)
+	for (;;)
 	{
-		if (pmr_search_next(nearest->list, &match))
+		if (nearest->phase == QUEUE)
 		{
-			*neighbour = (PmrNeighbour){.row = match.row};
-			return true;
+			if (next_from_queue(nearest, neighbour))
+				return true;
 		}
-		nearest->phase = QUEUE;
-	}
-	if (nearest->phase == QUEUE)
-	{
-		int rows = PMR_ROWS_EMPTY | PMR_ROWS_NULL;
+		else if (pmr_search_next(nearest->list, &match))
+			break;
 
-		if (next_from_queue(nearest, neighbour))
-			return true;
-		if (nearest->query->scope == PMR_SCOPE_NOTHING)
-			rows |= PMR_ROWS_BOXED;
-		pmr_search_start_list(nearest->list, nearest->query->srid, isinf(nearest->limit) ? rows : 0,
-							  0);
-		nearest->phase = REST;
+		if (nearest->phase == REST)
+			return false;
+		if (nearest->phase == STRAYS)
+			nearest->phase = QUEUE;
+		else
+			start_last_rows(nearest);
 	}
-	if (!pmr_search_next(nearest->list, &match))
-		return false;
-	*neighbour = (PmrNeighbour){.row = match.row, .sure = true, .isnull = true};
+
+	*neighbour = (PmrNeighbour){
+		.row = match.row, .isnull = nearest->phase == REST, .distance = nearest->front};
+	neighbour->sure = neighbour->isnull && (match.certainty == PMR_SURE || nearest->query == NULL);
 	return true;
 }

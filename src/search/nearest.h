@@ -18,9 +18,16 @@ typedef struct PmrNeighbour
 
 typedef struct PmrNearest PmrNearest;
 
-/* One PmrNearest can be started again and again.  pmr_read_roots() must precede each start. */
+/* Its storage comes from the memory context that is current now. */
 extern PmrNearest *pmr_nearest_create(PmrReadState *read);
-extern void pmr_nearest_start(PmrNearest *nearest, const PmrQuery *query, double limit);
+
+/*
+ * A search can be started again at any time, after a call of pmr_read_roots().  The
+ * query, which is NULL for a NULL geometry, must not be set anew until then.  Rows
+ * beyond the limit may be left out, and if it is finite, so are those at no distance.
+ */
+extern void pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit);
+
 extern bool pmr_nearest_next(PmrNearest *nearest, PmrNeighbour *neighbour);
 
 #endif

@@ -1,49 +1,92 @@
 /*
  * query.h
- *	  One condition or ordering, prepared for searching.
+ *	  One condition or ordering, with its arguments, prepared for searching.
  */
 #ifndef PMR_QUERY_H
 #define PMR_QUERY_H
 
 #include "geom/mindist.h"
+#include "geom/predicate.h"
 #include "postgis/operand.h"
+#include "search/match.h"
 #include "storage/read.h"
 
-typedef enum PmrPredicate
+/*
+ * What a condition asks, apart from its arguments.  An ordering is described as the
+ * condition that bounds it: PMR_DWITHIN for a distance, PMR_BOX_OVERLAPS for <#>.
+ */
+typedef struct PmrTest
 {
-	PMR_WITHIN_DISTANCE, /* also for ordering, where the distance is unused */
-	PMR_BOX_OVERLAPPING,
-	PMR_BOX_INSIDE, /* the row's box is inside the query's */
-	PMR_BOX_AROUND
-} PmrPredicate;
+	PmrPredicate predicate;
+	PmrArbiter arbiter; /* PMR_BY_EXACT for pmr's own operators, the box operators and NULL tests */
+	bool lossy;			/* the condition only implies the predicate, so no row is sure */
+} PmrTest;
+
+/* Whether the shape is an envelope that the test takes for the point or line it amounts to. */
+static inline bool
+pmr_test_collapses(const PmrTest *test, const PmrShape *shape)
+{
+	return shape->class == PMR_SHAPE_REGULAR && pmr_shape_is_flat_envelope(shape) &&
+		   test->arbiter == PMR_BY_POSTGIS &&
+		   (test->predicate == PMR_INTERSECTS || pmr_is_topological_predicate(test->predicate));
+}
 
 /* What the index can say of the rows that it has coordinates for. */
 typedef enum PmrScope
 {
-	PMR_SCOPE_SHAPE,   /* it can compare them with the shape, or the box */
-	PMR_SCOPE_NOTHING, /* the query is empty, so none matches */
+	PMR_SCOPE_SHAPE,   /* it can compare them with the query's shape */
+	PMR_SCOPE_BOX,	   /* it can only compare their boxes with the query's */
+	PMR_SCOPE_NOTHING, /* none matches */
 	PMR_SCOPE_ANYTHING /* any may match */
 } PmrScope;
 
 typedef struct PmrQuery
 {
-	PmrPredicate predicate;
-	PmrArbiter arbiter;
-	PmrScope scope;
-	bool unsure; /* no match is sure */
+	PmrTest test;
+	Datum geometry;
 	double distance;
+
+	PmrScope scope;
+	PmrArbiter arbiter; /* the test's, unless only PostGIS can measure the geometry */
 	int32 srid;
-	PmrBox box;
+	bool is_empty;
+	bool degenerate; /* so no match is sure */
+	bool stand_in;	 /* the shape is only a rectangle around the geometry */
+
+	/* These are filled in when first needed; use the functions below. */
 	const PmrShape *shape;
+	bool has_box;
+	PmrBox box;
+
 	PmrOperand operand;
 } PmrQuery;
 
+/* The query's storage comes from the memory context that is current now. */
 extern void pmr_query_init(PmrQuery *query);
-extern void pmr_query_set_box(PmrQuery *query, PmrPredicate predicate, Datum geometry);
-extern void pmr_query_set_shape(PmrQuery *query, PmrArbiter arbiter, Datum geometry,
+
+/*
+ * Replaces the query.  The geometry must stay in memory until the next call.  The
+ * distance is 0 if the condition has none, and the geometry too for a test of NULL.
+ */
+extern void pmr_query_set(PmrQuery *query, PmrTest test, Datum geometry, double distance);
+
+/*
+ * The same for a regular point.  No geometry goes with it, so the query serves only
+ * for searching.  The distance must be from 0 to less than FLT_MAX.
+ */
+extern void pmr_query_set_point(PmrQuery *query, PmrTest test, PmrPoint p, int32 srid,
 								double distance);
 
-/* Bounds every coordinate of the query and of the forest. */
+/*
+ * The query's shape, which may be of any class.  Under PMR_SCOPE_SHAPE it is regular,
+ * and already in query->shape.
+ */
+extern const PmrShape *pmr_query_shape(PmrQuery *query);
+
+/* The box that GiST would search with, widened by the distance.  It is NaN if there is none. */
+extern const PmrBox *pmr_query_box(PmrQuery *query);
+
+/* Bounds every coordinate of the query's shape and of the forest. */
 static inline double
 pmr_query_magnitude(const PmrQuery *query, const PmrForest *forest)
 {
@@ -52,7 +95,7 @@ pmr_query_magnitude(const PmrQuery *query, const PmrForest *forest)
 	return Max(own, forest->magnitude);
 }
 
-/* Whether a match that is sure of an entry with these flags is sure of its row. */
+/* Whether what an entry with these flags shows of its row is true by the arbiter's rules. */
 static inline bool
 pmr_arbiter_trusts(PmrArbiter arbiter, int flags)
 {
@@ -62,7 +105,25 @@ pmr_arbiter_trusts(PmrArbiter arbiter, int flags)
 static inline bool
 pmr_query_trusts(const PmrQuery *query, int flags)
 {
-	return !query->unsure && pmr_arbiter_trusts(query->arbiter, flags);
+	return !query->degenerate && pmr_arbiter_trusts(query->arbiter, flags);
+}
+
+/* The certainty of a match that an entry with these flags shows to be sure. */
+static inline PmrCertainty
+pmr_best_certainty(const PmrQuery *query, int flags)
+{
+	if (likely(pmr_query_trusts(query, flags)))
+		return PMR_SURE;
+	return query->stand_in || (flags & PMR_ENTRY_STAND_IN) ? PMR_UNSCREENED : PMR_UNSETTLED;
+}
+
+/* The same for a row that winds around the query.  PostGIS has no one rule for invalid windings. */
+static inline PmrCertainty
+pmr_enclosure_certainty(const PmrQuery *query, int flags, bool valid)
+{
+	PmrCertainty best = pmr_best_certainty(query, flags);
+
+	return valid || query->arbiter == PMR_BY_EXACT ? best : Min(best, PMR_UNSETTLED);
 }
 
 #endif

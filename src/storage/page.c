@@ -219,17 +219,31 @@ pmr_page_root(Relation index, Buffer buffer)
 	root = pmr_page_inner(index, buffer, FirstOffsetNumber);
 	if (root->prefix.kind != PMR_INNER_ROOT || root->prefix.root.magic != PMR_MAGIC)
 		damaged(index, buffer, "The root tuple is not that of a pmr index.");
-	if (root->prefix.root.version != PMR_FORMAT_VERSION ||
+	if (root->prefix.root.version < PMR_OLDEST_FORMAT_VERSION ||
+		root->prefix.root.version > PMR_FORMAT_VERSION ||
 		root->prefix.root.space != PMR_SPACE_PLANE)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("index \"%s\" has format version %d, which this pmr cannot read",
-					   RelationGetRelationName(index), root->prefix.root.version),
-				errdetail("It reads version %d.", PMR_FORMAT_VERSION),
-				errhint("Install the release that built the index or a later one, or REINDEX it."));
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("index \"%s\" has format version %d, which this pmr cannot read",
+				   RelationGetRelationName(index), root->prefix.root.version),
+			errdetail("It reads versions %d to %d.", PMR_OLDEST_FORMAT_VERSION, PMR_FORMAT_VERSION),
+			errhint("Install the release that built the index or a later one, or REINDEX it."));
 	if (root->prefix.root.threshold < PMR_MIN_THRESHOLD ||
 		root->prefix.root.threshold > PMR_MAX_THRESHOLD)
 		damaged(index, buffer, "The threshold is out of range.");
 	return root;
+}
+
+int
+pmr_index_version(Relation index)
+{
+	Buffer buffer = pmr_pin_page(index, SPGIST_ROOT_BLKNO);
+	int version;
+
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	version = pmr_page_root(index, buffer)->prefix.root.version;
+	UnlockReleaseBuffer(buffer);
+	return version;
 }
 
 PmrBlock

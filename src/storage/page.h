@@ -59,6 +59,9 @@ extern void pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head
 /* The root tuple of either root page.  Every use of an index starts here, to check its format. */
 extern const PmrInner *pmr_page_root(Relation index, Buffer buffer);
 
+/* The index's format version.  Unlike the rest, this locks the page itself. */
+extern int pmr_index_version(Relation index);
+
 /* The block of a divided tuple.  Checks that it is within the given one, so every descent ends. */
 extern PmrBlock pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner,
 								const PmrBlock *within);

@@ -20,14 +20,6 @@
 
 #define MAX_CONTEXT_BLOCK (256 * 1024UL)
 
-/* A copy of a chain.  Its entries and then its vertices follow it in memory. */
-typedef struct KeptChain
-{
-	PmrNode node;
-	int count;
-	int nvertices;
-} KeptChain;
-
 void
 pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memory)
 {
@@ -87,6 +79,7 @@ read_root_link(PmrReadState *state, BlockNumber blkno)
 	const PmrInner *root = pmr_page_root(state->index, buffer);
 	ItemPointerData link = root->nodes[PMR_ROOT_LINK].t_tid;
 
+	state->version = root->prefix.root.version;
 	state->threshold = root->prefix.root.threshold;
 	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
 	return link;
@@ -120,6 +113,8 @@ pmr_read_roots(PmrReadState *state)
 		}
 		forest = &state->forests[state->nforests++];
 		forest->summary = pmr_summary_of(inner);
+		if (state->version == 1)
+			forest->summary.flags |= PMR_FORMAT_1_ASSUMED_FLAGS;
 		forest->magnitude = ldexp(1, forest->summary.level);
 		forest->tid = link;
 		copy_node(&forest->node, inner, &PMR_ROOT_BLOCK, state->keeps);
@@ -132,7 +127,7 @@ PmrReadLink
 pmr_null_rows_link(PmrReadState *state)
 {
 	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
-						 .link = read_root_link(state, SPGIST_NULL_BLKNO),
+						 .target = read_root_link(state, SPGIST_NULL_BLKNO),
 						 .allowed = PMR_ALLOW_SPILL};
 }
 
@@ -179,32 +174,29 @@ keep_chain(PmrReadState *state, const PmrReadLink *link, const PmrEntries *chain
 {
 	Size entries = chain->count * sizeof(PmrEntry);
 	Size vertices = chain->nvertices * sizeof(PmrPoint);
-	Size size = sizeof(KeptChain) + entries + vertices;
-	KeptChain *kept;
+	Size size = sizeof(PmrKeptChain) + entries + vertices;
+	PmrKeptChain *kept;
 
 	if (link->kept == NULL || !state->repeated || chain->count == 0 ||
 		state->room < size + state->node_room)
 		return;
 	kept = allocate_kept(state, size);
-	*kept = (KeptChain){
-		.node.kind = PMR_KEPT_CHAIN, .count = chain->count, .nvertices = chain->nvertices};
-	memcpy(kept + 1, chain->items, entries);
-	memcpy((char *) (kept + 1) + entries, chain->vertices, vertices);
+	*kept = (PmrKeptChain){.node.kind = PMR_KEPT_CHAIN,
+						   .entries = {.count = chain->count, .nvertices = chain->nvertices}};
+	kept->entries.items = memcpy(kept + 1, chain->items, entries);
+	kept->entries.vertices = memcpy((char *) (kept + 1) + entries, chain->vertices, vertices);
 	*link->kept = &kept->node;
 }
 
 static void
-copy_kept_chain(const KeptChain *kept, PmrEntries *chain)
+copy_kept_chain(const PmrEntries *kept, PmrEntries *chain)
 {
-	Size entries = kept->count * sizeof(PmrEntry);
-
 	pmr_entries_clear(chain);
 	pmr_entries_grow(chain, kept->count, kept->nvertices);
 	chain->count = kept->count;
 	chain->nvertices = kept->nvertices;
-	memcpy(chain->items, kept + 1, entries);
-	memcpy(chain->vertices, (const char *) (kept + 1) + entries,
-		   kept->nvertices * sizeof(PmrPoint));
+	memcpy(chain->items, kept->items, kept->count * sizeof(PmrEntry));
+	memcpy(chain->vertices, kept->vertices, kept->nvertices * sizeof(PmrPoint));
 }
 
 /*
@@ -222,11 +214,11 @@ copy_kept_chain(const KeptChain *kept, PmrEntries *chain)
 PmrNode *
 pmr_read_afresh(PmrReadState *state, const PmrReadLink *link, PmrEntries *chain)
 {
-	state->found = link->link;
+	state->found = link->target;
 	if (link->kept != NULL && *link->kept != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		copy_kept_chain((KeptChain *) *link->kept, chain);
+		copy_kept_chain(&((PmrKeptChain *) *link->kept)->entries, chain);
 		return NULL;
 	}
 	check_for_cycle(state, link->steps);

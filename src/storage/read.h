@@ -35,6 +35,13 @@ typedef struct PmrNode
 	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
 } PmrNode;
 
+/* A chain in memory.  The arrays of its entries and vertices follow it. */
+typedef struct PmrKeptChain
+{
+	PmrNode node; /* only its kind is set */
+	PmrEntries entries;
+} PmrKeptChain;
+
 /* What a link may lead to besides a chain.  Anything else means that the index is damaged. */
 #define PMR_ALLOW_DIVIDED 0x01
 #define PMR_ALLOW_SPILL 0x02
@@ -43,11 +50,11 @@ typedef struct PmrNode
 /* A link that is yet to be followed. */
 typedef struct PmrReadLink
 {
-	PmrBlock block;		  /* the block that it stands for */
-	PmrNode **kept;		  /* where a copy of its target is or will be kept, or NULL */
-	ItemPointerData link; /* its target; invalid if the block is empty */
-	uint8 allowed;		  /* the flags above */
-	uint32 steps;		  /* taken along a list of sealed chains, to detect a cycle */
+	PmrBlock block;			/* the block that it stands for */
+	PmrNode **kept;			/* where a copy of its target is or will be kept, or NULL */
+	ItemPointerData target; /* invalid if the block is empty */
+	uint8 allowed;			/* the flags above */
+	uint32 steps;			/* taken along a list of sealed chains, to detect a cycle */
 } PmrReadLink;
 
 /* The two trees and two lists that hold the rows of one SRID. */
@@ -62,6 +69,7 @@ typedef struct PmrForest
 typedef struct PmrReadState
 {
 	Relation index;
+	int version; /* of its format */
 	int threshold;
 	int nforests;
 	PmrForest *forests;
@@ -109,6 +117,31 @@ pmr_read(PmrReadState *state, const PmrReadLink *link, PmrEntries *chain)
 	return pmr_read_afresh(state, link, chain);
 }
 
+/* The same, without copying a kept chain: *chain is set to that, or else to the scratch list. */
+static inline PmrNode *
+pmr_read_in_place(PmrReadState *state, const PmrReadLink *link, PmrEntries *scratch,
+				  const PmrEntries **chain)
+{
+	PmrNode *kept = link->kept != NULL ? *link->kept : NULL;
+
+	*chain = scratch;
+	if (kept == NULL)
+		return pmr_read_afresh(state, link, scratch);
+	if (kept->kind != PMR_KEPT_CHAIN)
+		return kept;
+	*chain = &((PmrKeptChain *) kept)->entries;
+	return NULL;
+}
+
+/* Checks that a chain from a tree of boxes holds two vertices, a PmrBox, for each entry. */
+static inline void
+pmr_require_boxes(PmrReadState *state, const PmrEntries *chain)
+{
+	if (unlikely(chain->nvertices != 2 * chain->count))
+		pmr_damaged(state->index, ItemPointerGetBlockNumber(&state->found),
+					"An entry in the tree of boxes is not a box.");
+}
+
 /* NULL if no row has had the SRID. */
 static inline PmrForest *
 pmr_find_forest(const PmrReadState *state, int32 srid)
@@ -135,7 +168,7 @@ pmr_tree_link(PmrForest *forest, int number)
 
 	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
 						 .kept = forest->node.kept ? &forest->node.below[number] : NULL,
-						 .link = forest->node.links[number],
+						 .target = forest->node.links[number],
 						 .allowed = PMR_ALLOW_SPILL | (is_tree ? PMR_ALLOW_DIVIDED : 0)};
 }
 
@@ -147,7 +180,7 @@ pmr_divided_link(PmrNode *node, int number)
 
 	return (PmrReadLink){.block = own ? node->block : pmr_block_quadrant(&node->block, number),
 						 .kept = node->kept ? &node->below[number] : NULL,
-						 .link = node->links[number],
+						 .target = node->links[number],
 						 .allowed = PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED)};
 }
 
@@ -161,7 +194,7 @@ pmr_link_below(const PmrReadLink *above, PmrNode *node, int number)
 		return pmr_divided_link(node, number);
 	return (PmrReadLink){.block = node->block,
 						 .kept = node->kept ? &node->below[number] : NULL,
-						 .link = node->links[number],
+						 .target = node->links[number],
 						 .allowed = first ? above->allowed & ~PMR_ALLOW_SPILL
 										  : PMR_ALLOW_SPILL | PMR_SEALED,
 						 .steps = first ? 0 : above->steps + 1};

@@ -9,7 +9,7 @@
 
 typedef struct PmrStackItem
 {
-	PmrReadLink slot;
+	PmrReadLink link;
 	int note; /* for the caller's use */
 } PmrStackItem;
 
@@ -32,14 +32,14 @@ pmr_stack_init(PmrStack *stack)
 static inline void
 pmr_stack_push(PmrStack *stack, PmrReadLink link, int note)
 {
-	if (!ItemPointerIsValid(&link.link))
+	if (!ItemPointerIsValid(&link.target))
 		return;
 	if (unlikely(stack->count == stack->capacity))
 	{
 		stack->capacity *= 2;
 		stack->items = repalloc(stack->items, stack->capacity * sizeof(PmrStackItem));
 	}
-	stack->items[stack->count++] = (PmrStackItem){.slot = link, .note = note};
+	stack->items[stack->count++] = (PmrStackItem){.link = link, .note = note};
 }
 
 /* Pushes a node's links.  The first is popped first, so a sealed list never deepens the stack. */

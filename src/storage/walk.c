@@ -26,7 +26,7 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 	pmr_stack_push(&stack, start, 0);
 	while (stack.count > 0)
 	{
-		PmrReadLink link = stack.items[--stack.count].slot;
+		PmrReadLink link = stack.items[--stack.count].link;
 		const PmrNode *found = pmr_read(visitor->read, &link, chain);
 		PmrNode node;
 

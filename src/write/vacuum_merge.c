@@ -148,7 +148,7 @@ apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent
 {
 	Relation index = merger->read.index;
 	PmrEntries *merged = &merger->merged;
-	Buffer buffer = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->link.link));
+	Buffer buffer = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->link.target));
 	PmrTarget target = {.buffer = InvalidBuffer};
 	GenericXLogState *record;
 	ItemPointerData successor;
@@ -170,7 +170,7 @@ apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent
 	ItemPointerSetInvalid(&successor);
 	if (BufferIsValid(target.buffer))
 		successor = pmr_edit_add_chain(record, &target, merged, 0, merged->count);
-	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&branch->link.link));
+	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&branch->link.target));
 	if (plan->promoted != NO_PROMOTION)
 		successor = *pmr_inner_link(retiring, plan->promoted);
 	retiring->prefix.flags = PMR_RETIRED | plan->owned;
@@ -206,7 +206,7 @@ simplify(Merger *merger, Branch *branch)
 		/* A writer may have put something in between since the link was read. */
 		LockBuffer(parent, BUFFER_LOCK_EXCLUSIVE);
 		inner = pmr_page_inner(index, parent, ItemPointerGetOffsetNumber(&branch->parent));
-		if (ItemPointerEquals(pmr_inner_link(inner, branch->number), &branch->link.link))
+		if (ItemPointerEquals(pmr_inner_link(inner, branch->number), &branch->link.target))
 			apply_merge(merger, branch, &plan, parent);
 		UnlockReleaseBuffer(parent);
 	}
@@ -225,7 +225,7 @@ visit(Merger *merger, Branch branch)
 	List *branches = NIL;
 
 	check_stack_depth();
-	while (ItemPointerIsValid(&branch.link.link))
+	while (ItemPointerIsValid(&branch.link.target))
 	{
 		const PmrNode *found = pmr_read(&merger->read, &branch.link, &merger->chain);
 		Branch *copy;
@@ -234,19 +234,19 @@ visit(Merger *merger, Branch branch)
 		if (found == NULL)
 			break;
 		node = *found;
-		branch.link.link = merger->read.found;
+		branch.link.target = merger->read.found;
 		copy = palloc(sizeof(Branch));
 		*copy = branch;
 		branches = lappend(branches, copy);
 
 		for (int number = 0; number < (node.kind == PMR_INNER_SPILL ? 1 : PMR_LINKS); number++)
 			visit(merger, (Branch){.link = pmr_link_below(&branch.link, &node, number),
-								   .parent = branch.link.link,
+								   .parent = branch.link.target,
 								   .number = number});
 		if (node.kind != PMR_INNER_SPILL)
 			break;
 		branch = (Branch){.link = pmr_link_below(&copy->link, &node, PMR_SPILL_MORE),
-						  .parent = copy->link.link,
+						  .parent = copy->link.target,
 						  .number = PMR_SPILL_MORE};
 	}
 	for (; branches != NIL; branches = list_delete_last(branches))

@@ -33,7 +33,7 @@ fuzz_geometry(const uint8 *data, size_t size)
 	SET_VARSIZE(value, VARHDRSZ + size);
 	memcpy(VARDATA(value), data, size);
 	pmr_row_init(&row);
-	pmr_row_read(&row, &tid, PointerGetDatum(value), false);
+	pmr_row_read(&row, &tid, PointerGetDatum(value), false, PMR_FORMAT_VERSION);
 	if (row.link == PMR_SRID_BOXES)
 	{
 		if (pmr_shapes_distance(&row.shape, &row.shape, INFINITY) != 0)

@@ -5,12 +5,14 @@ CREATE FUNCTION settings_for(method text) RETURNS jsonb LANGUAGE sql IMMUTABLE
 RETURN '{
     "default":  {},
     "seq":      {"enable_indexscan": "off", "enable_bitmapscan": "off", "enable_indexonlyscan": "off",
-                 "pmr.enable_postgis_paths": "off", "pmr.enable_tree_join": "off"},
-    "index":    {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off"},
+                 "pmr.enable_postgis_paths": "off", "pmr.enable_tree_join": "off", "pmr.enable_probe_join": "off"},
+    "index":    {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off",
+                 "pmr.enable_probe_join": "off"},
     "core":     {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off",
-                 "pmr.enable_postgis_paths": "off"},
+                 "pmr.enable_probe_join": "off", "pmr.enable_postgis_paths": "off"},
     "bitmap":   {"enable_seqscan": "off", "enable_indexscan": "off", "pmr.enable_tree_join": "off"},
-    "tree":     {"enable_nestloop": "off"},
+    "tree":     {"enable_nestloop": "off", "pmr.enable_probe_join": "off"},
+    "probe":    {"enable_nestloop": "off", "pmr.enable_tree_join": "off"},
     "parallel": {"max_parallel_workers_per_gather": "2", "parallel_setup_cost": "0", "parallel_tuple_cost": "0",
                  "min_parallel_table_scan_size": "0", "pmr.enable_tree_join": "off"}
 }'::jsonb -> method;
@@ -72,6 +74,7 @@ RETURN EXISTS (
               WHEN 'index' THEN node ->> 'Node Type' <> 'Bitmap Index Scan'
               WHEN 'bitmap' THEN node ->> 'Node Type' = 'Bitmap Index Scan'
               WHEN 'tree' THEN node ->> 'Custom Plan Provider' = 'PmrTreeJoin'
+              WHEN 'probe' THEN node ->> 'Custom Plan Provider' = 'PmrProbeJoin'
               WHEN 'parallel' THEN plan @? 'strict $.**."Workers Planned"'
               ELSE true
           END);

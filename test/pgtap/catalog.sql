@@ -46,7 +46,7 @@ SELECT is((TABLE shape), '(4,7,7,1,2,2)', 'the next insertion there splits it');
 DELETE FROM things WHERE id <> 3;
 VACUUM things;
 SELECT is((TABLE shape), '(1,1,1,0,0,1)', 'VACUUM merges all the way up');
-SELECT is((format_version, threshold)::text, '(1,2)', 'the format and threshold are reported') FROM pmr_stats('things_pmr');
+SELECT is((format_version, threshold)::text, '(2,2)', 'the format and threshold are reported') FROM pmr_stats('things_pmr');
 
 CREATE TABLE plots (geom geometry, EXCLUDE USING pmr (geom WITH <&>));
 INSERT INTO plots VALUES ('LINESTRING(0 0,8 8)'), ('POINT(7 1)');

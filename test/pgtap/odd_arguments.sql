@@ -44,6 +44,11 @@ INSERT INTO pools VALUES
     ('float8', ARRAY(SELECT distance::text FROM distances)),
     ('pmr_buffer', ARRAY(SELECT pmr_buffer(geom, distance)::text FROM shapes, distances WHERE distance BETWEEN 0 AND 'Infinity')),
     ('pmr_probe', ARRAY(SELECT probe::text FROM odd_probes ORDER BY random() LIMIT 500)),
+    ('pmr_condition', ARRAY(SELECT ROW(predicate, geom, distance, rules)::pmr_condition::text
+                            FROM unnest('{intersects, within distance, distance below, touches, equals, &&, <<, is null, "", NULL}'::text[]) AS predicate,
+                                 shapes, (SELECT distance FROM distances UNION ALL SELECT 0 FROM generate_series(1, 9)) AS d,
+                                 unnest('{PostGIS, PostGIS, pmr, other}'::text[]) AS rules
+                            ORDER BY random() LIMIT 500)),
     ('integer', '{NULL, -2147483648, -1, 0, 1, 2, 7, 31, 32, 2147483647}'),
     ('boolean', '{NULL, true, false}'),
     ('name', '{NULL, geom, geom, "", ctid, "\"; --", relname}'),

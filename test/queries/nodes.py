@@ -9,7 +9,17 @@ REQUIRED = (
     "Index Scan",
     "PmrNearest",
     "PmrNearest, rescanned",
+    "PmrProbeJoin Anti",
+    "PmrProbeJoin Inner",
+    "PmrProbeJoin Inner, rescanned",
+    "PmrProbeJoin Inner, under Gather",
+    "PmrProbeJoin Left",
+    "PmrProbeJoin Semi",
+    "PmrScan",
+    "PmrScan, rescanned",
+    "PmrScan, under Gather",
     "PmrTreeJoin",
+    "PmrTreeJoin, parallel-aware",
     "PmrTreeJoin, rescanned",
 )
 

@@ -65,6 +65,7 @@ FROM (VALUES ('s.geom && ST_Expand(m.geom, 0.04)', 's.geom && ST_Expand(m.geom, 
              ('s.geom <&> m.geom', 'm.id = 100 + s.id'),
              ('pmr_dwithin(s.geom, m.geom, 0.04)', 'm.id = 100 + s.id'),
              ('ST_DWithin(s.geom, m.geom, 0.04)', 'm.id = 100 + s.id')) AS search (condition, oracle);
+SELECT joins_agree('stale', 'markers', 'ST_DWithin(a.geom, b.geom, 0.04)');
 
 SELECT throws_ok($$INSERT INTO plots VALUES ('POINT(4 4)')$$, '23P01', NULL, 'the exclusion constraint holds');
 

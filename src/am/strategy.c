@@ -1,0 +1,126 @@
+/*
+ * strategy.c
+ *	  From a scan key to a query.
+ */
+#include "postgres.h"
+
+#include "executor/executor.h"
+
+#include "am/strategy.h"
+#include "postgis/probe.h"
+
+const char *
+pmr_strategy_operand(int strategy)
+{
+	if (strategy == PMR_STRATEGY_BUFFER)
+		return "pmr_buffer";
+	if (strategy == PMR_STRATEGY_PROBE || strategy == PMR_STRATEGY_PROBE_DISTANCE)
+		return "pmr_probe";
+	return strategy == PMR_STRATEGY_CONDITION ? "pmr_condition" : NULL;
+}
+
+/* The box strategies come in two stretches, each in the order of PmrPredicate. */
+bool
+pmr_strategy_box_predicate(int strategy, PmrPredicate *predicate)
+{
+	if (strategy >= PMR_STRATEGY_BOX_OVERLAPS && strategy <= PMR_STRATEGY_BOX_AROUND)
+		*predicate = PMR_BOX_OVERLAPS + (strategy - PMR_STRATEGY_BOX_OVERLAPS);
+	else if (strategy >= PMR_STRATEGY_BOX_SAME && strategy <= PMR_STRATEGY_BOX_ABOVE)
+		*predicate = PMR_BOX_SAME + (strategy - PMR_STRATEGY_BOX_SAME);
+	else
+		return false;
+	return true;
+}
+
+/* A pmr_buffer, or a pmr_probe. */
+static void
+read_probe(PmrQuery *query, Datum argument)
+{
+	static const PmrPredicate predicates[] = {
+		[PMR_ASK_NOTHING] = PMR_DWITHIN,		  [PMR_ASK_INTERSECTS] = PMR_INTERSECTS,
+		[PMR_ASK_DWITHIN] = PMR_DWITHIN,		  [PMR_ASK_BELOW] = PMR_DISTANCE_BELOW,
+		[PMR_ASK_AT_MOST] = PMR_DISTANCE_AT_MOST, [PMR_ASK_DISTANCE] = PMR_DWITHIN};
+	PmrProbe *probe = DatumGetPmrProbe(argument);
+	PmrQuestion question = pmr_question(probe->ask);
+	PmrTest test = {.predicate = predicates[question],
+					.arbiter = pmr_ask_arbiter(probe->ask),
+					.lossy = (probe->ask & PMR_ASK_CANDIDATES) != 0};
+	bool has_distance = question != PMR_ASK_INTERSECTS && question != PMR_ASK_DISTANCE;
+
+	pmr_query_set(query, test, PointerGetDatum(probe->geometry),
+				  has_distance ? probe->distance : 0);
+}
+
+static bool
+text_is(Datum value, const char *wanted)
+{
+	const text *given = DatumGetTextPP(value);
+
+	return VARSIZE_ANY_EXHDR(given) == strlen(wanted) &&
+		   memcmp(VARDATA_ANY(given), wanted, strlen(wanted)) == 0;
+}
+
+bool
+pmr_read_condition(PmrQuery *query, Datum condition)
+{
+	HeapTupleHeader row = DatumGetHeapTupleHeader(condition);
+	Datum fields[PMR_CONDITION_FIELDS];
+	PmrTest test = {.lossy = true};
+	double distance;
+
+	for (int i = 0; i < PMR_CONDITION_FIELDS; i++)
+	{
+		bool isnull;
+
+		fields[i] = GetAttributeByNum(row, i + 1, &isnull);
+		if (isnull)
+			return false;
+	}
+	while (test.predicate < PMR_IS_NULL &&
+		   !text_is(fields[PMR_CONDITION_PREDICATE], pmr_predicate_name(test.predicate)))
+		test.predicate++;
+	test.arbiter = text_is(fields[PMR_CONDITION_RULES], pmr_arbiter_name(PMR_BY_EXACT))
+					   ? PMR_BY_EXACT
+					   : PMR_BY_POSTGIS;
+	distance = DatumGetFloat8(fields[PMR_CONDITION_DISTANCE]);
+
+	if (test.predicate == PMR_IS_NULL ||
+		!text_is(fields[PMR_CONDITION_RULES], pmr_arbiter_name(test.arbiter)) ||
+		(pmr_is_topological_predicate(test.predicate) && test.arbiter == PMR_BY_EXACT) ||
+		((pmr_is_topological_predicate(test.predicate) || test.predicate == PMR_INTERSECTS) &&
+		 distance != 0))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value for type pmr_condition"),
+				errdetail("It names no predicate that takes these rules and this distance."),
+				errhint("pmr_condition is for the planner's use. Call the function instead."));
+	pmr_query_set(query, test, fields[PMR_CONDITION_GEOMETRY], distance);
+	return true;
+}
+
+bool
+pmr_read_scan_key(PmrQuery *query, ScanKey key)
+{
+	PmrTest test = {.arbiter = PMR_BY_EXACT};
+
+	if (key->sk_flags & (SK_SEARCHNULL | SK_SEARCHNOTNULL))
+		test.predicate = key->sk_flags & SK_SEARCHNULL ? PMR_IS_NULL : PMR_IS_NOT_NULL;
+	else if (key->sk_flags & SK_ISNULL)
+		return false;
+	else if (key->sk_strategy == PMR_STRATEGY_CONDITION)
+		return pmr_read_condition(query, key->sk_argument);
+	else if (pmr_strategy_operand(key->sk_strategy) != NULL)
+	{
+		read_probe(query, key->sk_argument);
+		return true;
+	}
+	else if (key->sk_strategy == PMR_STRATEGY_INTERSECTS)
+		test.predicate = PMR_INTERSECTS;
+	else if (key->sk_strategy == PMR_STRATEGY_DISTANCE)
+		test.predicate = PMR_DWITHIN;
+	else if (key->sk_strategy == PMR_STRATEGY_BOX_DISTANCE)
+		test.predicate = PMR_BOX_OVERLAPS;
+	else if (!pmr_strategy_box_predicate(key->sk_strategy, &test.predicate))
+		elog(ERROR, "unrecognized pmr strategy number: %d", key->sk_strategy);
+	pmr_query_set(query, test, key->sk_argument, 0);
+	return true;
+}

@@ -1,0 +1,231 @@
+/*
+ * table_scan.c
+ *	  Scanning one table through its index.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "exec/table_scan.h"
+
+void
+pmr_table_scan_begin(PmrTableScan *state, EState *estate)
+{
+	ScanState *node = &state->node.ss;
+	Relation table = node->ss_currentRelation;
+	PmrScanPlan *plan = &state->plan;
+
+	/* The node was given a virtual slot.  Expressions must be compiled for the table's. */
+	ExecInitScanTupleSlot(estate, node, RelationGetDescr(table), table_slot_callbacks(table));
+	node->ps.ps_ExprContext->ecxt_scantuple = node->ss_ScanTupleSlot;
+
+	pmr_unpack_scan_plan((CustomScan *) node->ps.plan, plan);
+	state->keys = palloc(plan->nkeys * sizeof(PmrKeyState));
+	for (int i = 0; i < plan->nkeys; i++)
+		pmr_key_init(&state->keys[i], &plan->keys[i], &node->ps);
+	pmr_key_init(&state->order, &plan->order, &node->ps);
+	state->indexed = ExecInitExpr(plan->indexed, &node->ps);
+	state->after = ExecInitQual(plan->after, &node->ps);
+	state->key_context = CreateExprContext(estate);
+	pmr_shape_init(&state->shape);
+}
+
+static void
+start(PmrTableScan *state)
+{
+	ScanState *node = &state->node.ss;
+	bool ordered = state->order.clause != NULL;
+
+	if (state->scan == NULL)
+	{
+		pmr_fetcher_open(&state->fetcher, node->ps.state, ((Scan *) node->ps.plan)->scanrelid,
+						 state->plan.index, node->ss_ScanTupleSlot);
+		state->scan = pmr_scan_create(state->fetcher.index, state->fetcher.snapshot,
+									  state->plan.nkeys, ordered, (Size) work_mem * 1024);
+	}
+	pgstat_count_index_scan(state->fetcher.index);
+	state->started = true;
+	state->exhausted = false;
+
+	ResetExprContext(state->key_context);
+	for (int i = 0; i < state->plan.nkeys && !state->exhausted; i++)
+		state->exhausted = !pmr_key_set_query(&state->keys[i], state->key_context,
+											  &state->scan->conditions[i].query);
+	state->order_is_null =
+		ordered && !pmr_key_set_query(&state->order, state->key_context, &state->scan->order);
+	if (!state->exhausted)
+		pmr_scan_start(state->scan, state->order_is_null);
+}
+
+bool
+pmr_table_scan_next(PmrTableScan *state)
+{
+	if (unlikely(!state->started))
+		start(state);
+	CHECK_FOR_INTERRUPTS();
+	if (!state->exhausted)
+		state->exhausted = !pmr_scan_next(state->scan);
+	return !state->exhausted;
+}
+
+Datum
+pmr_table_scan_geometry(PmrTableScan *state, bool *isnull)
+{
+	return ExecEvalExprSwitchContext(state->indexed, state->node.ss.ps.ps_ExprContext, isnull);
+}
+
+static bool
+clause_holds(const PmrKeyState *key, ExprContext *context)
+{
+	bool isnull;
+	Datum result = ExecEvalExprSwitchContext(key->clause, context, &isnull);
+
+	return !isnull && DatumGetBool(result);
+}
+
+/*
+ * Does for a row that is not sure what GiST would have done in the index, before any
+ * condition sees it.  Returns false if the row is ruled out, or is deferred.
+ */
+static bool
+screen(PmrTableScan *state, const PmrKeyState *key, PmrCondition *condition)
+{
+	PmrScan *scan = state->scan;
+	Datum geometry;
+	bool isnull;
+
+	/* The box operators and the tests of NULL are cheap, and raise no error. */
+	if (key->test.predicate >= PMR_BOX_OVERLAPS && !key->test.lossy)
+	{
+		condition->certainty = PMR_SURE;
+		return clause_holds(key, state->node.ss.ps.ps_ExprContext);
+	}
+
+	geometry = pmr_table_scan_geometry(state, &isnull);
+	if (isnull)
+		return false;
+	if (condition->certainty == PMR_UNSCREENED)
+		return pmr_screen(&condition->query, geometry, &state->shape);
+	return !(condition->certainty == PMR_BY_BOX && condition->search == scan->search &&
+			 pmr_is_toasted(geometry) && pmr_search_defer(scan->search, scan->found.row));
+}
+
+static bool
+settle(PmrTableScan *state, const PmrKeyState *key, PmrCondition *condition)
+{
+	PmrVerdict verdict = PMR_MAYBE;
+	const PmrShape *shape = NULL;
+	bool isnull;
+	Datum geometry = pmr_table_scan_geometry(state, &isnull);
+
+	if (!key->test.lossy &&
+		pmr_is_worth_comparing(&key->test, condition->certainty, pmr_is_toasted(geometry)))
+	{
+		pmr_read_for_test(&state->shape, geometry, &key->test);
+		shape = &state->shape;
+		verdict = pmr_compare(&condition->query, shape);
+	}
+	if (verdict != PMR_MAYBE)
+		return verdict == PMR_YES;
+	return pmr_key_recheck(key, &state->node.ss.ps, &condition->query, shape, geometry);
+}
+
+static inline bool
+filter_passes(PmrTableScan *state, ExprState *filter)
+{
+	if (ExecQual(filter, state->node.ss.ps.ps_ExprContext))
+		return true;
+	InstrCountFiltered1(state, 1);
+	return false;
+}
+
+bool
+pmr_table_scan_accepts(PmrTableScan *state)
+{
+	PmrCondition *conditions = state->scan->conditions;
+	ExprContext *context = state->node.ss.ps.ps_ExprContext;
+
+	ResetExprContext(context);
+	if (!pmr_fetch(&state->fetcher, state->scan->found.row))
+		return false;
+	context->ecxt_scantuple = state->fetcher.slot;
+
+	for (int i = 0; i < state->plan.nkeys; i++)
+	{
+		if (conditions[i].certainty != PMR_SURE && !screen(state, &state->keys[i], &conditions[i]))
+			return false;
+	}
+	for (int i = 0; i < state->plan.nkeys; i++)
+	{
+		const PmrKeyState *key = &state->keys[i];
+
+		if (!filter_passes(state, key->before))
+			return false;
+		if ((conditions[i].certainty != PMR_SURE || key->test.lossy) &&
+			!settle(state, key, &conditions[i]))
+			return false;
+	}
+	return filter_passes(state, state->after);
+}
+
+/* For a row that was updated meanwhile, of which the index knows nothing. */
+bool
+pmr_table_scan_recheck(ScanState *node, TupleTableSlot *slot)
+{
+	PmrTableScan *state = (PmrTableScan *) node;
+	ExprContext *context = node->ps.ps_ExprContext;
+
+	context->ecxt_scantuple = slot;
+	ResetExprContext(context);
+	for (int i = 0; i < state->plan.nkeys; i++)
+	{
+		if (!ExecQual(state->keys[i].before, context) || !clause_holds(&state->keys[i], context))
+			return false;
+	}
+	return ExecQual(state->after, context);
+}
+
+void
+pmr_table_scan_rescan(CustomScanState *node)
+{
+	((PmrTableScan *) node)->started = false;
+	if (node->ss.ps.state->es_epq_active != NULL)
+		ExecScanReScan(&node->ss);
+}
+
+void
+pmr_table_scan_end(CustomScanState *node)
+{
+	PmrTableScan *state = (PmrTableScan *) node;
+
+	if (state->scan == NULL)
+		return;
+	pmr_scan_end(state->scan);
+	pmr_fetcher_close(&state->fetcher);
+}
+
+void
+pmr_table_scan_explain(CustomScanState *node, List *ancestors, ExplainState *es)
+{
+	const PmrScanPlan *plan = &((PmrTableScan *) node)->plan;
+	const Instrumentation *instrument = node->ss.ps.instrument;
+	List *keys = NIL;
+	List *filter = NIL;
+
+	for (int i = 0; i < plan->nkeys; i++)
+	{
+		keys = lappend(keys, plan->keys[i].clause);
+		filter = list_concat(filter, plan->keys[i].before);
+	}
+	filter = list_concat(filter, plan->after);
+
+	pmr_explain_index("Index Name", plan->index, es);
+	pmr_explain_expressions("Index Cond", keys, node, ancestors, es);
+	if (plan->order.clause != NULL)
+		pmr_explain_expressions("Order By", list_make1(plan->order.clause), node, ancestors, es);
+	pmr_explain_expressions("Filter", filter, node, ancestors, es);
+	if (instrument != NULL && filter != NIL)
+		pmr_explain_count("Rows Removed by Filter", instrument->nfiltered1, node, es);
+	if (instrument != NULL && keys != NIL)
+		pmr_explain_count("Rechecks", instrument->nfiltered2, node, es);
+}

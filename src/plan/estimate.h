@@ -1,0 +1,37 @@
+/*
+ * estimate.h
+ *	  What the planner can learn from a pmr index that ANALYZE does not tell it.
+ */
+#ifndef PMR_ESTIMATE_H
+#define PMR_ESTIMATE_H
+
+#include "exec/plan_data.h"
+#include "nodes/pathnodes.h"
+
+/* The geometries of one side of a search or a join. */
+typedef struct PmrShapes
+{
+	double vertices; /* in an average row */
+	bool are_points;
+	bool have_exact_boxes;
+} PmrShapes;
+
+/* A search of an index for each row of something else. */
+typedef struct PmrJoinEstimate
+{
+	PmrShapes shapes[2]; /* the other side's, and the index's */
+	double distance;
+	double candidates; /* rows whose boxes one search comes to */
+} PmrJoinEstimate;
+
+/* From the index's size alone, which takes no reading. */
+extern double pmr_vertices_per_row(const IndexOptInfo *index);
+
+/* A usable pmr index on the expression, if that is a geometry of one table; or NULL. */
+extern IndexOptInfo *pmr_index_on(PlannerInfo *root, Expr *geometry);
+
+/* For a key whose geometry comes from other relations. */
+extern void pmr_estimate_join(PlannerInfo *root, IndexOptInfo *index, const PmrKey *key,
+							  PmrJoinEstimate *estimate);
+
+#endif

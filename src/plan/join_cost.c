@@ -1,0 +1,165 @@
+/*
+ * join_cost.c
+ *	  The costs of PmrProbeJoin and PmrTreeJoin.
+ *
+ * An index holds all its table's rows.  So a join pays for the candidates of every search,
+ * and the table's own conditions thin them out only afterwards.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+#include "optimizer/optimizer.h"
+
+#include "compat.h"
+#include "plan/cost.h"
+#include "plan/work.h"
+
+/* A kept row, and each vertex of its shape. */
+#define KEPT_ROW_BYTES 100
+#define KEPT_VERTEX_BYTES 32
+
+/* The tree join passes over every entry of the first index that is near the second. */
+#define NS_POINT_ENTRY 25
+#define NS_BOX_ENTRY 250
+
+/* As in PostgreSQL's own costs, the leader does less of the work the more workers it has. */
+static double
+parallel_divisor(const Path *path)
+{
+	double leader = parallel_leader_participation ? 1 - 0.3 * path->parallel_workers : 0;
+
+	return path->parallel_workers > 0 ? path->parallel_workers + Max(leader, 0) : 1;
+}
+
+static double
+passing_share(const IndexOptInfo *index)
+{
+	return Min(index->rel->rows / Max(index->tuples, 1), 1);
+}
+
+/* How many different rows of the index so many pairs have in them. */
+static double
+distinct_rows(const IndexOptInfo *index, double pairs)
+{
+	return index->tuples * (1 - exp(-pairs / Max(index->tuples, 1)));
+}
+
+/* What fetching one side's rows comes to. */
+typedef struct Reading
+{
+	double time;
+	Cost cost; /* for pages, and the table's conditions */
+} Reading;
+
+static Reading
+read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapes *shapes, double fetches,
+		  double fetch_time)
+{
+	QualCost filter;
+	double shape_time = shapes->are_points ? 0 : PMR_NS_ROW_VERTEX * Min(shapes->vertices, 200);
+
+	cost_qual_eval(&filter, index->indrestrictinfo, root);
+	return (Reading){.time = fetches * (fetch_time + shape_time * passing_share(index)),
+					 .cost = filter.startup + fetches * filter.per_tuple +
+							 pmr_table_page_cost(root, index, fetches)};
+}
+
+/* Adds what both joins pay alike: for the pairs that pass the tables' conditions, and the output.
+ */
+static void
+finish(PlannerInfo *root, Path *path, const PmrJoinChoice *choice, const PmrJoinEstimate *estimate,
+	   double time, double pairs)
+{
+	QualCost filter = pmr_filter_cost(root, choice->conditions, list_make1(choice->condition),
+									  choice->key.test.lossy);
+	double vertices = estimate->shapes[0].vertices + estimate->shapes[1].vertices;
+	double scale = pmr_has_equijoin(choice->conditions)
+					   ? pmr_exaggeration(root, choice->condition, vertices)
+					   : 1;
+	Cost startup = pmr_cost_of(PMR_NS_SEARCH) + filter.startup + path->pathtarget->cost.startup;
+
+	path->rows = clamp_row_est(choice->joinrel->rows / parallel_divisor(path));
+	path->startup_cost += startup;
+	path->total_cost += startup + scale * pmr_cost_of(time) +
+						pairs * (cpu_tuple_cost + filter.per_tuple) +
+						path->rows * path->pathtarget->cost.per_tuple;
+	if (!enable_indexscan)
+		pmr_disable_path(path);
+}
+
+void
+pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
+					const PmrJoinEstimate *estimate)
+{
+	const Path *outer = choice->outer_path;
+	const IndexOptInfo *index = choice->indexes[1];
+	const PmrShapes *shapes = &estimate->shapes[1];
+	double candidates = estimate->candidates;
+	double pairs;
+	double kept;
+	double room;
+	Reading reading;
+
+	/* A semi or anti join stops at the first match. */
+	if (choice->type == JOIN_SEMI || choice->type == JOIN_ANTI)
+		candidates = Min(candidates, 2 / Max(passing_share(index), 1e-9));
+	pairs = outer->rows * candidates;
+
+	/* A row is fetched again unless it is still kept. */
+	kept = distinct_rows(index, pairs);
+	room = work_mem * 1024.0 / 2 /
+		   (KEPT_ROW_BYTES +
+			(shapes->are_points ? 0 : KEPT_VERTEX_BYTES * Min(shapes->vertices, 200)));
+	reading = read_rows(root, index, shapes,
+						kept + (pairs - kept) * (1 - Min(room / Max(kept, 1), 1)), PMR_NS_FETCH);
+
+	path->startup_cost = outer->startup_cost;
+	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
+	pmr_inherit_disabled_nodes(path, outer);
+	finish(root, path, choice, estimate,
+		   outer->rows * pmr_search_time(estimate) + reading.time +
+			   pairs * pmr_candidate_time(estimate, choice->key.test.predicate),
+		   pairs * passing_share(index));
+}
+
+void
+pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
+				   const PmrJoinEstimate *estimate)
+{
+	IndexOptInfo *const *indexes = choice->indexes;
+	const PmrShapes *shapes = estimate->shapes;
+	double pairs = indexes[0]->tuples * estimate->candidates;
+	double passing = pairs * passing_share(indexes[0]) * passing_share(indexes[1]);
+	double paired = distinct_rows(indexes[0], pairs);
+	double settling = pmr_candidate_time(estimate, choice->key.test.predicate) - PMR_NS_CANDIDATE;
+	double divisor = parallel_divisor(path);
+	double time = pairs * PMR_NS_CANDIDATE;
+	double fetch_time = PMR_NS_FETCH;
+
+	if (shapes[0].are_points)
+	{
+		/* Points that are far from the second index's rows are passed over a block at a time. */
+		time += Min(indexes[0]->tuples, 4 * paired) * NS_POINT_ENTRY +
+				Min(indexes[0]->tuples, 2 * paired) * pmr_search_time(estimate) + pairs * settling;
+		fetch_time = PMR_NS_SORTED_FETCH;
+	}
+	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)
+		time += (indexes[0]->tuples + indexes[1]->tuples) * NS_BOX_ENTRY + passing * settling;
+	else
+		time +=
+			indexes[0]->tuples * (PMR_NS_FETCH + pmr_search_time(estimate)) + passing * settling;
+
+	for (int side = 0; side < 2; side++)
+	{
+		double rows = distinct_rows(indexes[side], pairs);
+		Reading reading = read_rows(root, indexes[side], &shapes[side], rows,
+									side == 0 ? fetch_time : PMR_NS_FETCH);
+
+		time += reading.time;
+		path->total_cost +=
+			(reading.cost + pmr_index_page_cost(root, indexes[side], rows)) / divisor;
+	}
+	finish(root, path, choice, estimate, time / divisor, passing / divisor);
+}

@@ -1,0 +1,38 @@
+/*
+ * key.h
+ *	  Matching a query's conditions and orderings to an index.
+ */
+#ifndef PMR_PLAN_KEY_H
+#define PMR_PLAN_KEY_H
+
+#include "am/am.h"
+#include "exec/plan_data.h"
+#include "plan/clause.h"
+
+static inline bool
+pmr_is_our_index(const IndexOptInfo *index)
+{
+	return index->amcostestimate == pmr_am_cost_estimate;
+}
+
+/* The relation's pmr indexes that hold all the rows that the query can want. */
+extern List *pmr_usable_indexes(const RelOptInfo *rel);
+
+/* Whether the relation stands for all the rows of one table, and may have any. */
+extern bool pmr_is_plain_scan(PlannerInfo *root, RelOptInfo *rel);
+
+/*
+ * Makes a key of a clause, if one of its geometries is the indexed one and the rest of it
+ * has one value throughout a scan.  *indexed is set to that geometry.
+ */
+extern bool pmr_clause_key(PlannerInfo *root, const PmrClause *clause, IndexOptInfo *index,
+						   PmrKey *key, Expr **indexed);
+
+/* The same for a condition, which must also be one that may run ahead of row security. */
+extern bool pmr_condition_key(PlannerInfo *root, RestrictInfo *condition, IndexOptInfo *index,
+							  PmrKey *key, Expr **indexed);
+
+/* The conditions that would be keys. */
+extern List *pmr_key_conditions(PlannerInfo *root, List *conditions, IndexOptInfo *index);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * paths.h
+ *	  The paths that pmr offers the planner.  hooks.c asks for them.
+ */
+#ifndef PMR_PATHS_H
+#define PMR_PATHS_H
+
+#include "nodes/pathnodes.h"
+
+/* For a table that pmr_is_plain_scan() accepts, and an index of it that pmr_usable_indexes() does.
+ */
+extern void pmr_add_scan_paths(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
+extern void pmr_add_nearest_path(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
+
+/* For such a table with any pmr index, even a partial one that only an arm of an OR implies. */
+extern void pmr_add_bitmap_paths(PlannerInfo *root, RelOptInfo *rel);
+
+/* Which of our joins are to be considered. */
+typedef struct PmrJoinSettings
+{
+	bool probe_join;
+	bool tree_join;
+	bool postgis_conditions;
+} PmrJoinSettings;
+
+extern void pmr_add_join_paths(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outer,
+							   RelOptInfo *inner, JoinType type, JoinPathExtraData *extra,
+							   PmrJoinSettings settings);
+
+#endif

@@ -1,0 +1,12 @@
+/*
+ * support.h
+ *	  The planner support function of pmr's conditions.
+ */
+#ifndef PMR_SUPPORT_H
+#define PMR_SUPPORT_H
+
+#include "nodes/nodes.h"
+
+extern Node *pmr_support_request(Node *request);
+
+#endif

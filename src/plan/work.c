@@ -1,0 +1,99 @@
+/*
+ * work.c
+ *	  The parts that the costs of scans and joins have in common.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/spccache.h"
+
+#include "plan/work.h"
+
+/* A search reads one entry, or little more, for each row that it finds. */
+#define ENTRY_BYTES 48
+
+double
+pmr_search_time(const PmrJoinEstimate *estimate)
+{
+	if (estimate->shapes[0].are_points && estimate->distance == 0)
+		return PMR_NS_POINT_SEARCH;
+	return PMR_NS_SEARCH + PMR_NS_QUERY_VERTEX * estimate->shapes[0].vertices;
+}
+
+/* The more rows a search finds, the smaller the share of them that lies near its edge. */
+double
+pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
+{
+	if (predicate >= PMR_BOX_OVERLAPS ||
+		(estimate->shapes[0].are_points && estimate->distance == 0))
+		return PMR_NS_CANDIDATE;
+	return PMR_NS_CANDIDATE + PMR_NS_COMPARE * Min(1, 3 / sqrt(estimate->candidates + 1));
+}
+
+/*
+ * As in a bitmap scan, the more of a relation is read, the nearer to sequential that is.
+ * A page that must be read again, because the cache is too small, is read at random.
+ */
+static Cost
+page_cost(Oid tablespace, double read, double pages)
+{
+	double random_cost;
+	double sequential_cost;
+	double share = Min(read / Max(pages, 1), 1);
+
+	get_tablespace_page_costs(tablespace, &random_cost, &sequential_cost);
+	return Min(read, pages) * (random_cost - (random_cost - sequential_cost) * sqrt(share)) +
+		   Max(read - pages, 0) * random_cost;
+}
+
+Cost
+pmr_table_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows)
+{
+	const RelOptInfo *rel = index->rel;
+
+	return page_cost(rel->reltablespace, index_pages_fetched(rows, rel->pages, index->pages, root),
+					 rel->pages);
+}
+
+Cost
+pmr_index_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows)
+{
+	double pages = ceil(index->tuples * ENTRY_BYTES / BLCKSZ);
+
+	return page_cost(index->reltablespace, Min(ceil(rows * ENTRY_BYTES / BLCKSZ), pages), pages);
+}
+
+double
+pmr_exaggeration(PlannerInfo *root, RestrictInfo *key, double vertices)
+{
+	Cost real = pmr_cost_of(PMR_NS_POSTGIS_CALL + PMR_NS_POSTGIS_VERTEX * vertices);
+	QualCost declared;
+
+	cost_qual_eval_node(&declared, (Node *) key, root);
+	return real > 0 ? Max(declared.per_tuple / real, 1) : 1;
+}
+
+QualCost
+pmr_filter_cost(PlannerInfo *root, List *conditions, List *keys, bool lossy)
+{
+	QualCost cost;
+
+	cost_qual_eval(&cost, lossy ? conditions : list_difference_ptr(conditions, keys), root);
+	return cost;
+}
+
+bool
+pmr_has_equijoin(List *conditions)
+{
+	ListCell *cell;
+
+	foreach(cell, conditions)
+	{
+		const RestrictInfo *info = lfirst(cell);
+
+		if (info->can_join && (info->mergeopfamilies != NIL || OidIsValid(info->hashjoinoperator)))
+			return true;
+	}
+	return false;
+}

@@ -1,0 +1,59 @@
+/*
+ * work.h
+ *	  How long the steps of a search take, and what that is in the planner's units.
+ *
+ * The times are in nanoseconds.  They were fitted to scans and joins of the benchmark's maps,
+ * with each plan forced in turn, on a machine where a simple operator takes about 10.
+ */
+#ifndef PMR_WORK_H
+#define PMR_WORK_H
+
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "plan/estimate.h"
+
+#define PMR_NS_POINT_SEARCH 150	 /* for the polygons around a point */
+#define PMR_NS_SEARCH 600		 /* any other */
+#define PMR_NS_QUERY_VERTEX 25	 /* reading a query's geometry, and searching along it */
+#define PMR_NS_CANDIDATE 30		 /* finding a row in the index */
+#define PMR_NS_FETCH 130		 /* fetching it from a page of the table that is in memory */
+#define PMR_NS_SORTED_FETCH 50	 /* the same, when the last row was on the same page */
+#define PMR_NS_ROW_VERTEX 6		 /* reading its shape */
+#define PMR_NS_COMPARE 250		 /* comparing two shapes */
+#define PMR_NS_NEIGHBOUR 300	 /* finding the next nearest row */
+#define PMR_NS_NEAREST_VERTEX 50 /* passing over its other segments later */
+
+/* One of PostGIS's functions, which looks at all the vertices. */
+#define PMR_NS_POSTGIS_CALL 400
+#define PMR_NS_POSTGIS_VERTEX 30
+
+static inline Cost
+pmr_cost_of(double nanoseconds)
+{
+	return nanoseconds / 10 * cpu_operator_cost;
+}
+
+/* One search, before any of its candidates. */
+extern double pmr_search_time(const PmrJoinEstimate *estimate);
+
+/* Finding one candidate, and settling it if the index cannot. */
+extern double pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate);
+
+/* Reading the pages of a table, or of an index, that so many rows are on. */
+extern Cost pmr_table_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows);
+extern Cost pmr_index_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows);
+
+/*
+ * How many times its real cost a call of the key's function is declared to have.  PostGIS
+ * declares up to 300 times, to keep its functions out of filters.  Where a plan that
+ * filters could really be the best, ours must be priced on the same scale, or would always win.
+ */
+extern double pmr_exaggeration(PlannerInfo *root, RestrictInfo *key, double vertices);
+
+/* The cost of the conditions that the index does not settle. */
+extern QualCost pmr_filter_cost(PlannerInfo *root, List *conditions, List *keys, bool lossy);
+
+/* Whether one of the conditions would let a hash or merge join do without the index. */
+extern bool pmr_has_equijoin(List *conditions);
+
+#endif

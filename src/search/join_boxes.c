@@ -1,0 +1,67 @@
+/*
+ * join_boxes.c
+ *	  Pairing two chains of boxes, with Chan's box reject and 0-object filter.
+ */
+#include "postgres.h"
+
+#include "geom/counters.h"
+#include "geom/filter.h"
+#include "search/join_state.h"
+
+/* Pairs one box of the second chain with each of the first. */
+static inline void
+pair_box(PmrJoin *join, const PmrEntry *entry, const PmrBox *box)
+{
+	const PmrEntries *first = join->chain;
+	const PmrBox *boxes = (const PmrBox *) first->vertices;
+	const PmrRadius *radius = &join->radius;
+	PmrPredicate implied = pmr_implied_box_predicate(join->test.predicate);
+	double sure2 =
+		pmr_sure2_despite(radius, pmr_float4_overhang(&join->chain_box) + pmr_float4_overhang(box));
+	bool all_match = sure2 >= 0 && pmr_area_bound2(box, &join->chain_box) <= sure2;
+	uint16 near[MaxIndexTuplesPerPage];
+	int count = 0;
+	uint32 partner;
+
+	/* The first loop has no unpredictable branch. */
+	for (int i = 0; i < first->count; i++)
+	{
+		near[count] = i;
+		count +=
+			all_match || (join->distance == 0 ? pmr_boxes_satisfy(implied, box, &boxes[i])
+											  : pmr_box_gap2(box, &boxes[i]) <= radius->limit2);
+	}
+	pmr_work.box_rejects += first->count - count;
+	if (count == 0)
+		return;
+
+	partner = pmr_add_partner(&join->pairs, entry->row);
+	for (int i = 0; i < count; i++)
+	{
+		/* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript) */
+		const PmrEntry *own = &first->items[near[i]];
+		PmrCertainty certainty = PMR_BY_BOX;
+
+		if (!pmr_arbiter_trusts(radius->arbiter, entry->flags | own->flags))
+			certainty = PMR_UNSCREENED;
+		else if (all_match || (sure2 >= 0 && pmr_zero_object_bound2(&boxes[near[i]], box) <= sure2))
+		{
+			pmr_work.zero_object_hits++;
+			certainty = PMR_SURE;
+		}
+		pmr_add_pair(&join->pairs, own->row, partner, certainty);
+	}
+}
+
+void
+pmr_pair_boxes(PmrJoin *join, const PmrEntries *second)
+{
+	const PmrBox *boxes = (const PmrBox *) second->vertices;
+
+	pmr_require_boxes(join->reads[1], second);
+	for (int i = 0; i < second->count; i++)
+	{
+		if (pmr_box_gap2(&join->chain_box, &boxes[i]) <= join->radius.limit2)
+			pair_box(join, &second->items[i], &boxes[i]);
+	}
+}

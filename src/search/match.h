@@ -1,0 +1,50 @@
+/*
+ * match.h
+ *	  The rows that a search finds, and the batches that it hands them over in.
+ */
+#ifndef PMR_MATCH_H
+#define PMR_MATCH_H
+
+#include "storage/itemptr.h"
+
+/* How much the index knows of a row that it has found.  recheck.h takes it from there. */
+typedef enum PmrCertainty
+{
+	PMR_UNSCREENED, /* not even its box is known to pass */
+	PMR_BY_BOX,		/* its box passes, and its segments have not been looked at */
+	PMR_UNSETTLED,	/* the index has done what it can, and cannot tell */
+	PMR_SURE
+} PmrCertainty;
+
+typedef struct PmrMatch
+{
+	ItemPointerData row;
+	uint16 certainty;
+	uint32 partner; /* in a join, which row of the other index it is paired with */
+} PmrMatch;
+
+typedef struct PmrBatch
+{
+	PmrMatch *matches;
+	int next; /* those from here to count are yet to be returned */
+	int count;
+	int capacity;
+} PmrBatch;
+
+extern void pmr_batch_init(PmrBatch *batch);
+
+/* Brings the rows of each table page together, with the pages in order. */
+extern void pmr_batch_sort(PmrBatch *batch);
+
+static inline void
+pmr_batch_add(PmrBatch *batch, ItemPointerData row, PmrCertainty certainty)
+{
+	if (unlikely(batch->count == batch->capacity))
+	{
+		batch->capacity *= 2;
+		batch->matches = repalloc_huge(batch->matches, batch->capacity * sizeof(PmrMatch));
+	}
+	batch->matches[batch->count++] = (PmrMatch){.row = row, .certainty = certainty};
+}
+
+#endif

@@ -1,0 +1,150 @@
+/*
+ * sample.c
+ *	  Random descents of the tree of boxes.
+ *
+ * A descent that takes one of k links stands for all k, so what it finds is weighted by the
+ * product of those numbers.  That is Knuth's estimate of the size of a tree, and is unbiased.
+ */
+#include "postgres.h"
+
+#include "common/pg_prng.h"
+#include "miscadmin.h"
+
+#include "search/sample.h"
+
+#define SAMPLE_ROWS 32
+
+/* The sample is split among an index's first few SRIDs. */
+#define MAX_FORESTS 4
+
+/* A list of sealed chains can be very long.  So many of them stand for it. */
+#define MAX_SEALED_CHAINS 16
+
+typedef struct Sampler
+{
+	PmrReadState *first;
+	PmrReadState *second;
+	PmrForest *searched;
+	double distance;
+	bool as_points;
+	pg_prng_state random;
+	PmrEntries scratch;
+	double rows;
+	double neighbours;
+} Sampler;
+
+/*
+ * Reads a link.  For an inner tuple, lists its links that lead anywhere and, if a window is
+ * given, may hold a box that overlaps it.  For a chain, returns -1.
+ */
+static int
+open_link(Sampler *sampler, PmrReadState *read, const PmrReadLink *link, const PmrBox *window,
+		  const PmrEntries **chain, PmrReadLink below[PMR_LINKS])
+{
+	PmrNode *node = pmr_read_in_place(read, link, &sampler->scratch, chain);
+	int count = 0;
+
+	check_stack_depth();
+	if (node == NULL)
+	{
+		pmr_require_boxes(read, *chain);
+		return -1;
+	}
+	for (int number = 0; number < PMR_LINKS && link->steps < MAX_SEALED_CHAINS; number++)
+	{
+		PmrBox area;
+
+		below[count] = pmr_link_below(link, node, number);
+		area = pmr_block_loose_box(&below[count].block);
+		count += pmr_has_link(node, number) && (window == NULL || pmr_boxes_overlap(&area, window));
+	}
+	return count;
+}
+
+static inline int
+random_below(Sampler *sampler, int limit)
+{
+	return pg_prng_uint64_range(&sampler->random, 0, limit - 1);
+}
+
+/* Exact among blocks about as large as the window, and by one random descent in each of those. */
+static double
+count_overlaps(Sampler *sampler, const PmrReadLink *link, const PmrBox *window)
+{
+	PmrReadLink below[PMR_LINKS];
+	const PmrEntries *chain;
+	int count = open_link(sampler, sampler->second, link, window, &chain, below);
+	double total = 0;
+
+	for (int i = 0; count < 0 && i < chain->count; i++)
+		total += pmr_boxes_overlap(&((const PmrBox *) chain->vertices)[i], window);
+	if (count > 0 && 2 * link->block.side < pmr_box_extent(window))
+		return count * count_overlaps(sampler, &below[random_below(sampler, count)], window);
+	for (int i = 0; i < count; i++)
+		total += count_overlaps(sampler, &below[i], window);
+	return total;
+}
+
+static void
+add_row(Sampler *sampler, PmrBox box, double weight)
+{
+	PmrReadLink top;
+
+	sampler->rows += weight;
+	if (sampler->searched == NULL || !pmr_has_link(&sampler->searched->node, PMR_SRID_BOXES))
+		return;
+	if (sampler->as_points)
+		box.min = box.max = pmr_point_along((PmrPoint[]){box.min, box.max}, 0.5);
+	box = pmr_box_expand(&box, sampler->distance);
+	top = pmr_tree_link(sampler->searched, PMR_SRID_BOXES);
+	sampler->neighbours += weight * count_overlaps(sampler, &top, &box);
+}
+
+/* Samples about so many rows from under a link, sharing them out evenly while they last. */
+static void
+sample_rows(Sampler *sampler, const PmrReadLink *link, int wanted, double weight)
+{
+	PmrReadLink below[PMR_LINKS];
+	const PmrEntries *chain;
+	int count = open_link(sampler, sampler->first, link, NULL, &chain, below);
+	int choices = count < 0 ? chain->count : count;
+	int taken = Min(wanted, choices);
+	int start = choices > 0 ? random_below(sampler, choices) : 0;
+	PmrBox boxes[SAMPLE_ROWS];
+
+	/* Counting the overlaps reads into the scratch list, so copy the boxes first. */
+	for (int i = 0; count < 0 && i < taken; i++)
+		boxes[i] = ((const PmrBox *) chain->vertices)[(start + i * choices / taken) % choices];
+	for (int i = 0; i < taken; i++)
+	{
+		if (count < 0)
+			add_row(sampler, boxes[i], weight * choices / taken);
+		else
+			sample_rows(sampler, &below[(start + i) % choices], (wanted + i) / taken,
+						weight * choices / taken);
+	}
+}
+
+double
+pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance, bool as_points)
+{
+	Sampler sampler = {
+		.first = first, .second = second, .distance = distance, .as_points = as_points};
+	int nforests;
+
+	pg_prng_seed(&sampler.random, 0);
+	pmr_entries_init(&sampler.scratch);
+	pmr_read_roots(first);
+	pmr_read_roots(second);
+	nforests = Min(first->nforests, MAX_FORESTS);
+	for (int i = 0; i < nforests; i++)
+	{
+		PmrReadLink top = pmr_tree_link(&first->forests[i], PMR_SRID_BOXES);
+
+		sampler.searched = pmr_find_forest(second, first->forests[i].summary.srid);
+		if (ItemPointerIsValid(&top.target))
+			sample_rows(&sampler, &top, SAMPLE_ROWS / nforests, 1);
+	}
+	pmr_entries_free(&sampler.scratch);
+	return sampler.rows > 0 ? sampler.neighbours / sampler.rows : 0;
+}

@@ -1,0 +1,88 @@
+/*
+ * search_state.h
+ *	  What the files that make up a search share.  Others touch only the options.
+ */
+#ifndef PMR_SEARCH_STATE_H
+#define PMR_SEARCH_STATE_H
+
+#include "search/enclose.h"
+#include "search/query.h"
+#include "search/rowset.h"
+#include "storage/stack.h"
+
+/* What a search needs to know of its caller.  It may be changed at any time. */
+typedef struct PmrSearchOptions
+{
+	bool tree_order;   /* leave the rows in the order of the tree, and do not sort them by page */
+	bool keeps_shapes; /* the caller keeps rows' shapes, so comparing them is cheap */
+} PmrSearchOptions;
+
+/* What to do with the entries under a link.  It is the link's note on the stack. */
+typedef enum PmrTask
+{
+	PMR_TEST_EDGES,
+	PMR_TAKE_EDGES,		/* the whole block is within the radius, or inside the query's area */
+	PMR_TEST_BOXES,		/* against the query's shape */
+	PMR_COMPARE_BOXES,	/* against the query's box alone */
+	PMR_COMPARE_STRAYS, /* the same, for rows of another SRID */
+	PMR_TAKE_ROWS,		/* all are sure */
+	PMR_SUGGEST_ROWS	/* all are unscreened */
+} PmrTask;
+
+/* Which rows the walk over the q-edges is looking for. */
+typedef enum PmrEdgeGoal
+{
+	PMR_ALL_ROWS,
+	PMR_LONE_POINTS, /* the boxes serve for the rest */
+	PMR_DEFERRED_ROWS
+} PmrEdgeGoal;
+
+/* The state of a row in a search by q-edges.  Each overrides those before it. */
+typedef enum PmrRowProgress
+{
+	PMR_ROW_UNSEEN,
+	PMR_ROW_ENCLOSES, /* a sure match, unless its boundary turns out to be too near to tell */
+	PMR_ROW_NEAR,	  /* within the error bound of matching */
+	PMR_ROW_REPORTED
+} PmrRowProgress;
+
+typedef struct PmrSearch
+{
+	PmrReadState *read;
+	PmrSearchOptions options;
+	PmrQuery *query;
+	PmrStack stack;
+	PmrEntries scratch;
+	PmrBatch batch;
+	int batch_size;
+
+	/* For the forest of the query's SRID, once the query's shape has been read. */
+	PmrForest *forest;
+	PmrRadius radius;
+	PmrBox interior; /* well inside a query that is a rectangle */
+	PmrEdgeGoal goal;
+	PmrEncloser encloser;
+	pmr_rows_hash *seen; /* each with its PmrRowProgress; never a lone point */
+	int waiting;		 /* rows in it that are seen, but not yet reported */
+	PmrBatch deferred;
+
+	/* Rows found by this search, and by recent ones on average, apart from lone points. */
+	int found;
+	double usually_found;
+} PmrSearch;
+
+/* search_edges.c */
+extern bool pmr_edges_locate_point(PmrSearch *search);
+extern void pmr_edges_start(PmrSearch *search, PmrEdgeGoal goal);
+extern void pmr_edges_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
+extern void pmr_edges_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
+extern void pmr_edges_release_waiting(PmrSearch *search);
+
+/* search_boxes.c */
+extern void pmr_boxes_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
+extern void pmr_boxes_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
+
+/* search_relate.c */
+extern void pmr_relate_deferred(PmrSearch *search);
+
+#endif
