@@ -63,7 +63,8 @@ typedef struct PmrShape
 	PmrBox box;		   /* around the vertices; all NaN if one is NaN; not set for curves */
 	PmrBox stored_box; /* as PostGIS stored it, in float4; it may be stale or loose */
 	bool has_stored_box;
-	bool is_collection; /* a GEOMETRYCOLLECTION, whose members may overlap and differ in dimension */
+	bool
+		is_collection; /* a GEOMETRYCOLLECTION, whose members may overlap and differ in dimension */
 
 	/* The rest is for regular shapes only. */
 	bool is_point;
