@@ -27,6 +27,7 @@ extern bytea *pmr_am_options(Datum reloptions, bool validate);
 extern PmrOptions pmr_index_options(Relation index);
 
 /* build.c */
+extern int pmr_build_format; /* the setting pmr.build_format */
 extern IndexBuildResult *pmr_am_build(Relation heap, Relation index, IndexInfo *info);
 extern void pmr_am_build_empty(Relation index);
 extern char *pmr_am_build_phase_name(int64 phase);

@@ -31,6 +31,8 @@ typedef enum Phase
 	PHASE_INSERT
 } Phase;
 
+int pmr_build_format = PMR_FORMAT_VERSION;
+
 char *
 pmr_am_build_phase_name(int64 phase)
 {
@@ -65,6 +67,9 @@ create_fixed_pages(Relation index, ForkNumber fork)
 			elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
 		START_CRIT_SECTION();
 		pmr_init_fixed_page(BufferGetPage(buffer), blkno, pmr_index_options(index).threshold);
+		if (blkno != SPGIST_METAPAGE_BLKNO)
+			pmr_page_inner(index, buffer, FirstOffsetNumber)->prefix.root.version =
+				pmr_build_format;
 		MarkBufferDirty(buffer);
 		if (fork == INIT_FORKNUM || RelationNeedsWAL(index))
 			log_newpage_buffer(buffer, true);

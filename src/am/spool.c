@@ -16,6 +16,7 @@
 #include "am/spool.h"
 #include "compat.h"
 #include "quadtree/grid.h"
+#include "storage/page.h"
 
 /*
  * A larger row is cut into a unit for each run and each polygon.  Each is sorted by its
@@ -38,6 +39,7 @@ typedef struct UnitHeader
 typedef struct Filler
 {
 	PmrSpool *spool;
+	int version; /* of the index's format */
 	TupleTableSlot *slot;
 	PmrRow row;
 	StringInfoData bytes;
@@ -135,7 +137,7 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 	Filler *filler = arg;
 	PmrRow *row = &filler->row;
 
-	pmr_row_read(row, tid, values[0], isnull[0], PMR_FORMAT_VERSION);
+	pmr_row_read(row, tid, values[0], isnull[0], filler->version);
 	filler->spool->counts.index_rows++;
 	if (row->edges.count == 0 ||
 		(row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
@@ -160,6 +162,7 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Filler filler = {
 		.spool = spool,
+		.version = pmr_index_version(index),
 		.slot = MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
 
 	pmr_row_init(&filler.row);

@@ -10,6 +10,7 @@
 #include "am/am.h"
 #include "geom/kernel.h"
 #include "plan/hooks.h"
+#include "quadtree/format.h"
 #include "storage/fault.h"
 
 PG_MODULE_MAGIC;
@@ -41,6 +42,10 @@ _PG_init(void)
 							 "Uses vector instructions if the processor has them.",
 							 "The answers are the same either way.", &enable_simd, true,
 							 PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, assign_simd, NULL);
+	DefineCustomIntVariable("pmr.build_format", "Sets the format version of new pmr indexes.",
+							"This is for testing the older formats.", &pmr_build_format,
+							PMR_FORMAT_VERSION, PMR_OLDEST_FORMAT_VERSION, PMR_FORMAT_VERSION,
+							PGC_SUSET, GUC_NO_SHOW_ALL | GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("pmr");
 
 	pmr_find_fault_hook();

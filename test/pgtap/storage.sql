@@ -121,4 +121,16 @@ SELECT reads_alike('altered', 'dropped and added columns');
 SELECT agrees($$SELECT altered, ctid, tableoid, last FROM altered ORDER BY geom <-> ST_Point(583000, 4507000, 32618), id LIMIT 5$$,
               'altered_pmr', 'whole rows, system columns and defaults come through a nearest scan', ordered => true);
 
+-- An index keeps the format that it was built with.
+CREATE TABLE format_1 (id int, geom geometry);
+SET pmr.build_format = 1;
+CALL fill('format_1');
+RESET pmr.build_format;
+UPDATE format_1 SET geom = ST_Force2D(geom);
+SELECT is(format_version, 1, 'pmr.build_format chooses the format') FROM pmr_stats('format_1_pmr');
+SELECT reads_alike('format_1', 'format 1');
+SELECT lives_ok($$SELECT pmr_check('format_1_pmr')$$, 'rows added later are in that format too');
+REINDEX TABLE format_1;
+SELECT is(format_version, 2, 'REINDEX gives the newest format') FROM pmr_stats('format_1_pmr');
+
 \ir ../lib/finish.sql
