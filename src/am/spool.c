@@ -139,7 +139,7 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 
 	pmr_row_read(row, tid, values[0], isnull[0], filler->version);
 	filler->spool->counts.index_rows++;
-	if (row->edges.count == 0 ||
+	if (row->single.count == 0 || row->edges.count == 0 ||
 		(row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
 	{
 		put_unit(filler, &row->single, 0, row->edges.count);

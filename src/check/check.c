@@ -31,7 +31,7 @@ typedef struct RowTally
 	ItemPointerData row;
 	char status;		 /* simplehash's */
 	bool in_table;		 /* the scan of the table found it */
-	int singles;		 /* its entries outside the tree of q-edges: there should be one */
+	int singles;		 /* its boxes, bare rows and lone points: there should be one */
 	BlockNumber seen_at; /* a page with one of its entries, for error messages */
 	PmrChecksum checksum;
 } RowTally;
@@ -138,7 +138,7 @@ check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entrie
 		if (!found)
 			*tally = (RowTally){.row = entry->row, .status = tally->status};
 		tally->seen_at = blkno;
-		tally->singles += checker->link != PMR_SRID_EDGES;
+		tally->singles += checker->link != PMR_SRID_EDGES || pmr_is_lone_point(entry);
 		pmr_checksum_add(&tally->checksum, entries, entry, block,
 						 list_number(checker->srid, checker->link));
 	}

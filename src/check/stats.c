@@ -22,7 +22,11 @@ count_rows(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries
 static void
 count_q_edges(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries)
 {
-	((StatsVisitor *) visitor)->stats.q_edges += pmr_entries_weight(entries);
+	PmrStats *stats = &((StatsVisitor *) visitor)->stats;
+
+	stats->q_edges += pmr_entries_weight(entries);
+	for (int i = 0; i < entries->count; i++)
+		stats->rows += pmr_is_lone_point(&entries->items[i]);
 }
 
 static void

@@ -64,6 +64,19 @@ pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end)
 }
 
 void
+pmr_entries_select_points(PmrEntries *list, const PmrEntries *from)
+{
+	pmr_entries_clear(list);
+	for (int i = 0; i < from->count; i++)
+	{
+		const PmrEntry *entry = &from->items[i];
+
+		if (pmr_is_lone_point(entry))
+			pmr_entries_add(list, entry, pmr_entry_vertices(from, entry), 2);
+	}
+}
+
+void
 pmr_entries_add_row(PmrEntries *list, ItemPointer row)
 {
 	PmrEntry entry = {.row = *row, .kind = PMR_ENTRY_ROW};

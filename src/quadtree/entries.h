@@ -48,6 +48,9 @@ extern void pmr_entries_grow(PmrEntries *list, int more, int more_vertices);
 /* Copies a range of entries from a different list. */
 extern void pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end);
 
+/* Replaces the list's contents with the lone points of a different list.  Each is then a PmrBox. */
+extern void pmr_entries_select_points(PmrEntries *list, const PmrEntries *from);
+
 extern void pmr_entries_add_row(PmrEntries *list, ItemPointer row);
 extern void pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int flags);
 
@@ -83,6 +86,12 @@ static inline const PmrPoint *
 pmr_entry_vertices(const PmrEntries *list, const PmrEntry *entry)
 {
 	return &list->vertices[entry->first];
+}
+
+static inline bool
+pmr_is_lone_point(const PmrEntry *entry)
+{
+	return (entry->flags & PMR_ENTRY_LONE_POINT) != 0;
 }
 
 static inline PmrBox
@@ -148,6 +157,7 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 		valid = tuple->kind == PMR_ENTRY_ROW && size == 0;
 
 	if (!valid || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
+		(pmr_is_lone_point(&entry) && entry.kind != PMR_ENTRY_POINT) ||
 		!ItemPointerIsValid(&entry.row))
 		return false;
 	pmr_entries_add(list, &entry, vertices, nvertices);

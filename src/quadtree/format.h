@@ -12,7 +12,10 @@
 
 #define PMR_MAGIC 0x504D5251 /* "PMRQ" */
 
-/* Format 2 adds flags to format 1.  An index keeps the format that it was built with. */
+/*
+ * Format 2 adds flags to format 1, and stores no box for a lone point.  An index keeps the
+ * format that it was built with.
+ */
 #define PMR_OLDEST_FORMAT_VERSION 1
 #define PMR_FORMAT_VERSION 2
 
@@ -38,7 +41,7 @@ typedef enum PmrInnerKind
 #define PMR_ROOT_LINK 0
 
 #define PMR_SRID_EDGES 0	/* the PMR quadtree */
-#define PMR_SRID_BOXES 1	/* a loose quadtree with one box for each of its rows */
+#define PMR_SRID_BOXES 1	/* a loose quadtree with a box for each row but the lone points */
 #define PMR_SRID_UNPLACED 2 /* rows with no regular box, which every search rechecks */
 #define PMR_SRID_EMPTY 3	/* empty rows */
 #define PMR_SRID_NEXT 4
@@ -119,7 +122,7 @@ typedef enum PmrEntryKind
 /* Format 2 says more of an entry's row.  A search that finds none of these assumes nothing. */
 #define PMR_ENTRY_UNIFORM 0x08	  /* it is not a GEOMETRYCOLLECTION, so it has one dimension */
 #define PMR_ENTRY_ONE_PART 0x10	  /* it is one point, one line or one polygon */
-#define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other q-edge */
+#define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other entry */
 #define PMR_ENTRY_FLAGS 0x3F
 
 /* SpGistLeafTupleData, with its padding put to use. */

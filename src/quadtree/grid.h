@@ -74,6 +74,15 @@ pmr_block_loose_box(const PmrBlock *block)
 					{block->corner.x + 2 * block->side, block->corner.y + 2 * block->side}};
 }
 
+/* Bounds PostGIS's float4 boxes for the points in a block. */
+static inline PmrBox
+pmr_block_points_box(const PmrBlock *block)
+{
+	PmrBox box = pmr_block_box(block);
+
+	return pmr_box_to_float4(&box);
+}
+
 static inline bool
 pmr_block_holds(const PmrBlock *block, PmrPoint p)
 {

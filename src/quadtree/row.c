@@ -90,7 +90,8 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int vers
 		flags &= PMR_FORMAT_1_ENTRY_FLAGS;
 		row->summary.flags &= PMR_FORMAT_1_SRID_FLAGS;
 	}
-	pmr_entries_add_box(&row->single, tid, &box, flags);
+	if (!(flags & PMR_ENTRY_LONE_POINT))
+		pmr_entries_add_box(&row->single, tid, &box, flags);
 	for (int i = 0; i < shape->ncomponents; i++)
 		pmr_entries_add_component(&row->edges, tid, shape, &shape->components[i], flags);
 	if (frexp(pmr_box_magnitude(&shape->box), &level) != 0)

@@ -43,8 +43,8 @@ typedef struct PmrRow
 {
 	PmrSummary summary;
 	int link;		   /* where "single" goes: a link of the SRID tuple, or PMR_NULL_ROWS */
-	PmrEntries single; /* the one entry that every row has: its box, or else a bare row */
-	PmrEntries edges;  /* for a row with a box, what goes in the PMR quadtree */
+	PmrEntries single; /* its box, or else a bare row; nothing for a lone point */
+	PmrEntries edges;  /* if the link is PMR_SRID_BOXES, what goes in the PMR quadtree */
 	PmrShape shape;
 } PmrRow;
 

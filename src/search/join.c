@@ -49,11 +49,10 @@ pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result)
 	for (int i = 0; i < first->nforests; i++)
 	{
 		PmrForest *forest = &first->forests[i];
-		bool only_points = !(forest->summary.flags & PMR_HAS_SHAPES);
 
 		for (int tree = PMR_SRID_EDGES; tree <= PMR_SRID_EMPTY; tree++)
 		{
-			if (tree != (only_points ? PMR_SRID_BOXES : PMR_SRID_EDGES))
+			if (tree != PMR_SRID_EDGES || (forest->summary.flags & PMR_HAS_LONE_POINTS))
 				add_part(&parts, &(PmrJoinPart){.srid = forest->summary.srid, .tree = tree},
 						 pmr_tree_link(forest, tree));
 		}
@@ -110,6 +109,7 @@ pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory, PmrNextP
 	pmr_stack_init(&join->second);
 	for (int side = 0; side < PMR_SIDES; side++)
 		pmr_entries_init(&join->scratch[side]);
+	pmr_entries_init(&join->points);
 
 	pmr_batch_init(&join->pairs.batch);
 	join->pairs.capacity = 64;
@@ -133,9 +133,10 @@ pmr_join_start(PmrJoin *join, PmrTest test, double distance)
 	join->distance = distance;
 	join->batch_size = FIRST_BATCH;
 	join->first.count = join->second.count = 0;
+	join->points_next = false;
 }
 
-/* Whether every row of the second index that could match one of this SRID has a box there. */
+/* Whether every row of the second index that could match one of this SRID is in its trees. */
 static bool
 second_is_ordinary(const PmrJoin *join, int32 srid)
 {
@@ -148,7 +149,8 @@ second_is_ordinary(const PmrJoin *join, int32 srid)
 		if (pmr_has_link(node, PMR_SRID_UNPLACED))
 			return false;
 		if (read->forests[i].summary.srid != srid &&
-			(pmr_has_link(node, PMR_SRID_BOXES) || pmr_has_link(node, PMR_SRID_EMPTY)))
+			(pmr_has_link(node, PMR_SRID_EDGES) || pmr_has_link(node, PMR_SRID_BOXES) ||
+			 pmr_has_link(node, PMR_SRID_EMPTY)))
 			return false;
 	}
 	return true;
@@ -170,38 +172,51 @@ choose_method(const PmrJoin *join, const PmrJoinPart *part, const PmrForest *own
 			   : PMR_JOIN_BY_BOXES;
 }
 
+/* Starts to pair the present part with one tree of the second index. */
+static void
+begin_descent(PmrJoin *join, int second_tree)
+{
+	join->second_tree = second_tree;
+	join->points_next =
+		second_tree == PMR_SRID_BOXES && (join->forest->summary.flags & PMR_HAS_LONE_POINTS);
+	join->frontiers.count = 0;
+	pmr_stack_push(&join->frontiers, pmr_tree_link(join->forest, second_tree), 0);
+	if (join->frontiers.count > 0)
+		pmr_stack_push(&join->first, join->part.link, join->frontiers.count);
+}
+
 static void
 begin_part(PmrJoin *join, const PmrJoinPart *part)
 {
 	const PmrForest *own = pmr_find_forest(join->reads[0], part->srid);
 
 	Assert(own != NULL);
+	join->part = *part;
 	join->forest = pmr_find_forest(join->reads[1], part->srid);
 	join->method = choose_method(join, part, own);
-	join->frontiers.count = 0;
-	if (join->method != PMR_JOIN_BY_ROWS)
+	if (join->method == PMR_JOIN_BY_ROWS)
 	{
-		join->radius = pmr_radius(join->test.arbiter, join->distance,
-								  Max(own->magnitude, join->forest->magnitude));
-		pmr_stack_push(&join->frontiers, pmr_tree_link(join->forest, part->tree), 0);
-		if (join->frontiers.count == 0)
-			return;
+		pmr_stack_push(&join->first, part->link, 0);
+		return;
 	}
-	pmr_stack_push(&join->first, part->link, join->frontiers.count);
-	join->tree = part->tree;
+	join->radius = pmr_radius(join->test.arbiter, join->distance,
+							  Max(own->magnitude, join->forest->magnitude));
+	begin_descent(join, part->tree);
 }
 
-/* Where the entries under a block can lie. */
+/* Where the entries that the join wants from under a block of a tree can lie. */
 static inline PmrBox
-area_of(const PmrJoin *join, const PmrBlock *block)
+area_of(const PmrJoin *join, int tree, const PmrBlock *block)
 {
-	return join->method == PMR_JOIN_BY_BOXES ? pmr_block_loose_box(block) : pmr_block_box(block);
+	if (tree == PMR_SRID_BOXES)
+		return pmr_block_loose_box(block);
+	return join->method == PMR_JOIN_BY_BOXES ? pmr_block_points_box(block) : pmr_block_box(block);
 }
 
 static inline void
 push_if_near(PmrJoin *join, PmrStack *stack, PmrReadLink link, const PmrBox *box, int note)
 {
-	PmrBox area = area_of(join, &link.block);
+	PmrBox area = area_of(join, join->second_tree, &link.block);
 
 	if (pmr_box_gap2(&area, box) <= join->radius.limit2)
 		pmr_stack_push(stack, link, note);
@@ -222,7 +237,7 @@ static bool
 narrow_frontier(PmrJoin *join, const PmrBlock *block)
 {
 	PmrStack *frontiers = &join->frontiers;
-	PmrBox area = area_of(join, block);
+	PmrBox area = area_of(join, join->part.tree, block);
 	int start = frontiers->count;
 
 	inherit_frontier(join, frontiers, &area);
@@ -273,13 +288,15 @@ begin_chain(PmrJoin *join)
 	const PmrEntries *second;
 
 	pmr_work.blocks_visited++;
+	if (join->part.tree == PMR_SRID_EDGES)
+	{
+		pmr_entries_select_points(&join->points, chain);
+		chain = join->chain = &join->points;
+	}
 	if (join->method == PMR_JOIN_BY_ROWS)
 	{
 		for (int i = 0; i < chain->count; i++)
-		{
-			if (join->tree != PMR_SRID_EDGES || (chain->items[i].flags & PMR_ENTRY_LONE_POINT))
-				pmr_add_pair(&join->pairs, chain->items[i].row, PMR_NO_PARTNER, PMR_UNSCREENED);
-		}
+			pmr_add_pair(&join->pairs, chain->items[i].row, PMR_NO_PARTNER, PMR_UNSCREENED);
 		return;
 	}
 	if (chain->nvertices == 0)
@@ -332,6 +349,8 @@ pmr_join_next(PmrJoin *join)
 			pmr_pair_boxes(join, second);
 		else if (join->first.count > 0)
 			step_first(join);
+		else if (join->points_next)
+			begin_descent(join, PMR_SRID_EDGES);
 		else if ((part = join->next_part(join->arg)) != NULL)
 			begin_part(join, part);
 		else

@@ -8,11 +8,13 @@
  * comes out once with nothing to remember, and the first tree can be cut into parts for
  * parallel workers.  A part is joined in one of three ways:
  *
- * By q-edges, if the first index has only points.  Where no q-edge of the second index
+ * By q-edges, for the first index's lone points.  Where no q-edge of the second index
  * is near a block, all its points match the polygons that cover it, with no test.  In
  * the other blocks, a few q-edges decide.
  *
  * By boxes, with Chan's filters.  The pairs that those do not settle are PMR_BY_BOX.
+ * The second index's lone points have no boxes, so a part is paired first with its tree
+ * of boxes, and then with the lone points among its q-edges.
  *
  * Row by row, if the second index has other SRIDs or unplaced rows, or a box may be
  * stale.  The caller must then search the second index for each row of the first.

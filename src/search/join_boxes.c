@@ -53,11 +53,36 @@ pair_box(PmrJoin *join, const PmrEntry *entry, const PmrBox *box)
 	}
 }
 
+/* Makes a box for each lone point, unless the point is too far away for that to matter. */
+static void
+pair_lone_points(PmrJoin *join, const PmrEntries *second)
+{
+	for (int i = 0; i < second->count; i++)
+	{
+		const PmrEntry *entry = &second->items[i];
+		const PmrBox *point = (const PmrBox *) pmr_entry_vertices(second, entry);
+		PmrBox box;
+
+		if (!pmr_is_lone_point(entry))
+			continue;
+		box = pmr_box_expand(point, pmr_float4_overhang(point));
+		if (pmr_box_gap2(&join->chain_box, &box) > join->radius.limit2)
+			continue;
+		box = pmr_box_to_float4(point);
+		pair_box(join, entry, &box);
+	}
+}
+
 void
 pmr_pair_boxes(PmrJoin *join, const PmrEntries *second)
 {
 	const PmrBox *boxes = (const PmrBox *) second->vertices;
 
+	if (join->second_tree == PMR_SRID_EDGES)
+	{
+		pair_lone_points(join, second);
+		return;
+	}
 	pmr_require_boxes(join->reads[1], second);
 	for (int i = 0; i < second->count; i++)
 	{

@@ -1,9 +1,6 @@
 /*
  * join_points.c
  *	  Pairing a chain of points with the q-edges and covers of the second tree.
- *
- * An entry that is not a lone point was inserted after the join looked at the index, so
- * its row is invisible, and it is passed over.
  */
 #include "postgres.h"
 
@@ -40,10 +37,7 @@ found_cover(void *arg, ItemPointerData row, int flags, bool valid)
 		return;
 	partner = pmr_add_partner(&join->pairs, row);
 	for (int i = 0; i < join->chain->count; i++)
-	{
-		if (join->chain->items[i].flags & PMR_ENTRY_LONE_POINT)
-			pmr_add_pair(&join->pairs, join->chain->items[i].row, partner, certainty);
-	}
+		pmr_add_pair(&join->pairs, join->chain->items[i].row, partner, certainty);
 }
 
 void
@@ -64,8 +58,6 @@ pmr_pair_points(PmrJoin *join, bool near_edges)
 		const PmrEntry *entry = &chain->items[i];
 		PmrMatch match;
 
-		if (!(entry->flags & PMR_ENTRY_LONE_POINT))
-			continue;
 		pmr_query_set_point(&join->query, join->test, *pmr_entry_vertices(chain, entry), srid,
 							join->distance);
 		pmr_search_start(join->search, &join->query);

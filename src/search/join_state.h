@@ -49,7 +49,9 @@ typedef struct PmrJoin
 	double distance;
 
 	/* For the present part. */
-	int tree;
+	PmrJoinPart part;
+	int second_tree;  /* which of its trees the part is being paired with */
+	bool points_next; /* the part has yet to be paired with its lone points */
 	PmrJoinMethod method;
 	PmrForest *forest; /* of the second index */
 	PmrRadius radius;
@@ -57,6 +59,7 @@ typedef struct PmrJoin
 	PmrStack frontiers; /* a link's note is where its frontier starts */
 	PmrStack second;	/* what is left to pair with the first tree's present chain */
 	PmrEntries scratch[PMR_SIDES];
+	PmrEntries points; /* the lone points of a chain of the first tree's q-edges */
 	const PmrEntries *chain;
 	PmrBox chain_box;
 
@@ -73,7 +76,8 @@ typedef struct PmrJoin
 /* join_boxes.c: pairs the present chain with one of the second tree. */
 extern void pmr_pair_boxes(PmrJoin *join, const PmrEntries *second);
 
-/* join_points.c: pairs the present chain, given whether any q-edge is near it. */
+/* join_points.c: pairs the present chain, which is all lone points, given whether any q-edge is
+ * near it. */
 extern bool pmr_chain_has_near_edge(const PmrJoin *join, const PmrEntries *second);
 extern void pmr_pair_points(PmrJoin *join, bool near_edges);
 

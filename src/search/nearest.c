@@ -16,7 +16,8 @@
  * Some rows are also queued from the tree of boxes, under the distance between boxes,
  * as GiST would queue them.  These are the rows of other SRIDs, whose distance is an
  * error that must come no sooner than under GiST; the rows that PostGIS may misjudge,
- * such as triangles; and for <#>, all rows.
+ * such as triangles; and for <#>, all rows.  Lone points are not in that tree, so
+ * they are queued in the same way from among the q-edges.
  */
 #include "postgres.h"
 
@@ -42,6 +43,7 @@ typedef enum ItemKind
 	EDGE_LINK,
 	BOX_LINK,			 /* all its rows are wanted */
 	DEGENERATE_BOX_LINK, /* only those that PostGIS may misjudge are */
+	POINT_LINK,			 /* among the q-edges, and only its lone points are wanted */
 	OUTSIDE
 } ItemKind;
 
@@ -259,14 +261,24 @@ box_bound(PmrNearest *nearest, const PmrBox *box)
 static void
 push_box_link(PmrNearest *nearest, ItemKind kind, PmrReadLink link)
 {
-	PmrBox area = pmr_block_loose_box(&link.block);
+	PmrBox area;
 	PmrReadLink *copy;
 
 	if (!ItemPointerIsValid(&link.target))
 		return;
+	area =
+		kind == POINT_LINK ? pmr_block_points_box(&link.block) : pmr_block_loose_box(&link.block);
 	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
 	*copy = link;
 	push(nearest, kind, box_bound(nearest, &area), copy);
+}
+
+static void
+push_all_boxes(PmrNearest *nearest, PmrForest *forest)
+{
+	push_box_link(nearest, BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+	if (forest->summary.flags & PMR_HAS_LONE_POINTS)
+		push_box_link(nearest, POINT_LINK, pmr_tree_link(forest, PMR_SRID_EDGES));
 }
 
 static void
@@ -281,10 +293,13 @@ open_box_link(PmrNearest *nearest, ItemKind kind, PmrReadLink *link)
 	{
 		const PmrEntry *entry = &chain->items[i];
 
-		if (kind == BOX_LINK || !pmr_arbiter_trusts(PMR_BY_POSTGIS, entry->flags))
+		if (kind == POINT_LINK
+				? pmr_is_lone_point(entry)
+				: kind == BOX_LINK || !pmr_arbiter_trusts(PMR_BY_POSTGIS, entry->flags))
 		{
 			PmrBox box = pmr_entry_box(chain, entry);
 
+			box = pmr_box_to_float4(&box);
 			push_row(nearest, entry->row, box_bound(nearest, &box), false);
 		}
 	}
@@ -339,7 +354,7 @@ start_own_forest(PmrNearest *nearest, PmrForest *forest)
 	if (query->test.arbiter != PMR_BY_POSTGIS || query->shape->is_point)
 		return;
 	if (query->degenerate)
-		push_box_link(nearest, BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+		push_all_boxes(nearest, forest);
 	else if (forest->summary.flags & PMR_HAS_DEGENERATE)
 		push_box_link(nearest, DEGENERATE_BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
 }
@@ -391,7 +406,7 @@ pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 				start_own_forest(nearest, forest);
 		}
 		else if (!(other_strays & PMR_ROWS_BOXED))
-			push_box_link(nearest, BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
+			push_all_boxes(nearest, forest);
 	}
 }
 
@@ -411,7 +426,8 @@ next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 			open_link(nearest, item.data);
 		else if (item.kind == CHAIN)
 			open_chain(nearest, item.data);
-		else if (item.kind == BOX_LINK || item.kind == DEGENERATE_BOX_LINK)
+		else if (item.kind == BOX_LINK || item.kind == DEGENERATE_BOX_LINK ||
+				 item.kind == POINT_LINK)
 			open_box_link(nearest, item.kind, item.data);
 		else if (item.kind == OUTSIDE)
 			climb(nearest);

@@ -1,6 +1,6 @@
 /*
  * sample.c
- *	  Random descents of the tree of boxes.
+ *	  Random descents of the tree of boxes, and of the q-edges for their lone points.
  *
  * A descent that takes one of k links stands for all k, so what it finds is weighted by the
  * product of those numbers.  That is Knuth's estimate of the size of a tree, and is unbiased.
@@ -29,17 +29,19 @@ typedef struct Sampler
 	bool as_points;
 	pg_prng_state random;
 	PmrEntries scratch;
+	PmrEntries points;
 	double rows;
 	double neighbours;
 } Sampler;
 
 /*
  * Reads a link.  For an inner tuple, lists its links that lead anywhere and, if a window is
- * given, may hold a box that overlaps it.  For a chain, returns -1.
+ * given, may hold a box that overlaps it.  For a chain, gives its boxes or lone points
+ * and returns -1.
  */
 static int
-open_link(Sampler *sampler, PmrReadState *read, const PmrReadLink *link, const PmrBox *window,
-		  const PmrEntries **chain, PmrReadLink below[PMR_LINKS])
+open_link(Sampler *sampler, PmrReadState *read, int tree, const PmrReadLink *link,
+		  const PmrBox *window, const PmrEntries **chain, PmrReadLink below[PMR_LINKS])
 {
 	PmrNode *node = pmr_read_in_place(read, link, &sampler->scratch, chain);
 	int count = 0;
@@ -47,6 +49,11 @@ open_link(Sampler *sampler, PmrReadState *read, const PmrReadLink *link, const P
 	check_stack_depth();
 	if (node == NULL)
 	{
+		if (tree == PMR_SRID_EDGES)
+		{
+			pmr_entries_select_points(&sampler->points, *chain);
+			*chain = &sampler->points;
+		}
 		pmr_require_boxes(read, *chain);
 		return -1;
 	}
@@ -55,7 +62,8 @@ open_link(Sampler *sampler, PmrReadState *read, const PmrReadLink *link, const P
 		PmrBox area;
 
 		below[count] = pmr_link_below(link, node, number);
-		area = pmr_block_loose_box(&below[count].block);
+		area = tree == PMR_SRID_EDGES ? pmr_block_box(&below[count].block)
+									  : pmr_block_loose_box(&below[count].block);
 		count += pmr_has_link(node, number) && (window == NULL || pmr_boxes_overlap(&area, window));
 	}
 	return count;
@@ -69,44 +77,55 @@ random_below(Sampler *sampler, int limit)
 
 /* Exact among blocks about as large as the window, and by one random descent in each of those. */
 static double
-count_overlaps(Sampler *sampler, const PmrReadLink *link, const PmrBox *window)
+count_overlaps(Sampler *sampler, int tree, const PmrReadLink *link, const PmrBox *window)
 {
 	PmrReadLink below[PMR_LINKS];
 	const PmrEntries *chain;
-	int count = open_link(sampler, sampler->second, link, window, &chain, below);
+	int count = open_link(sampler, sampler->second, tree, link, window, &chain, below);
 	double total = 0;
 
 	for (int i = 0; count < 0 && i < chain->count; i++)
 		total += pmr_boxes_overlap(&((const PmrBox *) chain->vertices)[i], window);
 	if (count > 0 && 2 * link->block.side < pmr_box_extent(window))
-		return count * count_overlaps(sampler, &below[random_below(sampler, count)], window);
+		return count * count_overlaps(sampler, tree, &below[random_below(sampler, count)], window);
 	for (int i = 0; i < count; i++)
-		total += count_overlaps(sampler, &below[i], window);
+		total += count_overlaps(sampler, tree, &below[i], window);
 	return total;
+}
+
+/* Whether the tree, one of the forest's two, may have rows to sample. */
+static bool
+has_rows(const PmrForest *forest, int tree)
+{
+	return pmr_has_link(&forest->node, tree) &&
+		   (tree == PMR_SRID_BOXES || (forest->summary.flags & PMR_HAS_LONE_POINTS));
 }
 
 static void
 add_row(Sampler *sampler, PmrBox box, double weight)
 {
-	PmrReadLink top;
-
 	sampler->rows += weight;
-	if (sampler->searched == NULL || !pmr_has_link(&sampler->searched->node, PMR_SRID_BOXES))
+	if (sampler->searched == NULL)
 		return;
 	if (sampler->as_points)
 		box.min = box.max = pmr_point_along((PmrPoint[]){box.min, box.max}, 0.5);
 	box = pmr_box_expand(&box, sampler->distance);
-	top = pmr_tree_link(sampler->searched, PMR_SRID_BOXES);
-	sampler->neighbours += weight * count_overlaps(sampler, &top, &box);
+	for (int tree = PMR_SRID_EDGES; tree <= PMR_SRID_BOXES; tree++)
+	{
+		PmrReadLink top = pmr_tree_link(sampler->searched, tree);
+
+		if (has_rows(sampler->searched, tree))
+			sampler->neighbours += weight * count_overlaps(sampler, tree, &top, &box);
+	}
 }
 
 /* Samples about so many rows from under a link, sharing them out evenly while they last. */
 static void
-sample_rows(Sampler *sampler, const PmrReadLink *link, int wanted, double weight)
+sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, double weight)
 {
 	PmrReadLink below[PMR_LINKS];
 	const PmrEntries *chain;
-	int count = open_link(sampler, sampler->first, link, NULL, &chain, below);
+	int count = open_link(sampler, sampler->first, tree, link, NULL, &chain, below);
 	int choices = count < 0 ? chain->count : count;
 	int taken = Min(wanted, choices);
 	int start = choices > 0 ? random_below(sampler, choices) : 0;
@@ -120,7 +139,7 @@ sample_rows(Sampler *sampler, const PmrReadLink *link, int wanted, double weight
 		if (count < 0)
 			add_row(sampler, boxes[i], weight * choices / taken);
 		else
-			sample_rows(sampler, &below[(start + i) % choices], (wanted + i) / taken,
+			sample_rows(sampler, tree, &below[(start + i) % choices], (wanted + i) / taken,
 						weight * choices / taken);
 	}
 }
@@ -134,17 +153,22 @@ pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance
 
 	pg_prng_seed(&sampler.random, 0);
 	pmr_entries_init(&sampler.scratch);
+	pmr_entries_init(&sampler.points);
 	pmr_read_roots(first);
 	pmr_read_roots(second);
 	nforests = Min(first->nforests, MAX_FORESTS);
 	for (int i = 0; i < nforests; i++)
 	{
-		PmrReadLink top = pmr_tree_link(&first->forests[i], PMR_SRID_BOXES);
-
 		sampler.searched = pmr_find_forest(second, first->forests[i].summary.srid);
-		if (ItemPointerIsValid(&top.target))
-			sample_rows(&sampler, &top, SAMPLE_ROWS / nforests, 1);
+		for (int tree = PMR_SRID_EDGES; tree <= PMR_SRID_BOXES; tree++)
+		{
+			PmrReadLink top = pmr_tree_link(&first->forests[i], tree);
+
+			if (has_rows(&first->forests[i], tree))
+				sample_rows(&sampler, tree, &top, SAMPLE_ROWS / nforests, 1);
+		}
 	}
 	pmr_entries_free(&sampler.scratch);
+	pmr_entries_free(&sampler.points);
 	return sampler.rows > 0 ? sampler.neighbours / sampler.rows : 0;
 }

@@ -57,6 +57,10 @@ reset(PmrSearch *search, PmrQuery *query)
 static inline void
 push_lists(PmrSearch *search, PmrForest *forest, int rows, PmrTask task)
 {
+	/* A test against the query's shape leaves the lone points to search_edges.c. */
+	if ((rows & PMR_ROWS_BOXED) && (forest->summary.flags & PMR_HAS_LONE_POINTS) &&
+		task != PMR_TEST_BOXES)
+		pmr_points_start(search, forest, task);
 	for (int number = PMR_SRID_EMPTY; number >= PMR_SRID_BOXES; number--)
 	{
 		if ((rows & (1 << number)) && pmr_has_link(&forest->node, number))
@@ -251,8 +255,10 @@ switch_to_boxes(PmrSearch *search)
 }
 
 static inline void
-visit(PmrSearch *search, const PmrReadLink *link, PmrTask task)
+visit(PmrSearch *search, const PmrReadLink *link, int note)
 {
+	PmrTask task = note & ~PMR_FOR_POINTS;
+	bool for_points = (note & PMR_FOR_POINTS) != 0;
 	bool by_edges = task <= PMR_TAKE_EDGES;
 	const PmrEntries *chain;
 	PmrNode *node;
@@ -266,11 +272,15 @@ visit(PmrSearch *search, const PmrReadLink *link, PmrTask task)
 		pmr_work.blocks_visited++;
 		if (by_edges)
 			pmr_edges_visit_chain(search, chain, task);
+		else if (for_points)
+			pmr_points_visit_chain(search, chain, task);
 		else
 			pmr_boxes_visit_chain(search, chain, task);
 	}
 	else if (node->kind != PMR_INNER_DIVIDED || task >= PMR_TAKE_ROWS)
-		pmr_stack_push_all(&search->stack, link, node, task);
+		pmr_stack_push_all(&search->stack, link, node, note);
+	else if (for_points)
+		pmr_points_visit_node(search, node, task);
 	else if (by_edges)
 		pmr_edges_visit_node(search, node, task);
 	else

@@ -10,6 +10,7 @@
  *
  *	  search_edges.c	by q-edges, for distance predicates, and for rows that are points
  *	  search_boxes.c	by boxes
+ *	  search_points.c	by q-edges, in place of the boxes that lone points do not have
  *	  search_relate.c	by q-edges, for topological predicates on deferred rows
  *
  * Given a row that is known only by its box, the caller can compare the shapes, which
@@ -22,7 +23,7 @@
 #include "search/search_state.h"
 
 /* Sets of rows, for listing them without a condition. */
-#define PMR_ROWS_BOXED (1 << PMR_SRID_BOXES)
+#define PMR_ROWS_BOXED (1 << PMR_SRID_BOXES) /* lone points included */
 #define PMR_ROWS_UNPLACED (1 << PMR_SRID_UNPLACED)
 #define PMR_ROWS_EMPTY (1 << PMR_SRID_EMPTY)
 #define PMR_ROWS_NULL (1 << PMR_NULL_ROWS)

@@ -2,7 +2,7 @@
  * search_boxes.c
  *	  Searching the tree of boxes, and listing rows.
  *
- * Each row has exactly one entry here, so none can be found twice.
+ * No row has more than one entry here, so none can be found twice.  A lone point has none.
  */
 #include "postgres.h"
 
@@ -119,8 +119,6 @@ test_row(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 	PmrCertainty certainty = pmr_best_certainty(query, entry->flags);
 	PmrVerdict verdict = PMR_MAYBE;
 
-	if (entry->flags & PMR_ENTRY_LONE_POINT)
-		return;
 	if (search->seen->members > 0)
 	{
 		const PmrRowState *seen = pmr_rows_lookup(search->seen, entry->row);
@@ -149,17 +147,6 @@ test_row(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 				  verdict == PMR_MAYBE && certainty == PMR_SURE ? PMR_BY_BOX : certainty);
 }
 
-/* What is known of a row whose box satisfies the implied box predicate, and no more. */
-static inline PmrCertainty
-box_certainty(const PmrQuery *query, PmrTask task)
-{
-	if (pmr_is_box_predicate(query->test.predicate))
-		return PMR_SURE;
-	if (task == PMR_COMPARE_STRAYS)
-		return PMR_UNSETTLED;
-	return pmr_is_topological_predicate(query->test.predicate) ? PMR_BY_BOX : PMR_UNSCREENED;
-}
-
 void
 pmr_boxes_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task)
 {
@@ -173,7 +160,7 @@ pmr_boxes_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task)
 	{
 		for (int i = 0; i < chain->count; i++)
 			pmr_batch_add(&search->batch, chain->items[i].row,
-						  task == PMR_TAKE_ROWS ? PMR_SURE : PMR_UNSCREENED);
+						  pmr_box_certainty(search->query, task));
 		return;
 	}
 	pmr_require_boxes(search->read, chain);
@@ -196,6 +183,6 @@ pmr_boxes_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task)
 	}
 	for (int i = 0; i < count; i++)
 		pmr_batch_add(&search->batch, chain->items[passed[i]].row,
-					  box_certainty(search->query, task));
+					  pmr_box_certainty(search->query, task));
 	/* NOLINTEND(clang-analyzer-core.uninitialized.ArraySubscript) */
 }

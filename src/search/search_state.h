@@ -29,6 +29,9 @@ typedef enum PmrTask
 	PMR_SUGGEST_ROWS	/* all are unscreened */
 } PmrTask;
 
+/* Added to a task for boxes or rows, to say that it is for the lone points among the q-edges. */
+#define PMR_FOR_POINTS 0x100
+
 /* Which rows the walk over the q-edges is looking for. */
 typedef enum PmrEdgeGoal
 {
@@ -66,10 +69,25 @@ typedef struct PmrSearch
 	int waiting;		 /* rows in it that are seen, but not yet reported */
 	PmrBatch deferred;
 
+	PmrBox window; /* the lone points that satisfy the implied box predicate */
+
 	/* Rows found by this search, and by recent ones on average, apart from lone points. */
 	int found;
 	double usually_found;
 } PmrSearch;
+
+/* What is known of a row that a task finds by its box alone.  A listing needs no query. */
+static inline PmrCertainty
+pmr_box_certainty(const PmrQuery *query, PmrTask task)
+{
+	if (task >= PMR_TAKE_ROWS)
+		return task == PMR_TAKE_ROWS ? PMR_SURE : PMR_UNSCREENED;
+	if (pmr_is_box_predicate(query->test.predicate))
+		return PMR_SURE;
+	if (task == PMR_COMPARE_STRAYS)
+		return PMR_UNSETTLED;
+	return pmr_is_topological_predicate(query->test.predicate) ? PMR_BY_BOX : PMR_UNSCREENED;
+}
 
 /* search_edges.c */
 extern bool pmr_edges_locate_point(PmrSearch *search);
@@ -81,6 +99,11 @@ extern void pmr_edges_release_waiting(PmrSearch *search);
 /* search_boxes.c */
 extern void pmr_boxes_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
 extern void pmr_boxes_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
+
+/* search_points.c.  The tasks are those of search_boxes.c, except PMR_TEST_BOXES. */
+extern void pmr_points_start(PmrSearch *search, PmrForest *forest, PmrTask task);
+extern void pmr_points_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
+extern void pmr_points_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
 
 /* search_relate.c */
 extern void pmr_relate_deferred(PmrSearch *search);

@@ -35,7 +35,12 @@ FROM unnest('{parted_points, parted_shapes}'::text[]) AS parent,
 CREATE INDEX ON grown_points USING :method (geom) :deep;
 CREATE INDEX ON grown_shapes USING :method (geom) :deep;
 CREATE INDEX ON dirty USING :method (geom) :deep;
+
+-- So do these, in format 1.
+SET pmr.build_format = 1;
 CREATE INDEX ON parted_shapes USING :method (geom) :deep;
+CREATE INDEX ON points USING :method (spot);
+RESET pmr.build_format;
 
 SELECT format('CALL pg_temp.fill(%L, VARIADIC %L)', name, sets)
 FROM (VALUES ('points', '{points}'), ('grown_points', '{more_points}'), ('crowd', '{crowd}'), ('shapes', '{shapes}'),
@@ -52,13 +57,14 @@ SELECT format('CREATE INDEX ON %I USING %s (geom) %s', name, :'method', :'deep')
 FROM unnest('{points, shapes, lines, parcels, exotic, remote, parted_points}'::text[]) AS name \gexec
 SELECT format('CREATE INDEX ON %I USING %s (geom)', name, :'method') FROM unnest('{crowd, detailed, secured}'::text[]) AS name \gexec
 CREATE INDEX ON shapes USING gist (spot);
-CREATE INDEX ON points USING :method (spot);
+SET pmr.build_format = 1;
 CREATE INDEX ON partial USING :method (geom) :deep WHERE k = 0;
+CREATE INDEX ON reversed USING :method (ST_Reverse(geom)) :deep;
+CREATE INDEX ON dirty USING :method (geom) WHERE ok AND k < 3;
+RESET pmr.build_format;
 CREATE INDEX ON partial USING :method (geom) WHERE k = 1;
 CREATE INDEX ON partial USING :method (geom) :deep WHERE k >= 2;
-CREATE INDEX ON reversed USING :method (ST_Reverse(geom)) :deep;
 CREATE INDEX ON reversed USING :method (coalesce(geom, spot));
-CREATE INDEX ON dirty USING :method (geom) WHERE ok AND k < 3;
 CREATE UNIQUE INDEX ON points (id);
 CREATE UNIQUE INDEX ON grown_shapes (id);
 CREATE INDEX ON shapes (k);
