@@ -74,9 +74,12 @@ pmr_join_next_match(PmrJoinNode *join)
 
 	while (pmr_search_next(side->search, &match))
 	{
-		PmrJoinRow *row = pmr_side_row(side, match.row);
+		PmrJoinRow *row;
 
 		CHECK_FOR_INTERRUPTS();
+		if (side->unkept > 0)
+			pmr_fetch_ahead(&side->fetcher, &side->search->batch);
+		row = pmr_side_row(side, match.row);
 		if (row->passes == PMR_NO)
 			continue;
 		ResetExprContext(join->node.ss.ps.ps_ExprContext);

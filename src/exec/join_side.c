@@ -117,6 +117,13 @@ pmr_side_forget(PmrJoinSide *side)
 	set_keeping(side, side->unkept == 0);
 }
 
+void
+pmr_side_keep_nothing(PmrJoinSide *side)
+{
+	side->unkept = PG_INT64_MAX;
+	pmr_side_forget(side);
+}
+
 /*
  * Called when the allowance is used up.  If more rows have been read than the table has,
  * some were forgotten too soon, so the allowance grows.  If it cannot, toasted shapes are

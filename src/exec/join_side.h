@@ -66,6 +66,7 @@ extern void pmr_side_init(PmrJoinSide *side, ScanState *node, const PmrSidePlan 
 extern void pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory);
 extern void pmr_side_close(PmrJoinSide *side);
 extern void pmr_side_forget(PmrJoinSide *side);
+extern void pmr_side_keep_nothing(PmrJoinSide *side);
 
 /* The slow paths of the functions below. */
 extern PmrJoinRow *pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid);

@@ -146,6 +146,8 @@ pmr_table_scan_accepts(PmrTableScan *state)
 	ExprContext *context = state->node.ss.ps.ps_ExprContext;
 
 	ResetExprContext(context);
+	if (state->scan->nearest == NULL)
+		pmr_fetch_ahead(&state->fetcher, &state->scan->search->batch);
 	if (!pmr_fetch(&state->fetcher, state->scan->found.row))
 		return false;
 	context->ecxt_scantuple = state->fetcher.slot;

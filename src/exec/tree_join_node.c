@@ -43,8 +43,7 @@ typedef struct TreeJoinState
 	bool exhausted;
 	double distance;
 
-	const PmrPairs *pairs;
-	int next;
+	PmrPairs *pairs;
 	bool searching; /* the second index is being searched for a row of the first */
 
 	PmrCounters counters; /* for EXPLAIN ANALYZE */
@@ -76,13 +75,22 @@ static void
 open_sides(TreeJoinState *state)
 {
 	PmrJoinSide *sides = state->join.sides;
+	Size batch_memory = BATCH_MEMORY;
 
 	if (state->descent != NULL)
 		return;
 	pmr_side_open(&sides[0], state->join.plan.sides[0].index, FIRST_INDEX_MEMORY, ROW_MEMORY);
 	pmr_side_open(&sides[1], state->join.plan.sides[1].index, SECOND_INDEX_MEMORY, ROW_MEMORY);
+
+	/* A point's pairs come together, so its row need not be kept, and the batch gets the room. */
+	pmr_read_roots(&sides[0].read);
+	if (pmr_has_only_lone_points(&sides[0].read))
+	{
+		pmr_side_keep_nothing(&sides[0]);
+		batch_memory += ROW_MEMORY;
+	}
 	state->descent =
-		pmr_join_create(&sides[0].read, &sides[1].read, BATCH_MEMORY, next_part, state);
+		pmr_join_create(&sides[0].read, &sides[1].read, batch_memory, next_part, state);
 }
 
 static Size
@@ -247,14 +255,15 @@ next_joined_row(TreeJoinState *state)
 			return true;
 		state->searching = false;
 
-		if (state->pairs == NULL || state->next == state->pairs->batch.count)
+		if (state->pairs == NULL || state->pairs->batch.next == state->pairs->batch.count)
 		{
 			state->pairs = pmr_join_next(state->descent);
-			state->next = 0;
 			state->exhausted = state->pairs == NULL;
 			continue;
 		}
-		pair = &state->pairs->batch.matches[state->next++];
+		pair = &state->pairs->batch.matches[state->pairs->batch.next++];
+		if (state->join.sides[0].unkept > 0)
+			pmr_fetch_ahead(&state->join.sides[0].fetcher, &state->pairs->batch);
 		if (pair->partner == PMR_NO_PARTNER)
 			state->searching = start_search(state, pair->row);
 		else if (pair_passes(state, pair))

@@ -334,14 +334,14 @@ step_first(PmrJoin *join)
  * Points lie in their table in no particular order, so their batches grow large, and are
  * sorted by page.  Pairs of boxes come a chain at a time, while both rows are at hand.
  */
-const PmrPairs *
+PmrPairs *
 pmr_join_next(PmrJoin *join)
 {
 	PmrBatch *batch = &join->pairs.batch;
 	const PmrJoinPart *part;
 	const PmrEntries *second;
 
-	batch->count = join->pairs.npartners = 0;
+	batch->next = batch->count = join->pairs.npartners = 0;
 	while (batch->count < (join->method == PMR_JOIN_BY_EDGES ? join->batch_size : 1))
 	{
 		CHECK_FOR_INTERRUPTS();

@@ -38,6 +38,17 @@ extern PmrJoin *pmr_join_create(PmrReadState *first, PmrReadState *second, Size 
 extern void pmr_join_start(PmrJoin *join, PmrTest test, double distance);
 
 /* The next pairs, good until the next call; NULL at the end. */
-extern const PmrPairs *pmr_join_next(PmrJoin *join);
+extern PmrPairs *pmr_join_next(PmrJoin *join);
+
+static inline bool
+pmr_has_only_lone_points(const PmrReadState *read)
+{
+	for (int i = 0; i < read->nforests; i++)
+	{
+		if (read->forests[i].summary.flags & PMR_HAS_SHAPES)
+			return false;
+	}
+	return true;
+}
 
 #endif

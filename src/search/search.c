@@ -11,8 +11,11 @@
 
 /* The first batch is small, for LIMIT and EXISTS.  Later ones let each page be pinned once. */
 #define FIRST_BATCH 48
-#define BATCH_GROWTH 4
-#define BATCH_MEMORY_SHARE 8 /* of work_mem; sorting takes as much again */
+#define BATCH_GROWTH 8
+
+/* A batch's part of work_mem; sorting takes as much again.  A first search keeps no chains. */
+#define BATCH_MEMORY_SHARE 8
+#define FIRST_SEARCH_MEMORY_SHARE 2
 
 /* A search by q-edges goes over to the boxes once it has so many rows to remember. */
 #define MAX_SEEN_ROWS 256
@@ -291,8 +294,8 @@ void
 pmr_search_fill_batch(PmrSearch *search)
 {
 	PmrBatch *batch = &search->batch;
-	int most =
-		Min((Size) work_mem * 1024 / BATCH_MEMORY_SHARE / sizeof(PmrMatch), PG_INT32_MAX / 8);
+	int share = search->read->repeated ? BATCH_MEMORY_SHARE : FIRST_SEARCH_MEMORY_SHARE;
+	int most = Min((Size) work_mem * 1024 / share / sizeof(PmrMatch), PG_INT32_MAX / 16);
 
 	batch->next = batch->count = 0;
 	while (batch->count < search->batch_size)
