@@ -157,6 +157,16 @@ fetch_again(NearestState *state, ItemPointerData row)
 		elog(ERROR, "failed to fetch a visible row again");
 }
 
+/* Whether a row just measured can go at once, without a search for the one after it. */
+static inline bool
+is_before_the_rest(const NearestState *state, const PmrQueued *row)
+{
+	const PmrScan *scan = state->table.scan;
+
+	return row->kind == NUMBER && state->waiting.count == 0 && scan->draining == NULL &&
+		   row->key <= pmr_nearest_floor(scan->nearest);
+}
+
 /* Puts the next row in the scan slot, and gives its rank. */
 static bool
 advance(NearestState *state, PmrQueued *row)
@@ -190,7 +200,7 @@ advance(NearestState *state, PmrQueued *row)
 			return false;
 		else if (take_next(state, row))
 		{
-			if (!pmr_queued_before(&state->next, row))
+			if (!pmr_queued_before(&state->next, row) || is_before_the_rest(state, row))
 				return true;
 			pmr_queue_push(waiting, *row);
 		}

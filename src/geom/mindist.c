@@ -47,7 +47,8 @@ typedef struct Descent
 
 	/* When measuring. */
 	double max_error;
-	double best; /* the least exact distance so far */
+	bool approximate; /* the kernels' distances will do */
+	double best;	  /* the least distance so far */
 	int ncandidates;
 	Candidate candidates[MAX_CANDIDATES];
 } Descent;
@@ -168,6 +169,13 @@ measure_runs(Descent *descent, const PmrShapeNode *a, const PmrShapeNode *b)
 	distance2 = pmr_vertex_distance2(a->run, a->nvertices, b->run, b->nvertices);
 	if (distance2 > descent->limit2)
 		return;
+
+	if (descent->approximate)
+	{
+		descent->limit2 = distance2;
+		descent->best = sqrt(distance2);
+		return;
+	}
 
 	/* This distance may be too low by the error bound, and the closest pair's too high. */
 	limit = sqrt(distance2) + 2 * descent->max_error;
@@ -318,6 +326,7 @@ begin_measure(Descent *descent, double limit, double magnitude)
 	descent->done = false;
 	descent->radius = NULL;
 	descent->max_error = radius.max_error;
+	descent->approximate = false;
 	descent->best = INFINITY;
 	descent->ncandidates = 0;
 }
@@ -404,13 +413,15 @@ pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices, const 
 }
 
 double
-pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices, double magnitude)
+pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices, double magnitude,
+				 bool approximate)
 {
 	Descent descent;
 
 	if (pmr_shape_encloses(shape, run[0]) != PMR_NO)
 		return 0;
 	begin_measure(&descent, INFINITY, magnitude);
+	descent.approximate = approximate;
 	compare_shape_with_run(&descent, shape, run, nvertices);
 	refine_candidates(&descent);
 	return descent.best;

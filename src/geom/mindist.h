@@ -39,7 +39,8 @@ extern double pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double l
 extern PmrVerdict pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices,
 								 const PmrRadius *radius);
 
+/* An approximate distance may be off by pmr_max_error(PMR_BY_EXACT). */
 extern double pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices,
-							   double magnitude);
+							   double magnitude, bool approximate);
 
 #endif

@@ -24,6 +24,9 @@
 #define NS_POINT_ENTRY 25
 #define NS_BOX_ENTRY 250
 
+/* A row that matches no point still shares its block with about a chain of them. */
+#define POINTS_NEAR_A_ROW 16
+
 /* As in PostgreSQL's own costs, the leader does less of the work the more workers it has. */
 static double
 parallel_divisor(const Path *path)
@@ -141,8 +144,10 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	if (shapes[0].are_points)
 	{
 		/* Points that are far from the second index's rows are passed over a block at a time. */
-		time += Min(indexes[0]->tuples, 4 * paired) * NS_POINT_ENTRY +
-				Min(indexes[0]->tuples, 2 * paired) * pmr_search_time(estimate) + pairs * settling;
+		double near = 2 * paired + POINTS_NEAR_A_ROW * indexes[1]->tuples;
+
+		time += Min(indexes[0]->tuples, 2 * near) * NS_POINT_ENTRY +
+				Min(indexes[0]->tuples, near) * pmr_search_time(estimate) + pairs * settling;
 		fetch_time = PMR_NS_SORTED_FETCH;
 	}
 	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)

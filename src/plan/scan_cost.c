@@ -16,7 +16,7 @@
  * GiST serves <-> whatever the filter.  So a sort is to be chosen only if it looks so many
  * times quicker, in case the filter passes more rows than the planner thinks.
  */
-#define ORDER_OPERATOR_ALLOWANCE 16
+#define ORDER_OPERATOR_ALLOWANCE 24
 
 /* Reading a table straight through, for each row, apart from its conditions. */
 #define NS_SEQUENTIAL_ROW 40
@@ -169,7 +169,11 @@ exaggeration_of_sort(PlannerInfo *root, const IndexOptInfo *index, QualCost filt
 	return real > 0 ? declared / real : 1;
 }
 
-/* A row that the filter rejects costs as much to find as one that it passes. */
+/*
+ * A row that the filter rejects costs as much to find as one that it passes.  But the planner
+ * will charge a passing row for its distance, which we have already, and that is about what
+ * it cost to find.  So such a row is charged here as in an unordered scan.
+ */
 void
 pmr_cost_nearest(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditions, List *keys,
 				 Expr *distance)
@@ -179,6 +183,7 @@ pmr_cost_nearest(PlannerInfo *root, Path *path, IndexOptInfo *index, List *condi
 	double found = estimated.estimate.candidates;
 	double rejected = 0;
 	double scale = 1;
+	double each_returned = keys != NIL ? PMR_NS_NEIGHBOUR : PMR_NS_CANDIDATE;
 
 	/* Each run of a row's segments is met on the way, though the row is returned but once. */
 	double each = PMR_NS_NEIGHBOUR + PMR_NS_FETCH +
@@ -194,5 +199,5 @@ pmr_cost_nearest(PlannerInfo *root, Path *path, IndexOptInfo *index, List *condi
 			scale = has_other_ordering_index(index) ? 0 : scale / ORDER_OPERATOR_ALLOWANCE;
 	}
 	set_costs(root, path, index, &estimated, filter, pmr_cost_of(PMR_NS_SEARCH),
-			  pmr_cost_of((found - rejected) * PMR_NS_NEIGHBOUR + rejected * each * scale));
+			  pmr_cost_of((found - rejected) * each_returned + rejected * each * scale));
 }

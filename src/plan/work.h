@@ -21,7 +21,7 @@
 #define PMR_NS_ROW_VERTEX 6		 /* reading its shape */
 #define PMR_NS_COMPARE 250		 /* comparing two shapes */
 #define PMR_NS_NEIGHBOUR 300	 /* finding the next nearest row */
-#define PMR_NS_NEAREST_VERTEX 50 /* passing over its other segments later */
+#define PMR_NS_NEAREST_VERTEX 30 /* passing over its other segments later */
 
 /* One of PostGIS's functions, which looks at all the vertices. */
 #define PMR_NS_POSTGIS_CALL 400

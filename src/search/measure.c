@@ -3,15 +3,14 @@
  *	  Distances to entries.
  *
  * PostGIS's distance from a point to a row is the least of its distances to the
- * row's segments, and to the first vertex of each line.  So running ST_Distance on the few segments
- *that might win gives its very bits, however long the row.  For other queries it compares only some
- *of the pairs, in ways that we cannot repeat, and the row is rechecked.
+ * row's segments, and to the first vertex of each line.  So running ST_Distance on the
+ * few segments that might win gives its very bits, however long the row.  For other queries
+ * it compares only some of the pairs, in ways that we cannot repeat, and the row is rechecked.
  */
 #include "postgres.h"
 
 #include "utils/memutils.h"
 
-#include "geom/area.h"
 #include "geom/counters.h"
 #include "geom/kernel.h"
 #include "search/measure.h"
@@ -78,7 +77,7 @@ pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
 		{
 			PmrBox box = pmr_entry_box(entries, entry);
 
-			least = pmr_area_gap2(shape, &box);
+			least = pmr_rough_gap2(shape, &box);
 		}
 		chain->entry_gaps2[i] = least;
 	}
@@ -206,7 +205,7 @@ pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int in
 	}
 
 	*distance = pmr_run_distance(query->shape, pmr_entry_vertices(&chain->entries, entry),
-								 entry->nvertices, measurer->magnitude);
+								 entry->nvertices, measurer->magnitude, by_postgis);
 	if (trusted && !by_postgis)
 		return true;
 	*distance = pmr_lower_bound(measurer, *distance * *distance);

@@ -6,6 +6,7 @@
 #ifndef PMR_MEASURE_H
 #define PMR_MEASURE_H
 
+#include "geom/area.h"
 #include "postgis/postgis.h"
 #include "search/query.h"
 
@@ -41,6 +42,21 @@ extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query,
 extern void pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain);
 extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
 								double *distance);
+
+/*
+ * A lower bound on the squared distance from a query to an area.  The gap between their boxes
+ * is good enough if the query is small beside the area, or beside that gap.
+ */
+static inline double
+pmr_rough_gap2(const PmrShape *shape, const PmrBox *area)
+{
+	double gap2 = pmr_box_gap2(&shape->box, area);
+	double extent = pmr_box_extent(&shape->box);
+
+	if (extent * extent <= gap2 || extent <= pmr_box_extent(area))
+		return gap2;
+	return pmr_area_gap2(shape, area);
+}
 
 /* No more than the arbiter's distance to anything at about this squared distance. */
 static inline double

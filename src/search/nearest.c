@@ -6,7 +6,7 @@
  * distances.  A row's first time at the front is its nearest q-edge, and it is
  * reported then and never again.
  *
- * As in Hoel and Samet's search, a point first goes straight down to its own
+ * As in Hoel and Samet's search, a query first goes straight down to its own
  * block.  Everything else is then one item, "outside", as far away as that
  * block's nearest side, which climbs one level each time it reaches the front.
  *
@@ -25,7 +25,6 @@
 
 #include "miscadmin.h"
 
-#include "geom/area.h"
 #include "geom/counters.h"
 #include "search/enclose.h"
 #include "search/measure.h"
@@ -127,16 +126,14 @@ push_link(PmrNearest *nearest, PmrReadLink link)
 		return;
 	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
 	*copy = link;
-	push(nearest, EDGE_LINK,
-		 pmr_lower_bound(&nearest->measurer, shape->is_point ? pmr_box_gap2(&shape->box, &area)
-															 : pmr_area_gap2(shape, &area)),
+	push(nearest, EDGE_LINK, pmr_lower_bound(&nearest->measurer, pmr_rough_gap2(shape, &area)),
 		 copy);
 }
 
 static void
 push_outside(PmrNearest *nearest)
 {
-	PmrPoint p = nearest->query->shape->box.min;
+	const PmrBox *query = &nearest->query->shape->box;
 	const PmrBlock *parent;
 	PmrBlock block;
 	PmrBox box;
@@ -146,10 +143,10 @@ push_outside(PmrNearest *nearest)
 	if (nearest->depth == 0)
 		return;
 	parent = &nearest->path[nearest->depth - 1]->block;
-	block = pmr_block_quadrant(parent, pmr_quadrant_of(parent, p));
+	block = pmr_block_quadrant(parent, pmr_quadrant_of(parent, query->min));
 	box = pmr_block_box(&block);
-	x = Min(p.x - box.min.x, box.max.x - p.x);
-	y = Min(p.y - box.min.y, box.max.y - p.y);
+	x = Min(query->min.x - box.min.x, box.max.x - query->max.x);
+	y = Min(query->min.y - box.min.y, box.max.y - query->max.y);
 	push(nearest, OUTSIDE, pmr_lower_bound(&nearest->measurer, Min(x * x, y * y)), NULL);
 }
 
@@ -167,17 +164,20 @@ climb(PmrNearest *nearest)
 	push_outside(nearest);
 }
 
-/* Goes down toward a point for as long as the nodes are in memory. */
+/* Goes down for as long as the nodes are in memory, and one quadrant holds the whole query. */
 static void
 start_at_own_block(PmrNearest *nearest, PmrReadLink link)
 {
 	const PmrShape *shape = nearest->query->shape;
-	PmrNode *node = shape->is_point && link.kept != NULL ? *link.kept : NULL;
+	PmrNode *node = link.kept != NULL ? *link.kept : NULL;
 	int quadrant = 0;
 
 	nearest->depth = 0;
 	while (node != NULL && node->kind == PMR_INNER_DIVIDED &&
-		   pmr_block_holds(&node->block, shape->box.min))
+		   pmr_block_holds(&node->block, shape->box.min) &&
+		   pmr_block_holds(&node->block, shape->box.max) &&
+		   pmr_quadrant_of(&node->block, shape->box.min) ==
+			   pmr_quadrant_of(&node->block, shape->box.max))
 	{
 		nearest->path[nearest->depth++] = node;
 		quadrant = pmr_quadrant_of(&node->block, shape->box.min);
@@ -447,6 +447,16 @@ next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 		CHECK_FOR_INTERRUPTS();
 	}
 	return false;
+}
+
+double
+pmr_nearest_floor(const PmrNearest *nearest)
+{
+	const PmrQueue *queue = &nearest->queue;
+
+	if (nearest->phase != QUEUE || queue->count == 0 || queue->items[0].key == ENCLOSING_KEY)
+		return 0;
+	return Min(queue->items[0].key, FLT_MAX);
 }
 
 /* Lists the rows that come after all those in the queue. */

@@ -30,4 +30,7 @@ extern void pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit
 
 extern bool pmr_nearest_next(PmrNearest *nearest, PmrNeighbour *neighbour);
 
+/* A bound, found without searching on, that no row still to come is nearer than. */
+extern double pmr_nearest_floor(const PmrNearest *nearest);
+
 #endif

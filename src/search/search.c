@@ -105,6 +105,20 @@ boxes_can_serve(const PmrForest *forest)
 	return (forest->summary.flags & (PMR_HAS_SHAPES | PMR_HAS_INEXACT_BOXES)) == PMR_HAS_SHAPES;
 }
 
+/* A point's box is at most one float4 step wide, so there is little that it can be around. */
+static inline bool
+lone_point_may_match(PmrQuery *query)
+{
+	PmrPredicate implied = pmr_implied_box_predicate(query->test.predicate);
+	const PmrBox *box;
+
+	if (implied != PMR_BOX_AROUND && implied != PMR_BOX_SAME)
+		return true;
+	box = pmr_query_box(query);
+	return !(box->max.x > nextafterf(box->min.x, INFINITY) ||
+			 box->max.y > nextafterf(box->min.y, INFINITY));
+}
+
 /*
  * Starts on the rows that have coordinates in the query's SRID.
  *
@@ -128,7 +142,7 @@ start_shapes(PmrSearch *search)
 		pmr_edges_start(search, PMR_ALL_ROWS);
 		return;
 	}
-	if (forest->summary.flags & PMR_HAS_LONE_POINTS)
+	if ((forest->summary.flags & PMR_HAS_LONE_POINTS) && lone_point_may_match(search->query))
 		pmr_edges_start(search, PMR_LONE_POINTS);
 	if (forest->summary.flags & PMR_HAS_SHAPES)
 		push_lists(search, forest, PMR_ROWS_BOXED, PMR_TEST_BOXES);
