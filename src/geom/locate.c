@@ -9,35 +9,6 @@
 #include "geom/exact.h"
 #include "geom/locate.h"
 
-static bool
-visit_node(const PmrShape *shape, int level, int index, const PmrBox *box,
-		   PmrSegmentVisitor visitor, void *arg)
-{
-	const PmrRun *run = &shape->runs[index];
-
-	if (!pmr_boxes_overlap(pmr_shape_box(shape, level, index), box))
-		return false;
-	CHECK_FOR_INTERRUPTS();
-	for (int i = 0; level == 0 && i < run->count - 1; i++)
-	{
-		if (visitor(arg, &shape->vertices[run->first + i]))
-			return true;
-	}
-	for (int i = index * PMR_SHAPE_FANOUT;
-		 level > 0 && i < pmr_shape_children_end(shape, level, index); i++)
-	{
-		if (visit_node(shape, level - 1, i, box, visitor, arg))
-			return true;
-	}
-	return false;
-}
-
-bool
-pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor, void *arg)
-{
-	return visit_node(shape, shape->top, 0, box, visitor, arg);
-}
-
 /*
  * Adds up in shape->windings the crossings of a ray that runs east from p.  A segment that
  * rises across the ray counts 1, and one that falls counts -1.  p is nudged as in

@@ -7,15 +7,6 @@
 
 #include "geom/shape.h"
 
-typedef bool (*PmrSegmentVisitor)(void *arg, const PmrPoint *segment);
-
-/*
- * Calls the visitor on every segment that meets the box, and perhaps others.  Stops and
- * returns true as soon as the visitor does.
- */
-extern bool pmr_shape_visit(const PmrShape *shape, const PmrBox *box, PmrSegmentVisitor visitor,
-							void *arg);
-
 /*
  * Whether p is inside one of the shape's polygons; see pmr_fold_winding().  On a boundary
  * the answer can be either, so callers measure the distance as well.
