@@ -24,7 +24,12 @@ static get_relation_info_hook_type previous_info_hook;
 static set_rel_pathlist_hook_type previous_rel_hook;
 static set_join_pathlist_hook_type previous_join_hook;
 
-/* PmrScan and PmrNearest take the place of PostgreSQL's index scans.  Bitmap scans remain. */
+/*
+ * PmrScan and PmrNearest take the place of PostgreSQL's index scans.  Bitmap scans remain.
+ *
+ * Where ours are turned off, an index scan still must not order rows that are to be locked.
+ * It forgets the ctid of a row that it has had to hold back, and locking that is an error.
+ */
 static void
 withhold_index_scans(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *rel)
 {
@@ -36,8 +41,12 @@ withhold_index_scans(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo
 	{
 		IndexOptInfo *index = lfirst(cell);
 
-		if (pmr_enable_postgis_paths && pmr_is_our_index(index))
+		if (!pmr_is_our_index(index))
+			continue;
+		if (pmr_enable_postgis_paths)
 			index->amhasgettuple = false;
+		else if (root->rowMarks != NIL)
+			index->amcanorderbyop = false;
 	}
 }
 

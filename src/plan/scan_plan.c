@@ -2,25 +2,28 @@
  * scan_plan.c
  *	  The plan of a scan.
  *
- * The path holds only the index and the ordering.  The keys are found anew from the
- * conditions when the plan is made, because the planner may have rewritten those
- * meanwhile, to refer to one partition of an outer table.
+ * The path holds no RestrictInfo.  The keys are found anew from the conditions when the
+ * plan is made, because the planner may have replaced those meanwhile, with copies that
+ * refer to one partition of an outer table.
  */
 #include "postgres.h"
 
 #include "optimizer/clauses.h"
 #include "optimizer/pathnode.h"
+#include "optimizer/restrictinfo.h"
 
 #include "exec/nodes.h"
 #include "plan/key.h"
 #include "plan/scan_plan.h"
 
-/* A partial index's predicate makes some of the table's own conditions needless. */
-static bool
-is_implied_by_index(RestrictInfo *condition, const IndexOptInfo *index)
+/* The table's own conditions that a partial index's predicate makes needless, as expressions. */
+static List *
+implied_by_index(const IndexOptInfo *index)
 {
-	return index->indpred != NIL && list_member_ptr(index->rel->baserestrictinfo, condition) &&
-		   !list_member_ptr(index->indrestrictinfo, condition);
+	if (index->indpred == NIL)
+		return NIL;
+	return extract_actual_clauses(
+		list_difference_ptr(index->rel->baserestrictinfo, index->indrestrictinfo), false);
 }
 
 /* The planner passes the conditions in the order in which they are to run. */
@@ -30,6 +33,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, Lis
 {
 	IndexOptInfo *index = linitial(path->custom_private);
 	Expr *distance = lsecond(path->custom_private);
+	List *implied = lthird(path->custom_private);
 	List *keys = pmr_key_conditions(root, conditions, index);
 	CustomScan *scan = makeNode(CustomScan);
 	PmrScanPlan plan = {.index = index->indexoid,
@@ -41,7 +45,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, Lis
 	{
 		RestrictInfo *condition = lfirst(cell);
 
-		if (condition->pseudoconstant || is_implied_by_index(condition, index))
+		if (condition->pseudoconstant || list_member(implied, condition->clause))
 			continue;
 		if (list_member_ptr(keys, condition))
 		{
@@ -88,7 +92,7 @@ pmr_make_scan_path(PlannerInfo *root, IndexOptInfo *index, Relids outer, Expr *d
 
 	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	custom->methods = &path_methods;
-	custom->custom_private = list_make2(index, distance);
+	custom->custom_private = list_make3(index, distance, implied_by_index(index));
 	return custom;
 }
 

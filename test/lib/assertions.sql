@@ -10,7 +10,8 @@ RETURN '{
                  "pmr.enable_probe_join": "off"},
     "core":     {"enable_seqscan": "off", "enable_bitmapscan": "off", "pmr.enable_tree_join": "off",
                  "pmr.enable_probe_join": "off", "pmr.enable_postgis_paths": "off"},
-    "bitmap":   {"enable_seqscan": "off", "enable_indexscan": "off", "pmr.enable_tree_join": "off"},
+    "bitmap":   {"enable_seqscan": "off", "enable_indexscan": "off", "pmr.enable_tree_join": "off",
+                 "pmr.enable_probe_join": "off"},
     "tree":     {"enable_nestloop": "off", "pmr.enable_probe_join": "off"},
     "probe":    {"enable_nestloop": "off", "pmr.enable_tree_join": "off"},
     "parallel": {"max_parallel_workers_per_gather": "2", "parallel_setup_cost": "0", "parallel_tuple_cost": "0",
@@ -132,6 +133,18 @@ CREATE FUNCTION agrees(query text, index_name text, description text, method tex
                        oracle text DEFAULT NULL, ordered boolean DEFAULT false) RETURNS text
 LANGUAGE sql
 RETURN yields(query, rows_of(coalesce(oracle, query), 'seq'), index_name, description, method, ordered);
+
+-- The same by several methods, which share one run of the oracle.
+CREATE FUNCTION all_agree(query text, index_name text, description text, methods text[], oracle text DEFAULT NULL)
+RETURNS SETOF text LANGUAGE sql AS $$
+    SELECT yields(query, want, index_name, description, method)
+    FROM rows_of(coalesce(oracle, query), 'seq') AS want, unnest(methods) AS method
+$$;
+
+-- The sum of a count that EXPLAIN ANALYZE shows for each loop, such as "Rechecks".
+CREATE FUNCTION counted(query text, label text, method text DEFAULT 'default') RETURNS numeric LANGUAGE sql
+RETURN (SELECT sum((node ->> label)::numeric * (node ->> 'Actual Loops')::numeric)
+        FROM nodes_of(plan_of(query, method, 'ANALYZE')) AS node);
 
 -- The query's rows in sorted order, or the error that it raises.
 CREATE FUNCTION outcome_of(query text, method text DEFAULT 'default') RETURNS text LANGUAGE plpgsql AS $$

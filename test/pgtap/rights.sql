@@ -25,6 +25,34 @@ FROM (TABLE inspections UNION ALL VALUES
 GRANT SELECT ON things TO :visitor;
 SELECT matches(as_visitor(query), '^ERROR 42501', 'with SELECT alone: ' || query) FROM inspections;
 
+-- EXECUTE is checked on the function that the query names, and on no other.
+CREATE FUNCTION without(revoked text, query text, method text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    outcome text;
+BEGIN
+    EXECUTE format('REVOKE EXECUTE ON FUNCTION %s FROM PUBLIC', revoked);
+    outcome := as_visitor(query, method);
+    RAISE transaction_rollback;
+EXCEPTION WHEN transaction_rollback THEN
+    RETURN outcome;
+END $$;
+CREATE VIEW uses (name, query, want, methods) AS VALUES
+    ('ST_DWithin(geometry, geometry, float8)', $$SELECT id FROM things WHERE ST_DWithin(geom, 'POINT(0 0)', 2.5)$$, '(1) (2)',
+     '{index, bitmap}'::text[]),
+    ('ST_Within(geometry, geometry)', $$SELECT id FROM things WHERE ST_Within(geom, 'POLYGON((-4 -2,4 -2,0 3,-4 -2))')$$, '(1)', '{index, bitmap}'),
+    ('geometry_distance_centroid(geometry, geometry)', $$SELECT id FROM things ORDER BY geom <-> 'POINT(0 0)' LIMIT 1$$, '(1)', '{index}'),
+    ('pmr_mindist(geometry, geometry)', $$SELECT id FROM things ORDER BY geom <~> 'POINT(0 0)' LIMIT 1$$, '(1)', '{index}'),
+    ('pmr_intersects(geometry, geometry)', :'join', '(300)', '{index, bitmap, tree, probe}'),
+    ('ST_Intersects(geometry, geometry)', 'SELECT count(*) FROM things a JOIN things b ON ST_Intersects(a.geom, b.geom)', '(300)',
+     '{index, bitmap, tree, probe}');
+SELECT matches(without(name, query, method), '^ERROR 42501', format('without the right to %s (%s)', name, method))
+FROM uses, unnest(methods) AS method;
+SELECT is(without(others, query, method), want, format('with the right to %s alone (%s)', name, method))
+FROM uses, unnest(methods) AS method,
+     LATERAL (SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
+              WHERE (probin = '$libdir/pmr' OR proname IN ('st_distance', 'st_contains', 'st_expand', 'geometry_overlaps'))
+                AND oid <> name::regprocedure) AS o (others);
+
 -- From here on, running any condition or distance on a hidden row raises an error.
 UPDATE things SET geom = ST_SetSRID(geom, 4326) WHERE secret;
 ALTER TABLE things ENABLE ROW LEVEL SECURITY;
