@@ -117,9 +117,12 @@ start(IndexScanDesc desc, ScanOpaque *scan)
  * Whether the row that the scan has found meets the keys.  PMR_MAYBE asks the executor to
  * recheck them, which it does ahead of the query's other conditions.  A lossy key never
  * asks for that: the condition that it stands for is among those, in its proper place.
+ *
+ * Nor does a box operator in a bitmap.  The executor would recheck the bitmap's whole
+ * condition on the whole page, and that may be an OR with a guarded function in another arm.
  */
 static inline PmrVerdict
-judge(IndexScanDesc desc, ScanOpaque *scan)
+judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 {
 	PmrVerdict verdict =
 		desc->numberOfKeys == 0 || IsMVCCSnapshot(desc->xs_snapshot) ? PMR_YES : PMR_MAYBE;
@@ -127,16 +130,18 @@ judge(IndexScanDesc desc, ScanOpaque *scan)
 	for (int i = 0; i < desc->numberOfKeys; i++)
 	{
 		PmrCondition *condition = &scan->scan->conditions[i];
+		const PmrTest *test = &condition->query.test;
 
 		if (condition->certainty == PMR_SURE)
 			continue;
-		if (!condition->query.test.lossy)
+		if (!test->lossy && !(for_bitmap && test->predicate >= PMR_BOX_OVERLAPS))
 			verdict = PMR_MAYBE;
-		else if (condition->certainty == PMR_UNSCREENED)
+		else if (!test->lossy || condition->certainty == PMR_UNSCREENED)
 		{
 			if (scan->screen == NULL)
 				scan->screen = pmr_screener_create(desc, scan->context);
-			if (!pmr_screener_passes(scan->screen, &condition->query, scan->scan->found.row))
+			if (!pmr_screener_passes(scan->screen, &desc->keyData[i], &condition->query,
+									 scan->scan->found.row))
 				return PMR_NO;
 		}
 	}
@@ -145,11 +150,11 @@ judge(IndexScanDesc desc, ScanOpaque *scan)
 
 /* PMR_NO means that there are no more rows. */
 static inline PmrVerdict
-next_row(IndexScanDesc desc, ScanOpaque *scan)
+next_row(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 {
 	while (!scan->exhausted && pmr_scan_next(scan->scan))
 	{
-		PmrVerdict verdict = judge(desc, scan);
+		PmrVerdict verdict = judge(desc, scan, for_bitmap);
 
 		if (verdict != PMR_NO)
 			return verdict;
@@ -196,7 +201,7 @@ pmr_am_get_tuple(IndexScanDesc desc, ScanDirection direction)
 		start(desc, scan);
 	do
 	{
-		verdict = next_row(desc, scan);
+		verdict = next_row(desc, scan, false);
 		if (verdict == PMR_NO)
 			return false;
 		desc->xs_heaptid = scan->scan->found.row;
@@ -216,7 +221,7 @@ pmr_am_get_bitmap(IndexScanDesc desc, TIDBitmap *bitmap)
 	int64 count = 0;
 
 	start(desc, scan);
-	for (; (verdict = next_row(desc, scan)) != PMR_NO; count++)
+	for (; (verdict = next_row(desc, scan, true)) != PMR_NO; count++)
 		tbm_add_tuples(bitmap, &scan->scan->found.row, 1, verdict == PMR_MAYBE);
 	return count;
 }

@@ -52,7 +52,7 @@ pmr_screener_end(PmrScreener *screener)
 }
 
 bool
-pmr_screener_passes(PmrScreener *screener, PmrQuery *query, ItemPointerData row)
+pmr_screener_passes(PmrScreener *screener, ScanKey key, PmrQuery *query, ItemPointerData row)
 {
 	bool call_again = false;
 	MemoryContext caller;
@@ -66,7 +66,12 @@ pmr_screener_passes(PmrScreener *screener, PmrQuery *query, ItemPointerData row)
 	ResetPerTupleExprContext(screener->estate);
 	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(screener->estate));
 	FormIndexDatum(screener->info, screener->slot, screener->estate, &geometry, &isnull);
-	passes = !isnull && pmr_screen(query, geometry, &screener->shape);
+	if (isnull || query->test.predicate >= PMR_IS_NULL)
+		passes = query->test.predicate == (isnull ? PMR_IS_NULL : PMR_IS_NOT_NULL);
+	else if (query->test.lossy)
+		passes = pmr_screen(query, geometry, &screener->shape);
+	else
+		passes = DatumGetBool(FunctionCall2(&key->sk_func, geometry, key->sk_argument));
 	MemoryContextSwitchTo(caller);
 	return passes;
 }

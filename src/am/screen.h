@@ -18,7 +18,11 @@ typedef struct PmrScreener PmrScreener;
 extern PmrScreener *pmr_screener_create(IndexScanDesc desc, MemoryContext context);
 extern void pmr_screener_end(PmrScreener *screener);
 
-/* Whether the row is visible, and passes pmr_screen(). */
-extern bool pmr_screener_passes(PmrScreener *screener, PmrQuery *query, ItemPointerData row);
+/*
+ * Whether the row is visible, and passes the key that the query was made from.  A lossy key
+ * is tested by pmr_screen(), and any other by its own operator.
+ */
+extern bool pmr_screener_passes(PmrScreener *screener, ScanKey key, PmrQuery *query,
+								ItemPointerData row);
 
 #endif
