@@ -19,6 +19,10 @@ pmr_screen(PmrQuery *query, Datum geometry, PmrShape *shape)
 	if (query->test.arbiter == PMR_BY_EXACT || isnan(query->distance) || query->distance >= FLT_MAX)
 		return true;
 
+	/* ST_OrderingEquals raises no error, and can hold for geometries that have no box. */
+	if (predicate == PMR_BOX_SAME)
+		return true;
+
 	pmr_peek_header(geometry, &header);
 	if (header.has_box &&
 		pmr_boxes_satisfy(pmr_implied_box_predicate(predicate), &header.box, pmr_query_box(query)))
