@@ -32,6 +32,12 @@ typedef struct RowEntry
 /* A toasted shape is kept only if its geometry is at most this part of the allowance. */
 #define LARGE_SHAPE_SHARE 8
 
+/*
+ * A wide row can have even a point toasted.  No lone point takes this many bytes, so none
+ * counts as large; a search for deferred rows would pass it over.
+ */
+#define MIN_LARGE_SIZE 128
+
 /* Keeping pays if one kept row in so many is wanted again.  If not, skip so many for each. */
 #define ROWS_PER_HIT 8
 #define ROWS_TO_SKIP 16
@@ -268,7 +274,7 @@ pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row)
 	if (row->shape != NULL || row->is_large)
 		return row->shape;
 	geometry = require_geometry(side, row);
-	row->is_large = pmr_is_toasted(geometry) &&
+	row->is_large = pmr_is_toasted(geometry) && toast_raw_datum_size(geometry) >= MIN_LARGE_SIZE &&
 					(side->thrashing || row == side->passing ||
 					 toast_raw_datum_size(geometry) > side->max_allowance / LARGE_SHAPE_SHARE);
 	if (row->is_large)
