@@ -14,7 +14,6 @@
 typedef struct Inserter
 {
 	PmrWriter *writer;
-	int version; /* of the index's format */
 	PmrRow row;
 } Inserter;
 
@@ -31,14 +30,13 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 
 		inserter = palloc(sizeof(Inserter));
 		inserter->writer = pmr_writer_create();
-		inserter->version = pmr_index_version(index);
 		pmr_row_init(&inserter->row);
 		info->ii_AmCache = inserter;
 		MemoryContextSwitchTo(caller);
 	}
 	row = &inserter->row;
-	pmr_row_read(row, tid, values[0], isnull[0], inserter->version);
 	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
+	pmr_row_read(row, tid, values[0], isnull[0], inserter->writer->version);
 	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
 	return false;
 }
@@ -53,15 +51,19 @@ pmr_am_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 IndexBulkDeleteResult *
 pmr_am_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
+	PmrSurvey *survey;
+
 	if (info->analyze_only)
 		return stats;
 	if (stats == NULL)
 		stats = pmr_sweep(info, NULL, NULL, NULL);
 
 	/* Reclaiming comes first, so that merged chains can go into the space. */
-	pmr_reclaim(info);
-	if (stats->tuples_removed > 0)
-		pmr_merge(info->index);
+	survey = pmr_survey_create(info->index);
+	pmr_reclaim(info, survey);
+	if (pmr_survey_finish(survey, info->strategy) || stats->tuples_removed > 0)
+		pmr_merge(info->index, survey);
+	pmr_survey_free(survey);
 
 	/* SP-GiST has counted entries, but the planner expects a number of rows. */
 	stats->num_index_tuples = Max(info->num_heap_tuples, 0);

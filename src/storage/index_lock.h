@@ -10,17 +10,34 @@
 #include "quadtree/format.h"
 #include "storage/lmgr.h"
 
-/* The gate: shared for the insertion of a row, and exclusive for one merge. */
+/*
+ * The gate.  Release 0.1.0 relies on it to keep merges and insertions apart, taking
+ * ShareLock to insert a row and ExclusiveLock to merge.  A session that loaded that library
+ * can outlive an upgrade, so on an index of format 1 we take modes that conflict with its
+ * modes, but not with each other.
+ */
+#define PMR_GATE_INSERT RowShareLock
+#define PMR_GATE_MERGE RowExclusiveLock
+
 static inline void
-pmr_lock_gate(Relation index, LOCKMODE mode)
+pmr_enter_gate_to_insert(Relation index, int version)
 {
-	LockPage(index, SPGIST_METAPAGE_BLKNO, mode);
+	if (version == 1)
+		LockPage(index, SPGIST_METAPAGE_BLKNO, PMR_GATE_INSERT);
+}
+
+/* Never waits.  Returns false if the gate is taken. */
+static inline bool
+pmr_enter_gate_to_merge(Relation index, int version)
+{
+	return version != 1 || ConditionalLockPage(index, SPGIST_METAPAGE_BLKNO, PMR_GATE_MERGE);
 }
 
 static inline void
-pmr_unlock_gate(Relation index, LOCKMODE mode)
+pmr_leave_gate(Relation index, int version, LOCKMODE mode)
 {
-	UnlockPage(index, SPGIST_METAPAGE_BLKNO, mode);
+	if (version == 1)
+		UnlockPage(index, SPGIST_METAPAGE_BLKNO, mode);
 }
 
 /* The sweep lock: held while VACUUM passes over the file.  Writers test it, and never wait. */

@@ -93,6 +93,14 @@ pmr_inner_link(PmrInner *inner, int link)
 	return &inner->nodes[link].t_tid;
 }
 
+/* An SRID tuple's flags have other meanings. */
+static inline bool
+pmr_inner_is_retired(const PmrInner *inner)
+{
+	return (inner->prefix.flags & PMR_RETIRED) &&
+		   (inner->prefix.kind == PMR_INNER_DIVIDED || inner->prefix.kind == PMR_INNER_SPILL);
+}
+
 /* The room that a new chain leaves on its page, for the chains there to grow into. */
 static inline Size
 pmr_spare_space(int fillfactor)

@@ -36,10 +36,17 @@ pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memo
 }
 
 void
-pmr_read_end(PmrReadState *state)
+pmr_read_unpin(PmrReadState *state)
 {
 	if (BufferIsValid(state->buffer))
 		ReleaseBuffer(state->buffer);
+	state->buffer = InvalidBuffer;
+}
+
+void
+pmr_read_end(PmrReadState *state)
+{
+	pmr_read_unpin(state);
 	MemoryContextDelete(state->context);
 }
 
@@ -50,9 +57,7 @@ lock_page(PmrReadState *state, BlockNumber blkno)
 	CHECK_FOR_INTERRUPTS();
 	if (!BufferIsValid(state->buffer) || BufferGetBlockNumber(state->buffer) != blkno)
 	{
-		if (BufferIsValid(state->buffer))
-			ReleaseBuffer(state->buffer);
-		state->buffer = InvalidBuffer;
+		pmr_read_unpin(state);
 		state->buffer = pmr_pin_page(state->index, blkno);
 	}
 	LockBuffer(state->buffer, BUFFER_LOCK_SHARE);
@@ -66,7 +71,7 @@ copy_node(PmrNode *node, const PmrInner *inner, const PmrBlock *block, bool kept
 {
 	*node = (PmrNode){.block = *block,
 					  .kind = inner->prefix.kind,
-					  .retired = (inner->prefix.flags & PMR_RETIRED) != 0,
+					  .retired = pmr_inner_is_retired(inner),
 					  .kept = kept};
 	for (int i = 0; i < PMR_LINKS; i++)
 		node->links[i] = inner->nodes[i].t_tid;

@@ -98,6 +98,9 @@ extern void pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapsho
  */
 extern void pmr_read_roots(PmrReadState *state);
 
+/* Gives up the pin on the last page read.  Reading may go on afterwards. */
+extern void pmr_read_unpin(PmrReadState *state);
+
 extern void pmr_read_end(PmrReadState *state);
 extern PmrReadLink pmr_null_rows_link(PmrReadState *state);
 

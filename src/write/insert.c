@@ -17,19 +17,30 @@
  * Makes a link that skips levels, to the smaller block, lead to a larger block with the
  * smaller one under it.  Does nothing if another writer has changed the link meanwhile.
  * Either way, the caller must read it again.
+ *
+ * This is the one step back up the tree, so the link's tuple has not stayed pinned.  Returns
+ * false if a merge has retired it.
  */
-static void
+static bool
 interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, const PmrBlock *smaller,
 		  const PmrBlock *larger)
 {
-	PmrInner *parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
-	PmrLockedLink locked = pmr_writer_locked_link(writer, link);
 	PmrInner inner = pmr_make_divided(larger);
+	PmrInner *parent;
+	PmrLockedLink locked;
 
-	if (!ItemPointerEquals(pmr_inner_link(parent, link->number), target))
-		return;
-	*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *target;
-	pmr_link_inner(writer->index, &locked, &inner);
+	pmr_writer_switch_page(writer, InvalidBuffer);
+	PMR_FAULT_POINT("before stepping back");
+	parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
+	if (pmr_inner_is_retired(parent))
+		return false;
+	if (ItemPointerEquals(pmr_inner_link(parent, link->number), target))
+	{
+		locked = pmr_writer_locked_link(writer, link);
+		*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *target;
+		pmr_link_inner(writer->index, &locked, &inner);
+	}
+	return true;
 }
 
 static PmrWriteLink
@@ -57,7 +68,7 @@ skip_cached_path(PmrWriter *writer, PmrWriteLink *link, const PmrFootprint *foot
 
 	if (last == NULL)
 		return;
-	if (pmr_writer_lock_inner(writer, &last->tid, BUFFER_LOCK_SHARE)->prefix.flags & PMR_RETIRED)
+	if (pmr_inner_is_retired(pmr_writer_lock_inner(writer, &last->tid, BUFFER_LOCK_SHARE)))
 	{
 		pmr_path_cache_reset(&writer->path_cache);
 		return;
@@ -68,13 +79,21 @@ skip_cached_path(PmrWriter *writer, PmrWriteLink *link, const PmrFootprint *foot
 
 static void descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list);
 
-/* Divides the entries among a divided block's links, and inserts each part. */
+/*
+ * Divides the entries among the links of the divided block that the writer has locked, and
+ * inserts each part.  The block must not merge while only some of the parts are in, so its
+ * page stays pinned until all are.  A temporary index has no VACUUM beside it, and few
+ * buffers to spare.
+ */
 static void
 descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divided,
 				   const PmrBlock *block, const PmrEntries *list)
 {
 	PmrEntries parts[PMR_LINKS];
+	Buffer pinned = RelationUsesLocalBuffers(writer->index) ? InvalidBuffer : writer->buffer;
 
+	if (BufferIsValid(pinned))
+		IncrBufferRefCount(pinned);
 	pmr_writer_unlock(writer);
 	check_stack_depth();
 	pmr_divide_afresh(list, block, parts);
@@ -84,6 +103,8 @@ descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divi
 			descend(writer, link_below(link, divided, block, i), &parts[i]);
 		pmr_entries_free(&parts[i]);
 	}
+	if (BufferIsValid(pinned))
+		ReleaseBuffer(pinned);
 }
 
 /*
@@ -95,7 +116,9 @@ descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divi
  *     splits or seals the chain, or asks for a stronger lock, and we read the link again.
  *   - A spill tuple.  Go on to its open link, which stands for the same block.
  *   - A divided block that is smaller than the link's, and too small for the entries.  Put
- *     a large enough one above it, and read the link again.
+ *     a large enough one above it, and read the link again.  If that finds the link
+ *     retired, start again from the first link, which is a forest's or is pinned.  The
+ *     entries have not changed on the way down.
  *   - A divided block that sends all the entries to one quadrant.  Go on to that link.
  *   - Any other divided block.  Divide the entries, and recurse on each part.
  *
@@ -106,6 +129,7 @@ descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divi
 static void
 descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 {
+	PmrWriteLink first;
 	PmrFootprint footprint = PMR_NO_FOOTPRINT;
 	PmrEntries old;
 	PmrLeafResult result = PMR_CHANGED;
@@ -114,6 +138,7 @@ descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 	pmr_entries_init(&old);
 	pmr_footprint_add(&footprint, list);
 	link.splits_left = Min(link.splits_left, weight);
+	first = link;
 	if (link.cached != NULL)
 		skip_cached_path(writer, &link, &footprint);
 	while (result != PMR_STORED)
@@ -146,6 +171,9 @@ descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 		}
 
 		result = PMR_CHANGED;
+		if (pmr_inner_is_retired(inner))
+			pmr_damaged(writer->index, ItemPointerGetBlockNumber(&target),
+						"A merged block is still in the tree.");
 		if (inner->prefix.kind == PMR_INNER_SPILL && !link.in_spill)
 		{
 			link.inner = target;
@@ -164,7 +192,8 @@ descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 
 			if (needed.side > block.side)
 			{
-				interpose(writer, &link, &target, &block, &needed);
+				if (!interpose(writer, &link, &target, &block, &needed))
+					link = first;
 				continue;
 			}
 		}
@@ -194,13 +223,13 @@ pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntr
 	if (pmr_path_cache_is_full(&writer->path_cache))
 		pmr_path_cache_reset(&writer->path_cache);
 	pmr_prepare_space(writer->index);
-	pmr_lock_gate(writer->index, ShareLock);
+	pmr_enter_gate_to_insert(writer->index, writer->version);
 	if (single->count > 0)
 		descend(writer, pmr_writer_find_tree(writer, summary, link), single);
 	if (edges->count > 0)
 		descend(writer, pmr_writer_find_tree(writer, summary, PMR_SRID_EDGES), edges);
 	pmr_writer_switch_page(writer, InvalidBuffer);
-	pmr_unlock_gate(writer->index, ShareLock);
+	pmr_leave_gate(writer->index, writer->version, PMR_GATE_INSERT);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(writer->scratch);

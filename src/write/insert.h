@@ -9,8 +9,7 @@
 
 /*
  * Inserts one row, or part of one with every group whole.  The arguments are as in PmrRow,
- * and either list may be empty.  Takes and releases the gate, so no page may be locked on
- * entry.
+ * and either list may be empty.  No page may be locked on entry.
  */
 extern void pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link,
 					   const PmrEntries *single, const PmrEntries *edges);

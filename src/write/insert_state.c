@@ -30,6 +30,8 @@ void
 pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
 {
 	writer->index = index;
+	if (writer->version == 0)
+		writer->version = pmr_index_version(index);
 	writer->spare = Max(pmr_spare_space(fillfactor), GROWING_ROOM);
 }
 

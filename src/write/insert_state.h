@@ -3,8 +3,8 @@
  *	  A writer's position in the tree, shared by the files that make up insertion.
  *
  * A writer locks one inner page at a time, and then perhaps a leaf page under it.  It can
- * release a parent before it locks the child, because no inner tuple ever moves, and none
- * is cut off from the tree while a writer holds the gate.
+ * release a parent before it locks the child, because no inner tuple ever moves.  It pins
+ * the child first, and a merge retires no tuple on a page that someone else has pinned.
  */
 #ifndef PMR_INSERT_STATE_H
 #define PMR_INSERT_STATE_H
@@ -16,6 +16,7 @@
 typedef struct PmrWriter
 {
 	Relation index;
+	int version; /* of its format */
 	int threshold;
 	Size spare;			   /* room that a new chain leaves on its page */
 	MemoryContext scratch; /* reset after each row */

@@ -8,16 +8,22 @@
 #ifndef PMR_VACUUM_H
 #define PMR_VACUUM_H
 
-#include "access/genam.h"
+#include "write/vacuum_survey.h"
 
 /* Deletes dead rows' entries and expires old redirects.  With no callback, only the latter. */
 extern IndexBulkDeleteResult *pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 										IndexBulkDeleteCallback is_dead, void *arg);
 
-/* Merges blocks that have too few entries left.  Takes the gate for each merge. */
-extern void pmr_merge(Relation index);
+/*
+ * Frees what earlier merges retired, if no reader can reach it.  Records each page's free
+ * space, and adds the page to the survey.
+ */
+extern void pmr_reclaim(IndexVacuumInfo *info, PmrSurvey *survey);
 
-/* Frees what earlier merges retired, if no reader can reach it, and records all free space. */
-extern void pmr_reclaim(IndexVacuumInfo *info);
+/*
+ * Merges blocks that have too few entries left, looking only where the finished survey
+ * points.  A block that a writer is using is left for the next VACUUM.
+ */
+extern void pmr_merge(Relation index, const PmrSurvey *survey);
 
 #endif

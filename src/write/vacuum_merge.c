@@ -6,8 +6,8 @@
  * The old inner tuple is only marked as retired: it and its chains stay intact
  * for readers who have a link to them, until vacuum_sweep.c frees them.
  *
- * Each merge is first planned without the gate.  If it looks worthwhile, it is planned
- * again with the gate held, so that no insertion is under way, and carried out.
+ * Each merge is first planned with no lock held.  If it looks worthwhile, its pages are
+ * locked and the plan is checked.  A merge is optional work, so it waits for no writer.
  */
 #include "postgres.h"
 
@@ -22,17 +22,17 @@
 #include "storage/read.h"
 #include "write/update.h"
 #include "write/vacuum.h"
-
-/* Merge no chain that the next few insertions would fill. */
-#define MAX_MERGED_SPACE (PMR_CHAIN_SPACE * 3 / 4)
+#include "write/vacuum_stamp.h"
 
 #define NO_PROMOTION (-1)
 
 typedef struct Merger
 {
 	PmrReadState read;
+	const PmrSurvey *survey;
 	PmrEntries chain;
 	PmrEntries merged;
+	List *unstamped; /* the numbers of pages on which we have retired tuples */
 } Merger;
 
 /* A link, and where it is stored, so that it can be changed. */
@@ -41,11 +41,13 @@ typedef struct Branch
 	PmrReadLink link;
 	ItemPointerData parent; /* the inner tuple */
 	int number;				/* which of its links */
+	bool worth_trying;		/* to remove its target */
 } Branch;
 
 /* What replaces an inner tuple: the target of one of its links, or else the merged entries. */
 typedef struct MergePlan
 {
+	PmrNode node; /* the tuple, as it was read */
 	int promoted; /* that link, or NO_PROMOTION */
 	uint8 owned;  /* PMR_OWNS bits for the chains that retire with the tuple */
 } MergePlan;
@@ -66,17 +68,26 @@ can_promote(const PmrReadLink *link, const PmrNode *node, int number, int kind)
 	return number == (link->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
 }
 
-/* The PMR rule merges below the threshold.  We also undo a spill, or a split that is now futile. */
+/* The PMR rule merges a light block.  We also undo a spill, or a split that is now futile. */
 static bool
 should_merge(Merger *merger, const PmrReadLink *link, const PmrNode *node)
 {
 	PmrEntries *merged = &merger->merged;
 	PmrBlock divided;
 
-	if (pmr_entries_space(merged, 0, merged->count) > MAX_MERGED_SPACE)
+	if (pmr_entries_space(merged, 0, merged->count) > PMR_MAX_MERGED_SPACE)
 		return false;
-	return node->kind == PMR_INNER_SPILL || pmr_entries_weight(merged) < merger->read.threshold ||
+	return node->kind == PMR_INNER_SPILL ||
+		   pmr_entries_weight(merged) < pmr_merging_weight(merger->read.threshold) ||
 		   !pmr_plan_split(merged, NULL, &link->block, &divided);
+}
+
+/* Adds the chain just read, from one of the node's links, to the merged entries. */
+static void
+gather_chain(Merger *merger, const PmrNode *node, int number)
+{
+	pmr_gather(&merger->merged, &merger->chain, &node->block,
+			   node->kind == PMR_INNER_SPILL ? PMR_OWN_LINK : number);
 }
 
 /*
@@ -101,7 +112,7 @@ plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 	if (found == NULL)
 		return false;
 	node = *found;
-	*plan = (MergePlan){.promoted = NO_PROMOTION};
+	*plan = (MergePlan){.node = node, .promoted = NO_PROMOTION};
 	pmr_entries_clear(&merger->merged);
 	for (int number = 0; number < PMR_LINKS; number++)
 	{
@@ -115,8 +126,7 @@ plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 		else
 		{
 			plan->owned |= PMR_OWNS(number);
-			pmr_gather(&merger->merged, &merger->chain, &node.block,
-					   node.kind == PMR_INNER_SPILL ? PMR_OWN_LINK : number);
+			gather_chain(merger, &node, number);
 		}
 		if (found != NULL || merger->chain.count > 0)
 		{
@@ -136,27 +146,58 @@ plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 }
 
 /*
+ * Whether a plan still holds, now that the tuple's page is locked and no writer can reach
+ * its chains.  They may have grown since the plan, so they are gathered again.
+ */
+static bool
+confirm_plan(Merger *merger, Branch *branch, MergePlan *plan, Buffer parent, Buffer buffer)
+{
+	Relation index = merger->read.index;
+	PmrInner *above = pmr_page_inner(index, parent, ItemPointerGetOffsetNumber(&branch->parent));
+	PmrInner *inner =
+		pmr_page_inner(index, buffer, ItemPointerGetOffsetNumber(&branch->link.target));
+
+	if (memcmp(pmr_inner_link(above, branch->number), &branch->link.target,
+			   sizeof(ItemPointerData)) != 0)
+		return false;
+	pmr_entries_clear(&merger->merged);
+	for (int number = 0; number < PMR_LINKS; number++)
+	{
+		ItemPointer head = pmr_inner_link(inner, number);
+		Buffer leaf;
+
+		if (memcmp(head, &plan->node.links[number], sizeof(ItemPointerData)) != 0)
+			return false;
+		if (!(plan->owned & PMR_OWNS(number)))
+			continue;
+		leaf = pmr_pin_page(index, ItemPointerGetBlockNumber(head));
+		LockBuffer(leaf, BUFFER_LOCK_SHARE);
+		pmr_entries_clear(&merger->chain);
+		pmr_page_read_chain(index, leaf, ItemPointerGetOffsetNumber(head), &merger->chain);
+		UnlockReleaseBuffer(leaf);
+		if (plan->promoted != NO_PROMOTION && merger->chain.count > 0)
+			return false;
+		gather_chain(merger, &plan->node, number);
+	}
+	return plan->promoted != NO_PROMOTION || should_merge(merger, &branch->link, &plan->node);
+}
+
+/*
  * Carries out a plan in one record: writes the merged chain if there is one, points the
- * parent at the successor, and stamps the old tuple as retired.
- *
- * The gate is held, and the parent's page is exclusively locked.  Locking a second inner
- * page cannot deadlock, since no writer is active and a reader locks only one page at a
- * time.
+ * parent at the successor, and marks the old tuple as retired.  The parent's page and the
+ * tuple's are exclusively locked.
  */
 static void
-apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent)
+apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent, Buffer buffer)
 {
 	Relation index = merger->read.index;
 	PmrEntries *merged = &merger->merged;
-	Buffer buffer = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->link.target));
 	PmrTarget target = {.buffer = InvalidBuffer};
 	GenericXLogState *record;
 	ItemPointerData successor;
 	PmrInner *retiring;
 
-	if (buffer != parent)
-		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
-	if (plan->promoted == NO_PROMOTION && merged->count > 0)
+	if (merged->count > 0)
 	{
 		PmrRequest request = {.leaf = true,
 							  .count = merged->count,
@@ -173,61 +214,95 @@ apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent
 	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&branch->link.target));
 	if (plan->promoted != NO_PROMOTION)
 		successor = *pmr_inner_link(retiring, plan->promoted);
-	retiring->prefix.flags = PMR_RETIRED | plan->owned;
+	retiring->prefix.flags = PMR_RETIRED | PMR_UNSTAMPED | plan->owned;
 	retiring->prefix.retired = ReadNextTransactionId();
 	*pmr_inner_link(pmr_edit_inner(record, parent, ItemPointerGetOffsetNumber(&branch->parent)),
 					branch->number) = successor;
+	PMR_FAULT_POINT("before logging a merge");
 	GenericXLogFinish(record);
 
 	pmr_release_target(&target);
-	if (buffer != parent)
-		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
-	ReleaseBuffer(buffer);
+	if (merger->unstamped == NIL || llast_oid(merger->unstamped) != BufferGetBlockNumber(buffer))
+		merger->unstamped = lappend_oid(merger->unstamped, BufferGetBlockNumber(buffer));
 }
 
-/* Removes the inner tuple that the branch leads to, if it can be removed. */
-static void
+/*
+ * Locks the pages of a planned merge, and carries it out.  Returns false if it gave way.
+ *
+ * A writer pins the page of the tuple that it is at, and of each block among whose
+ * quadrants it is dividing a row.  So if ours is the only pin on the tuple's page, every
+ * row is in all of its quadrants or in none, and no writer will change it again.
+ */
+static bool
+try_merge(Merger *merger, Branch *branch, MergePlan *plan)
+{
+	Relation index = merger->read.index;
+	BlockNumber blkno = ItemPointerGetBlockNumber(&branch->link.target);
+	Buffer buffer;
+	Buffer parent;
+	bool done = false;
+
+	pmr_read_unpin(&merger->read);
+	buffer = parent = pmr_pin_page(index, blkno);
+	if (ItemPointerGetBlockNumber(&branch->parent) != blkno)
+	{
+		parent = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->parent));
+		LockBuffer(parent, BUFFER_LOCK_EXCLUSIVE);
+	}
+	if (ConditionalLockBufferForCleanup(buffer))
+	{
+		done = confirm_plan(merger, branch, plan, parent, buffer);
+		if (done)
+			apply_merge(merger, branch, plan, parent, buffer);
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+	}
+	if (parent != buffer)
+		UnlockReleaseBuffer(parent);
+	ReleaseBuffer(buffer);
+	return done;
+}
+
+/* Removes the inner tuple that the branch leads to, if it can.  Returns true if it did. */
+static bool
 simplify(Merger *merger, Branch *branch)
 {
 	Relation index = merger->read.index;
 	MergePlan plan;
+	bool done;
 
 	pmr_vacuum_delay_point();
 	if (!plan_merge(merger, &branch->link, &plan))
-		return;
+		return false;
+	PMR_FAULT_POINT("before a merge");
 
 	pmr_prepare_space(index);
-	pmr_lock_gate(index, ExclusiveLock);
-	if (plan_merge(merger, &branch->link, &plan))
-	{
-		Buffer parent = pmr_pin_page(index, ItemPointerGetBlockNumber(&branch->parent));
-		PmrInner *inner;
-
-		/* A writer may have put something in between since the link was read. */
-		LockBuffer(parent, BUFFER_LOCK_EXCLUSIVE);
-		inner = pmr_page_inner(index, parent, ItemPointerGetOffsetNumber(&branch->parent));
-		if (ItemPointerEquals(pmr_inner_link(inner, branch->number), &branch->link.target))
-			apply_merge(merger, branch, &plan, parent);
-		UnlockReleaseBuffer(parent);
-	}
-	pmr_unlock_gate(index, ExclusiveLock);
-	PMR_FAULT_POINT("between merges");
+	if (!pmr_enter_gate_to_merge(index, merger->read.version))
+		return false;
+	done = try_merge(merger, branch, &plan);
+	pmr_leave_gate(index, merger->read.version, PMR_GATE_MERGE);
+	return done;
 }
 
 /*
- * Simplifies everything under a link, children first.  A list of sealed chains may be too
- * long for recursion, so we loop along it, and then simplify its tuples from last to
- * first.
+ * Simplifies what the survey points to under a link, children first.  A tuple is worth
+ * trying if the survey says so, or if one of its children has just gone.  Returns true if
+ * the link's own target has gone.
+ *
+ * A list of sealed chains may be too long for recursion, so we loop along it, and then
+ * simplify its tuples from last to first.
  */
-static void
+static bool
 visit(Merger *merger, Branch branch)
 {
 	List *branches = NIL;
+	bool gone = false;
 
 	check_stack_depth();
 	while (ItemPointerIsValid(&branch.link.target))
 	{
-		const PmrNode *found = pmr_read(&merger->read, &branch.link, &merger->chain);
+		PmrProspect prospect = pmr_survey_prospect(merger->survey, &branch.link.target);
+		const PmrNode *found =
+			prospect == PMR_NO_MERGE ? NULL : pmr_read(&merger->read, &branch.link, &merger->chain);
 		Branch *copy;
 		PmrNode node;
 
@@ -237,12 +312,14 @@ visit(Merger *merger, Branch branch)
 		branch.link.target = merger->read.found;
 		copy = palloc(sizeof(Branch));
 		*copy = branch;
+		copy->worth_trying = prospect == PMR_MERGE_HERE;
 		branches = lappend(branches, copy);
 
 		for (int number = 0; number < (node.kind == PMR_INNER_SPILL ? 1 : PMR_LINKS); number++)
-			visit(merger, (Branch){.link = pmr_link_below(&branch.link, &node, number),
-								   .parent = branch.link.target,
-								   .number = number});
+			copy->worth_trying |=
+				visit(merger, (Branch){.link = pmr_link_below(&branch.link, &node, number),
+									   .parent = branch.link.target,
+									   .number = number});
 		if (node.kind != PMR_INNER_SPILL)
 			break;
 		branch = (Branch){.link = pmr_link_below(&copy->link, &node, PMR_SPILL_MORE),
@@ -251,15 +328,40 @@ visit(Merger *merger, Branch branch)
 	}
 	for (; branches != NIL; branches = list_delete_last(branches))
 	{
-		simplify(merger, llast(branches));
-		pfree(llast(branches));
+		Branch *last = llast(branches);
+
+		gone = (gone || last->worth_trying) && simplify(merger, last);
+		pfree(last);
 	}
+	return gone;
+}
+
+/* Stamps the tuples that we have retired, in one record for each page. */
+static void
+stamp_merges(Merger *merger)
+{
+	ListCell *cell;
+
+	list_sort(merger->unstamped, list_oid_cmp);
+	list_deduplicate_oid(merger->unstamped);
+	foreach(cell, merger->unstamped)
+	{
+		Buffer buffer;
+
+		PMR_FAULT_POINT("before stamping");
+		pmr_vacuum_delay_point();
+		buffer = pmr_pin_page(merger->read.index, lfirst_oid(cell));
+		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+		pmr_stamp_retired(merger->read.index, buffer);
+		UnlockReleaseBuffer(buffer);
+	}
+	list_free(merger->unstamped);
 }
 
 void
-pmr_merge(Relation index)
+pmr_merge(Relation index, const PmrSurvey *survey)
 {
-	Merger merger;
+	Merger merger = {.survey = survey};
 	ItemPointerData null_root;
 
 	pmr_read_begin(&merger.read, index, NULL, 0);
@@ -280,6 +382,7 @@ pmr_merge(Relation index)
 	visit(&merger, (Branch){.link = pmr_null_rows_link(&merger.read),
 							.parent = null_root,
 							.number = PMR_ROOT_LINK});
+	stamp_merges(&merger);
 
 	pmr_entries_free(&merger.chain);
 	pmr_entries_free(&merger.merged);

@@ -18,12 +18,13 @@
 #include "storage/index_lock.h"
 #include "write/update.h"
 #include "write/vacuum.h"
-
-/* More transactions than one sweep is likely to see.  If it sees more, it is only slower. */
-#define FUTURE_XIDS (1 << 26)
+#include "write/vacuum_stamp.h"
 
 /* The most free space recorded for a page in use, so that it is not taken for an empty one. */
 #define MAX_PARTIAL_SPACE (BLCKSZ * 15 / 16)
+
+/* A page with less room is left to the chains that are on it. */
+#define MIN_RECORDED_SPACE (BLCKSZ / 4)
 
 /*
  * SP-GiST's VACUUM does the work, reading the file from first page to last.  It must see
@@ -40,17 +41,12 @@ IndexBulkDeleteResult *
 pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
 		  void *arg)
 {
-	Buffer root = pmr_pin_page(info->index, SPGIST_ROOT_BLKNO);
-	TransactionId future = ReadNextTransactionId() + FUTURE_XIDS;
-
-	/* Check the format before SP-GiST touches the file. */
-	LockBuffer(root, BUFFER_LOCK_SHARE);
-	pmr_page_root(info->index, root);
-	UnlockReleaseBuffer(root);
+	/* This also checks the format, before SP-GiST touches the file. */
+	pmr_renew_old_stamps(info);
 
 	pmr_begin_sweep(info->index);
 	PushCopiedSnapshot(GetActiveSnapshot());
-	GetActiveSnapshot()->xmin = Max(future, FirstNormalTransactionId);
+	GetActiveSnapshot()->xmin = pmr_xid_after_all_stamps();
 	stats = is_dead ? spgbulkdelete(info, stats, is_dead, arg) : spgvacuumcleanup(info, NULL);
 	PopActiveSnapshot();
 	pmr_end_sweep(info->index);
@@ -111,31 +107,92 @@ reusable_space(Page page)
 	return Min(SpGistPageGetFreeSpace(page, MaxIndexTuplesPerPage), MAX_PARTIAL_SPACE);
 }
 
-/* Frees one chain of a retired tuple, whose page is exclusively locked. */
-static void
-free_owned_chain(Relation index, Buffer buffer, OffsetNumber offset, int link)
+/* A link of a retired tuple, to a chain that is to be freed with it. */
+typedef struct OwnedChain
 {
-	ItemPointerData head = *pmr_inner_link(pmr_page_inner(index, buffer, offset), link);
-	BlockNumber blkno = ItemPointerGetBlockNumberNoCheck(&head);
+	ItemPointerData head;
+	OffsetNumber owner;
+	int link;
+} OwnedChain;
+
+static int
+compare_heads(const void *a, const void *b)
+{
+	return ItemPointerCompare(&((OwnedChain *) a)->head, &((OwnedChain *) b)->head);
+}
+
+/*
+ * Frees the first chain, and those after it that are on the same page.  Returns how many.
+ * Their owners' page is exclusively locked.
+ */
+static int
+free_chains_on_page(Relation index, Buffer buffer, OwnedChain *chains, int count)
+{
+	BlockNumber blkno = ItemPointerGetBlockNumberNoCheck(&chains[0].head);
 	Buffer leaf = pmr_pin_page(index, blkno);
-	GenericXLogState *record;
-	PmrChainInfo chain;
+	GenericXLogState *record = GenericXLogStart(index);
+	OffsetNumber offsets[MaxIndexTuplesPerPage];
+	int noffsets = 0;
+	int done = 0;
 	Size space;
 
 	pmr_page_require_tuples(index, leaf);
 	if (!SpGistPageIsLeaf(BufferGetPage(leaf)))
 		pmr_damaged(index, blkno, "A merged block's chain is not on a leaf page.");
 	LockBuffer(leaf, BUFFER_LOCK_EXCLUSIVE);
-	pmr_page_survey_chain(index, leaf, ItemPointerGetOffsetNumberNoCheck(&head), &chain);
+	for (; done < count && ItemPointerGetBlockNumberNoCheck(&chains[done].head) == blkno; done++)
+	{
+		PmrChainInfo chain;
 
-	record = GenericXLogStart(index);
-	free_tuples(GenericXLogRegisterBuffer(record, leaf, 0), chain.offsets, chain.count);
-	pmr_edit_inner(record, buffer, offset)->prefix.flags &= ~PMR_OWNS(link);
+		pmr_page_survey_chain(index, leaf, ItemPointerGetOffsetNumberNoCheck(&chains[done].head),
+							  &chain);
+		if (noffsets + chain.count > MaxIndexTuplesPerPage)
+			pmr_damaged(index, blkno, "Two merged blocks share a chain.");
+		memcpy(offsets + noffsets, chain.offsets, chain.count * sizeof(OffsetNumber));
+		noffsets += chain.count;
+		pmr_edit_inner(record, buffer, chains[done].owner)->prefix.flags &=
+			~PMR_OWNS(chains[done].link);
+	}
+
+	/* Nearly every tuple on the page shifts, so a list of differences would be no shorter. */
+	free_tuples(GenericXLogRegisterBuffer(record, leaf, GENERIC_XLOG_FULL_IMAGE), offsets,
+				noffsets);
 	GenericXLogFinish(record);
 
 	space = reusable_space(BufferGetPage(leaf));
 	UnlockReleaseBuffer(leaf);
-	RecordPageWithFreeSpace(index, blkno, space);
+
+	/* pmr_reclaim() has yet to come to the later pages. */
+	if (blkno < BufferGetBlockNumber(buffer) || space > MAX_PARTIAL_SPACE)
+		RecordPageWithFreeSpace(index, blkno, space);
+	return done;
+}
+
+/* Frees the chains of some retired tuples, whose page is exclusively locked. */
+static void
+free_owned_chains(Relation index, Buffer buffer, const OffsetNumber *owners, int nowners)
+{
+	OwnedChain *chains = palloc(nowners * PMR_LINKS * sizeof(OwnedChain));
+	int count = 0;
+
+	for (int i = 0; i < nowners; i++)
+	{
+		PmrInner *inner = pmr_page_inner(index, buffer, owners[i]);
+
+		for (int link = 0; link < PMR_LINKS; link++)
+		{
+			if (inner->prefix.flags & PMR_OWNS(link))
+				chains[count++] = (OwnedChain){
+					.head = *pmr_inner_link(inner, link), .owner = owners[i], .link = link};
+		}
+	}
+	qsort(chains, count, sizeof(OwnedChain), compare_heads);
+	for (int done = 0; done < count;)
+	{
+		done += free_chains_on_page(index, buffer, &chains[done], count - done);
+		PMR_FAULT_POINT("while freeing");
+	}
+	pfree(chains);
 }
 
 /*
@@ -152,39 +209,39 @@ free_retired(Relation index, Buffer buffer)
 	GenericXLogState *record;
 	int count = 0;
 
+	/* A VACUUM that was cut short may have left this undone. */
+	pmr_stamp_retired(index, buffer);
 	for (int i = FirstOffsetNumber; i <= (int) PageGetMaxOffsetNumber(page); i++)
 	{
-		const PmrPrefix *prefix;
+		const PmrInner *inner;
 
 		if (pmr_page_is_placeholder(index, buffer, i))
 			continue;
-		prefix = &pmr_page_inner(index, buffer, i)->prefix;
-		if (!(prefix->flags & PMR_RETIRED) || !GlobalVisCheckRemovableXid(NULL, prefix->retired))
+		inner = pmr_page_inner(index, buffer, i);
+		if (!pmr_inner_is_retired(inner) ||
+			!GlobalVisCheckRemovableXid(NULL, inner->prefix.retired))
 			continue;
-		if (count == 0 || TransactionIdFollows(prefix->retired, newest))
-			newest = prefix->retired;
+		if (count == 0 || TransactionIdFollows(inner->prefix.retired, newest))
+			newest = inner->prefix.retired;
 		offsets[count++] = i;
 	}
 	if (count == 0)
 		return;
 
 	log_conflict(index, buffer, newest);
-	for (int i = 0; i < count; i++)
-	{
-		for (int link = 0; link < PMR_LINKS; link++)
-		{
-			if (pmr_page_inner(index, buffer, offsets[i])->prefix.flags & PMR_OWNS(link))
-				free_owned_chain(index, buffer, offsets[i], link);
-		}
-		PMR_FAULT_POINT("while freeing");
-	}
+	free_owned_chains(index, buffer, offsets, count);
 	record = GenericXLogStart(index);
 	free_tuples(GenericXLogRegisterBuffer(record, buffer, 0), offsets, count);
 	GenericXLogFinish(record);
 }
 
+/*
+ * Each entry in the free space map costs a buffer access, so we make only those that tell
+ * writers something.  The sweep has listed the empty pages.  If the map says too much of a
+ * full page, the first writer to try it puts that right.
+ */
 void
-pmr_reclaim(IndexVacuumInfo *info)
+pmr_reclaim(IndexVacuumInfo *info, PmrSurvey *survey)
 {
 	Relation index = info->index;
 	BlockNumber nblocks = RelationGetNumberOfBlocks(index);
@@ -193,21 +250,23 @@ pmr_reclaim(IndexVacuumInfo *info)
 	{
 		Buffer buffer;
 		Page page;
-		Size space;
+		Size space = 0;
 
 		pmr_vacuum_delay_point();
 		buffer = ReadBufferExtended(index, MAIN_FORKNUM, blkno, RBM_NORMAL, info->strategy);
 		page = BufferGetPage(buffer);
 		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
-		if (!PageIsNew(page))
+		if (!PageIsNew(page) && !PageIsEmpty(page))
 		{
 			pmr_page_require_tuples(index, buffer);
 			if (!SpGistPageIsLeaf(page))
 				free_retired(index, buffer);
+			pmr_survey_page(survey, buffer);
+			space = reusable_space(page);
 		}
-		space = reusable_space(page);
 		UnlockReleaseBuffer(buffer);
-		RecordPageWithFreeSpace(index, blkno, space);
+		if (space >= MIN_RECORDED_SPACE)
+			RecordPageWithFreeSpace(index, blkno, space);
 	}
 	FreeSpaceMapVacuum(index);
 }

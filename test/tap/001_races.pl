@@ -5,26 +5,33 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table is_sound start_load finish_load);
+use PmrTest qw(soak formats start_node create_table is_sound start_load finish_load);
 use Test::More;
 
 my $node   = start_node('races');
 my $jitter = '-c pmr_fault.action=jitter -c pmr_fault.skip=10';
 my %raced;
 
-for my $threshold (2, 8)
+for my $format (formats())
 {
-	my @common = (seconds => 8 * soak(), options => $jitter);
+	for my $threshold (2, 8)
+	{
+		my @common = (seconds => 3 * soak(), options => $jitter);
 
-	create_table($node, 'places', threshold => $threshold, built => $threshold == 2 ? 0 : 1000);
-	my @loads = (
-		start_load($node, 'writers', clients => 4, @common),
-		start_load($node, 'vacuums', clients => 1, @common),
-		start_load($node, 'readers', clients => 3, @common));
-	$raced{ $_->{role} } += finish_load($_) for @loads;
+		create_table(
+			$node, 'places',
+			format    => $format,
+			threshold => $threshold,
+			built     => $threshold == 2 ? 0 : 1000);
+		my @loads = (
+			start_load($node, 'writers', clients => 4, @common),
+			start_load($node, 'vacuums', clients => 1, @common),
+			start_load($node, 'readers', clients => 3, @common));
+		$raced{ $_->{role} } += finish_load($_) for @loads;
 
-	is_sound($node, 'places', "sound after racing at threshold $threshold");
-	$node->safe_psql('postgres', 'DROP TABLE places');
+		is_sound($node, 'places', "sound after racing in format $format at threshold $threshold");
+		$node->safe_psql('postgres', 'DROP TABLE places');
+	}
 }
 note "raced: $raced{$_} transactions of $_" for sort keys %raced;
 

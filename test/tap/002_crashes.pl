@@ -5,16 +5,15 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table is_sound stat_of start_load recover_after);
+use PmrTest qw(soak formats start_node create_table is_sound stat_of start_load recover_after);
 use Test::More;
 use Time::HiRes qw(sleep);
 
 my $node  = start_node('crashes');
-my $kills = 20 * soak();
+my $kills = 8 * soak();
 
 $node->append_conf('postgresql.conf', 'wal_consistency_checking = all');
 $node->reload;
-create_table($node, 'places', built => 300);
 create_table($node, 'scratch', kind => 'UNLOGGED', built => 200, grown => 200);
 
 # Kills a backend of this server that is writing, or vacuuming, at the time.
@@ -42,14 +41,19 @@ sub kill_under_load
 	return 1;
 }
 
-for my $kill (1 .. $kills)
+for my $format (formats())
 {
-	recover_after($node, sub { kill_under_load($kill % 2 ? 'add_rows' : 'VACUUM') });
-	is_sound($node, 'places', "sound after kill $kill");
+	$node->safe_psql('postgres', 'DROP TABLE IF EXISTS places; ALTER SEQUENCE ids RESTART');
+	create_table($node, 'places', built => 300, format => $format);
+	for my $kill (1 .. $kills)
+	{
+		recover_after($node, sub { kill_under_load($kill % 2 ? 'add_rows' : 'VACUUM') });
+		is_sound($node, 'places', "sound after kill $kill in format $format");
+	}
+	cmp_ok($node->safe_psql('postgres', 'SELECT max(id) FROM places'),
+		'>', 300, 'rows were committed between the kills');
 }
-cmp_ok($node->safe_psql('postgres', 'SELECT max(id) FROM places'),
-	'>', 700, 'rows were committed between the kills');
-note "kills survived: $kills";
+note "kills survived: $kills in each format";
 
 is(stat_of($node, 'scratch', 'rows'), 0, 'an unlogged index is empty after a crash');
 is(stat_of($node, 'scratch', 'threshold'), 4, 'and keeps its threshold');

@@ -5,7 +5,7 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table is_sound pass_horizon vacuum_until_merged
+use PmrTest qw(soak formats start_node create_table is_sound pass_horizon vacuum_until_merged
   recover_after);
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -17,12 +17,14 @@ my $kills = 0;
 
 cmp_ok(scalar keys %points, '>=', 3, 'the sources have fault points');
 
-# Grows the tree, empties most of it, and vacuums until the merged blocks are freed.
+# Grows the tree, inward and outward, empties most of it, and vacuums until the merged blocks are freed.
 my $cycle = q{
 	SELECT add_rows('places', 250);
 	INSERT INTO places SELECT nextval('ids'), 'LINESTRING(7 7,9 8)' FROM generate_series(1, 200);
 	INSERT INTO places VALUES (nextval('ids'), ST_Buffer(spot(currval('ids')), 300, 100));
-	DELETE FROM places WHERE id % 10 <> 0 OR id < currval('ids') - 2000;
+	INSERT INTO places SELECT nextval('ids'), ST_Point(2000 + 2 ^ (n / 4.0), 2000 + 2 ^ (n / 4.0))
+	FROM generate_series(1, 40) n;
+	DELETE FROM places WHERE ST_XMin(geom) > 2000 OR id % 10 <> 0 OR id < currval('ids') - 2000;
 } . (pass_horizon() . 'VACUUM (INDEX_CLEANUP ON) places;') x 3;
 
 # Goes round the cycle until the fault strikes, and says whether it did.
@@ -41,20 +43,22 @@ sub strike
 	return slurp_file($node->logfile, $log_start) =~ /at fault point "\Q$point\E"/;
 }
 
-for my $point (sort keys %points)
+# To the index a full disk is an error like any other, so the two take turns.
+for my $format (formats())
 {
-	create_table($node, 'places', built => 100, threshold => 8);
+	create_table($node, 'places', built => 100, threshold => 8, format => $format);
 	for my $round (1 .. soak())
 	{
-		my $skip = $round - 1;
+		for my $point (sort keys %points)
+		{
+			my $error = ($format + $round) % 2 ? 'error' : 'disk_full';
 
-		ok(strike($point, 'error', $skip), "an error strikes at $point");
-		is_sound($node, 'places', 'and leaves the index sound');
-		ok(strike($point, 'disk_full', $skip + 1), "a full disk strikes at $point");
-		is_sound($node, 'places', 'and leaves the index sound');
-		$kills += ok(recover_after($node, sub { strike($point, 'kill', $skip + 2) }),
-			"a kill strikes at $point");
-		is_sound($node, 'places', 'and leaves the index sound');
+			ok(strike($point, $error, $round - 1), "$error strikes at $point in format $format");
+			is_sound($node, 'places', 'and leaves the index sound');
+			$kills += ok(recover_after($node, sub { strike($point, 'kill', $round) }),
+				"a kill strikes at $point in format $format");
+			is_sound($node, 'places', 'and leaves the index sound');
+		}
 	}
 	$node->safe_psql('postgres', $cycle);
 	is_sound($node, 'places', 'later work goes on from what was left half done');

@@ -5,12 +5,10 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node start_standby create_table stat_of pass_horizon);
+use PmrTest qw(soak formats start_node start_standby catch_up create_table stat_of pass_horizon);
 use Test::More;
 
 my $primary = start_node('primary', 'enable_seqscan = off', 'enable_bitmapscan = off');
-
-create_table($primary, 'places', built => 400, grown => 200);
 
 my $standby = start_standby($primary);
 
@@ -47,7 +45,7 @@ sub fetch
 {
 	my ($count, @sessions) = @_;
 
-	$primary->wait_for_catchup($standby);
+	catch_up($primary, $standby);
 	for my $session (@sessions)
 	{
 		push @{ $session->{got}{$_} }, split /\n/,
@@ -66,16 +64,18 @@ sub distances
 
 sub vacuum
 {
-	$primary->safe_psql('postgres', pass_horizon() . 'VACUUM (INDEX_CLEANUP ON) places');
+	$primary->safe_psql('postgres', pass_horizon() . 'VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) places');
 	return stat_of($primary, 'places', 'blocks');
 }
 
-for my $round (1 .. soak())
+for my $format ((formats()) x soak())
 {
+	create_table($primary, 'places', built => 400, grown => 200, format => $format);
+
 	# Rows that are dead before the cursors open let VACUUM merge the blocks they are heading for.
 	$primary->safe_psql('postgres',
 		q{BEGIN; SELECT add_rows('places', 1500); ROLLBACK;} . pass_horizon());
-	$primary->wait_for_catchup($standby);
+	catch_up($primary, $standby);
 
 	my @sessions = map { open_cursors($_) } $primary, $standby;
 	fetch(3, @sessions);
@@ -104,12 +104,13 @@ for my $round (1 .. soak())
 			is_deeply(
 				[ [ sort @{$got} ],      distances($got) ],
 				[ [ sort @{$expected} ], distances($expected) ],
-				"$name on the $session->{server} gives each row once, in order");
+				"$name on the $session->{server}, in format $format, gives each row once, in order");
 		}
 		$session->{psql}->quit;
 	}
 	$primary->poll_query_until('postgres',
 		'SELECT coalesce(age(backend_xmin), 0) = 0 FROM pg_stat_replication');
+	$primary->safe_psql('postgres', 'DROP TABLE places');
 }
 
 done_testing();

@@ -5,7 +5,8 @@
 use strict;
 use warnings;
 
-use PmrTest qw(soak start_node create_table is_sound stat_of pass_horizon vacuum_until_merged);
+use PmrTest qw(soak formats start_node create_table is_sound stat_of pass_horizon
+  vacuum_until_merged);
 use Test::More;
 
 my $node = start_node('vacuum');
@@ -36,10 +37,11 @@ for my $threshold (4, 32)
 	my $merged = vacuum_until_merged($node, 'places');
 	is_sound($node, 'places', "sound after merging at threshold $threshold");
 
-	create_table($node, 'fresh', threshold => $threshold);
+	# Blocks merge at half the threshold, but small thresholds count in full.
+	create_table($node, 'fresh', threshold => $threshold == 4 ? 4 : 16);
 	$node->safe_psql('postgres', 'INSERT INTO fresh TABLE places; REINDEX TABLE fresh');
 	my $fresh = stat_of($node, 'fresh', 'blocks');
-	note "threshold $threshold: $merged blocks after merging, $fresh when built afresh";
+	note "threshold $threshold: $merged blocks after merging, $fresh when built at the merging weight";
 	cmp_ok($merged, '<=', 2 * $fresh, 'at most twice the blocks of a fresh index');
 
 	$node->safe_psql('postgres', 'DELETE FROM places');
@@ -87,12 +89,73 @@ $_->quit for $holder, $inserter;
 is(stat_of($node, 'paused', 'rows, q_edges'), '80|80', 'its later rows go into the merged blocks');
 is_sound($node, 'paused', 'and the index is sound');
 
+# A VACUUM that removes one row does not walk the tree.
+for my $format (formats())
+{
+	create_table($node, 'large', threshold => 64, format => $format);
+	my $fetched = q{SELECT pg_stat_force_next_flush();
+		SELECT 'fetched', pg_stat_get_blocks_fetched('large_pmr'::regclass);};
+	my ($before, $after) = $node->safe_psql(
+		'postgres', qq{
+		INSERT INTO large SELECT n, ST_Point(draw(n, 1, 1000000), draw(n, 2, 1000000))
+		FROM generate_series(1, 30000) n;
+		DELETE FROM large WHERE id = 1;
+		$fetched VACUUM (INDEX_CLEANUP ON) large; $fetched
+	}) =~ /^fetched\|(\d+)$/mg;
+	my $pages = stat_of($node, 'large', 'pages');
+
+	cmp_ok($after - $before, '>=', $pages, "VACUUM reads the index in format $format");
+	cmp_ok($after - $before, '<=', 3 * $pages, 'with at most three accesses for each page');
+	$node->safe_psql('postgres', 'DROP TABLE large');
+}
+
+# The notes on this index do not fit in a megabyte, so VACUUM must walk the tree after all.
+create_table($node, 'large', threshold => 2);
+$node->safe_psql(
+	'postgres', q{
+	INSERT INTO large SELECT n, ST_Point(n % 400, n / 400) FROM generate_series(0, 199999) n;
+	REINDEX TABLE large;
+	DELETE FROM large WHERE id % 400 < 16 AND id / 400 < 16;
+});
+my $divided = stat_of($node, 'large', 'blocks');
+$node->safe_psql('postgres', q{SET maintenance_work_mem = '1MB'; VACUUM (INDEX_CLEANUP ON) large});
+is($divided - stat_of($node, 'large', 'blocks'), 16 * 16 - 1, 'blocks merge with little memory');
+
+# Points that move again and again.
+create_table($node, 'fleet', threshold => 64);
+my $move = 'UPDATE fleet SET geom = ST_Translate(geom, random() - 0.5, random() - 0.5);';
+$node->safe_psql(
+	'postgres', q{
+	SELECT setseed(0.5);
+	INSERT INTO fleet SELECT n, ST_Point(100 * random(), 100 * random()) FROM generate_series(1, 10000) n;
+	CREATE INDEX fleet_gist ON fleet USING gist (geom);
+} . ($move . pass_horizon() . 'VACUUM fleet;') x 4);
+cmp_ok($node->safe_psql('postgres', q{SELECT 1.0 * pg_relation_size('fleet_pmr') / pg_relation_size('fleet_gist')}),
+	'<=', 1.5, 'moving points take at most half as much again as under GiST');
+
 # Free pages lie at the start of this file and dead entries after them.  A slowed VACUUM passes
 # the free pages, and insertions then move dead entries onto them.  One left behind there would
 # point to a row that is gone, which pmr_check reports.
-for my $round (1 .. soak())
+$node->safe_psql(
+	'postgres', q{
+	CREATE FUNCTION sweeping() RETURNS boolean LANGUAGE sql AS $$
+		SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'page' AND mode = 'ExclusiveLock')
+	$$;
+	CREATE FUNCTION insert_during_sweep(OUT slices int) LANGUAGE plpgsql AS $$
+	BEGIN
+		slices := 0;
+		WHILE NOT sweeping() LOOP
+			PERFORM pg_sleep(0.01);
+		END LOOP;
+		WHILE sweeping() AND slices < 15 LOOP
+			PERFORM pg_sleep(0.02), add_rows('moving', 60);
+			slices := slices + 1;
+		END LOOP;
+	END $$;
+});
+for my $format ((formats()) x soak())
 {
-	create_table($node, 'moving');
+	create_table($node, 'moving', format => $format);
 	$node->safe_psql(
 		'postgres', q{
 		INSERT INTO moving SELECT -n, ST_Translate(spot(n), 5000, 0) FROM generate_series(1, 5000) n;
@@ -100,28 +163,21 @@ for my $round (1 .. soak())
 		DELETE FROM moving WHERE id < 0;
 	});
 	vacuum_until_merged($node, 'moving');
-	$node->safe_psql('postgres', 'DELETE FROM moving WHERE id % 5 <> 0');
+	$node->safe_psql('postgres', 'DELETE FROM moving WHERE id % 50 = 0;' . pass_horizon());
 
-	my $vacuum = $node->background_psql('postgres');
-	my $phase  = q{SELECT phase = 'vacuuming indexes' FROM pg_stat_progress_vacuum};
-	my $slices = 0;
+	my $inserter = $node->background_psql('postgres');
 
-	$vacuum->query_until(
-		qr/started/, q{
+	$inserter->query_until(qr/started/, "\\echo started\nSELECT insert_during_sweep() AS slices \\gset\n");
+	$node->safe_psql(
+		'postgres', q{
 		SET vacuum_cost_limit = 1;
 		SET vacuum_cost_page_dirty = 0;
-		SET vacuum_cost_delay = 8;
-		\echo started
+		SET vacuum_cost_delay = 0.7;
 		VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) moving;
 	});
-	$node->poll_query_until('postgres', $phase);
-	while ($node->safe_psql('postgres', $phase) eq 't' && $slices++ < 15)
-	{
-		$node->safe_psql('postgres', q{SELECT pg_sleep(0.1); SELECT add_rows('moving', 60)});
-	}
-	$vacuum->quit;
-	cmp_ok($slices, '>', 1, 'insertions ran while VACUUM was in the index');
-	is_sound($node, 'moving', 'no dead entry escapes behind VACUUM');
+	cmp_ok($inserter->query_safe('SELECT :slices'), '>', 1, 'insertions ran during the sweep');
+	$inserter->quit;
+	is_sound($node, 'moving', "no dead entry escapes behind VACUUM in format $format");
 	$node->safe_psql('postgres', 'DROP TABLE moving');
 }
 

@@ -14,13 +14,19 @@ use Test::More;
 
 our @EXPORT_OK = qw(
   soak start_node start_standby create_table is_sound stat_of pass_horizon vacuum_until_merged
-  start_load finish_load recover_after
+  start_load finish_load recover_after formats catch_up pause_at resume
 );
 
 # How many times longer than usual to run the tests that depend on chance.
 sub soak
 {
 	return $ENV{PMR_SOAK} || 1;
+}
+
+# The index formats that must go on working.
+sub formats
+{
+	return (1, 2);
 }
 
 # Starts a server with the extension, the fault module and the fixture, and any more settings.
@@ -43,6 +49,7 @@ sub start_node
 		'restart_after_crash = on',
 		'session_preload_libraries = pmr_fault',
 		'shared_buffers = 64MB',
+		q{shared_preload_libraries = 'postgis-3'},
 		'wal_log_hints = off',
 		@settings);
 	$node->start;
@@ -65,16 +72,28 @@ sub start_standby
 	return $standby;
 }
 
+# Waits until the standby has replayed everything.  The commit flushes the WAL, which may otherwise
+# wait for seconds.
+sub catch_up
+{
+	my ($primary, $standby) = @_;
+
+	$primary->safe_psql('postgres', q{SELECT pg_logical_emit_message(true, 'flush', '')});
+	$primary->wait_for_catchup($standby, 'replay', $primary->lsn('flush'));
+	return;
+}
+
 # Creates a table and its index.  "built" rows come before the index, and "grown" rows after.
 sub create_table
 {
 	my ($node, $table, %given) = @_;
-	my %with = (built => 0, grown => 0, threshold => 4, kind => q{}, %given);
+	my %with = (built => 0, grown => 0, threshold => 4, kind => q{}, format => 2, %given);
 
 	$node->safe_psql(
 		'postgres', qq{
 		CREATE $with{kind} TABLE $table (id bigint, geom geometry);
 		SELECT add_rows('$table', $with{built});
+		SET pmr.build_format = $with{format};
 		CREATE INDEX ${table}_pmr ON $table USING pmr (geom) WITH (threshold = $with{threshold});
 		SELECT add_rows('$table', $with{grown});
 	});
@@ -108,14 +127,47 @@ sub pass_horizon
 sub vacuum_until_merged
 {
 	my ($node, $table) = @_;
-	my @blocks = (-2, -1);
+	my $round = pass_horizon()
+	  . "VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) $table; SELECT 'blocks', blocks FROM pmr_stats('${table}_pmr');";
+	my @blocks;
 
 	do
 	{
-		$node->safe_psql('postgres', pass_horizon() . "VACUUM (INDEX_CLEANUP ON) $table");
-		unshift @blocks, stat_of($node, $table, 'blocks');
+		@blocks = $node->safe_psql('postgres', $round x 3) =~ /^blocks\|(\d+)$/mg;
 	} while ($blocks[0] != $blocks[2]);
 	return $blocks[0];
+}
+
+# Starts some SQL, and returns once it has stopped at the fault point, after passing it "skip" times.
+sub pause_at
+{
+	my ($node, $point, $sql, $skip) = @_;
+	my %paused = map { $_ => $node->background_psql('postgres') } qw(holder runner);
+
+	$paused{holder}->query_safe('SELECT pg_advisory_lock(1)');
+	$paused{runner}->query_until(
+		qr/started/, qq{
+		SET pmr_fault.point = '$point';
+		SET pmr_fault.skip = @{[ $skip // 0 ]};
+		SET pmr_fault.action = pause;
+		\\echo started
+		$sql;
+	});
+	$node->poll_query_until('postgres',
+		q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted})
+	  or croak "never came to \"$point\"";
+	return \%paused;
+}
+
+# Lets paused SQL go on, and waits for it to end.  It must raise no error.
+sub resume
+{
+	my ($paused) = @_;
+
+	$paused->{holder}->quit;
+	$paused->{runner}->query_safe('SELECT');
+	$paused->{runner}->quit;
+	return;
 }
 
 # What pgbench clients can do to the table "places".  Rows are picked under SKIP LOCKED, so any

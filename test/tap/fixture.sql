@@ -1,5 +1,6 @@
 -- Rows and queries for the tests of crashes and concurrency.  A table here has the columns
--- (id, geom), and its index is named after it: places has places_pmr.
+-- (id, geom), and its index is named after it: places has places_pmr, and perhaps
+-- places_pmr_1 in format 1.
 
 -- The nth pseudo-random integer below bound that belongs to a seed.
 CREATE FUNCTION draw(seed bigint, n int, bound int) RETURNS int
@@ -97,7 +98,8 @@ END $$;
 -- Everything that can be asked of a table at rest.
 CREATE FUNCTION verify(tab regclass) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM pmr_check((tab || '_pmr')::regclass);
+    PERFORM pmr_check(indexrelid) FROM pg_index
+    WHERE indexrelid = (tab || '_pmr')::regclass OR indexrelid = to_regclass(tab || '_pmr_1');
     PERFORM compare(tab, seed) FROM generate_series(1, 2) seed;
     RETURN 'sound';
 END $$;

@@ -1,0 +1,29 @@
+/*
+ * vacuum_stamp.h
+ *	  Keeping the XIDs in the file true.
+ *
+ * The file holds two kinds of XID, both called stamps: one on each redirect, and one on
+ * each retired tuple.  A stamp says that a snapshot with a later xmin cannot lead a reader
+ * to the tuple.  So it is always safe to make a stamp later.
+ */
+#ifndef PMR_VACUUM_STAMP_H
+#define PMR_VACUUM_STAMP_H
+
+#include "access/genam.h"
+#include "storage/page.h"
+
+#define PMR_UNSTAMPED 0x40
+
+/*
+ * Brings forward every stamp that is old enough for wraparound to make it look new.  Call
+ * it before any stamp is compared, with no page locked.
+ */
+extern void pmr_renew_old_stamps(IndexVacuumInfo *info);
+
+/* After that, this XID follows every stamp in the file, and those of the near future. */
+extern TransactionId pmr_xid_after_all_stamps(void);
+
+/* Stamps the PMR_UNSTAMPED tuples on an exclusively locked inner page. */
+extern void pmr_stamp_retired(Relation index, Buffer buffer);
+
+#endif

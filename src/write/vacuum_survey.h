@@ -1,0 +1,56 @@
+/*
+ * vacuum_survey.h
+ *	  Finding the blocks that may merge, without walking the tree.
+ *
+ * A walk reads a page once for every chain on it.  So VACUUM notes each chain's size while
+ * it passes over the file, and then reads the inner pages once more, to add up the sizes
+ * under each tuple.  The notes take about a fiftieth of the index's size.
+ *
+ * Writers go on meanwhile, so the result is only a hint.  A merge checks for itself, and a
+ * block that is missed is found by the next VACUUM.
+ */
+#ifndef PMR_VACUUM_SURVEY_H
+#define PMR_VACUUM_SURVEY_H
+
+#include "access/genam.h"
+#include "storage/page.h"
+
+/* Merge no chain that the next few insertions would fill. */
+#define PMR_MAX_MERGED_SPACE (PMR_CHAIN_SPACE * 3 / 4)
+
+/*
+ * A block merges when its weight falls below this.  The PMR rule says the threshold.  But
+ * updating a block's rows doubles its weight until VACUUM, and it would then split and merge
+ * again every time, so we wait for half.  Thresholds as small as the papers' keep their rule.
+ */
+static inline int
+pmr_merging_weight(int threshold)
+{
+	return Max(threshold / 2, Min(threshold, 16));
+}
+
+typedef struct PmrSurvey PmrSurvey;
+
+typedef enum PmrProspect
+{
+	PMR_NO_MERGE,
+	PMR_MERGE_BELOW, /* some tuple under this one may merge */
+	PMR_MERGE_HERE	 /* this one may, and perhaps others under it */
+} PmrProspect;
+
+extern PmrSurvey *pmr_survey_create(Relation index);
+extern void pmr_survey_free(PmrSurvey *survey);
+
+/* Notes a locked page of tuples. */
+extern void pmr_survey_page(PmrSurvey *survey, Buffer buffer);
+
+/*
+ * Call this after the last page, with none locked.  Returns false if the notes did not fit
+ * in VACUUM's memory.  Every tuple's prospect is then PMR_MERGE_HERE.
+ */
+extern bool pmr_survey_finish(PmrSurvey *survey, BufferAccessStrategy strategy);
+
+/* The prospect for a link's target. */
+extern PmrProspect pmr_survey_prospect(const PmrSurvey *survey, ItemPointer target);
+
+#endif
