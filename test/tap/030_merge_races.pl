@@ -17,8 +17,10 @@ my $vacuum  = 'VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) places;';
 
 sub points
 {
+	my (@points) = @_;
+
 	return 'INSERT INTO places VALUES '
-	  . join(', ', map { "(nextval('ids'), 'POINT($_)')" } @_) . ';';
+	  . join(', ', map { "(nextval('ids'), 'POINT($_)')" } @points) . ';';
 }
 
 sub run
