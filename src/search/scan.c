@@ -13,6 +13,10 @@
 /* An ordered scan gives up on order after rejecting this many rows for each that is pending. */
 #define REJECTS_PER_PENDING_ROW 8
 
+/* The conditions' sets of rows share this part of the scan's memory.  A set can be half empty. */
+#define SET_MEMORY_SHARE 2
+#define BYTES_PER_REMEMBERED_ROW (2 * sizeof(PmrRowState))
+
 /* A row's state in a condition's set: unknown, met by the scan, or pending with a certainty. */
 #define ROW_UNKNOWN 0
 #define ROW_MET 1
@@ -25,6 +29,8 @@ pmr_scan_create(Relation index, Snapshot snapshot, int nconditions, bool ordered
 
 	pmr_read_begin(&scan->read, index, snapshot, memory);
 	scan->nconditions = nconditions;
+	scan->max_remembered =
+		memory / SET_MEMORY_SHARE / BYTES_PER_REMEMBERED_ROW / Max(nconditions, 1);
 	scan->conditions = palloc0(nconditions * sizeof(PmrCondition));
 	for (int i = 0; i < nconditions; i++)
 	{
@@ -166,10 +172,15 @@ look_ahead(PmrCondition *condition)
 
 /* Whether the row may meet a condition that does not drive.  If so, sets its certainty. */
 static bool
-may_meet(PmrCondition *condition, ItemPointerData row)
+may_meet(PmrCondition *condition, ItemPointerData row, Size max_remembered)
 {
 	PmrRowState *found;
 
+	if (condition->started && !condition->finished && condition->found->members > max_remembered)
+	{
+		condition->certainty = PMR_UNSCREENED;
+		return true;
+	}
 	look_ahead(condition);
 	found = condition->finished ? pmr_rows_lookup(condition->found, row)
 								: pmr_rowset_enter(condition->found, row);
@@ -194,7 +205,7 @@ may_meet_others(PmrScan *scan)
 	for (int i = 0; i < scan->nconditions; i++)
 	{
 		if (&scan->conditions[i] != scan->driver)
-			may &= may_meet(&scan->conditions[i], scan->found.row);
+			may &= may_meet(&scan->conditions[i], scan->found.row, scan->max_remembered);
 	}
 	return may;
 }

@@ -5,7 +5,7 @@
  * One search drives the scan.  Each further condition runs a search of its own, a
  * little way ahead, and remembers the rows that it finds.  That costs no more than a
  * constant times the driving search.  While it is unfinished, a row that it has not
- * met is unscreened.
+ * met is unscreened.  If it runs out of memory it stops, and every later row is unscreened.
  *
  * No page stays locked between calls.  A row may therefore be vacuumed away, and its
  * place in the table reused, after its entry was read.  The new row is invisible to an
@@ -35,7 +35,8 @@ typedef struct PmrScan
 	PmrReadState read;
 	int nconditions;
 	PmrCondition *conditions;
-	PmrQuery order; /* for the caller to set before each start of an ordered scan */
+	Size max_remembered; /* rows, by each condition that does not drive */
+	PmrQuery order;		 /* for the caller to set before each start of an ordered scan */
 
 	/* The row last returned.  Its distance is set only in an ordered scan. */
 	PmrNeighbour found;
