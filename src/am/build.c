@@ -103,7 +103,7 @@ load(PmrSpool *spool, Relation index, PmrOptions options)
 		 done++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		pmr_spool_decode(spool->slot, &unit);
+		pmr_spool_decode(spool, &unit);
 		if (!pmr_loader_add(loader, &unit))
 			tuplestore_puttupleslot(rest, spool->slot);
 		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
@@ -113,7 +113,7 @@ load(PmrSpool *spool, Relation index, PmrOptions options)
 	begin_phase(PHASE_INSERT, tuplestore_tuple_count(rest));
 	for (int64 done = 1; tuplestore_gettupleslot(rest, true, false, spool->slot); done++)
 	{
-		pmr_spool_decode(spool->slot, &unit);
+		pmr_spool_decode(spool, &unit);
 		pmr_insert(writer, &unit.summary, unit.link, &unit.single, &unit.edges);
 		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
 	}

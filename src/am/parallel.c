@@ -56,6 +56,8 @@ sort_share(shm_toc *toc, Relation heap, Relation index, bool is_leader)
 	shared->counts.heap_rows += spool.counts.heap_rows;
 	shared->counts.index_rows += spool.counts.index_rows;
 	shared->counts.units += spool.counts.units;
+	shared->counts.lone_points += spool.counts.lone_points;
+	shared->counts.shape_vertices += spool.counts.shape_vertices;
 	shared->broken_hot_chain |= info->ii_BrokenHotChain;
 	SpinLockRelease(&shared->mutex);
 }

@@ -139,6 +139,10 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 
 	pmr_row_read(row, tid, values[0], isnull[0], filler->version);
 	filler->spool->counts.index_rows++;
+	if (row->summary.flags & PMR_HAS_LONE_POINTS)
+		filler->spool->counts.lone_points++;
+	else
+		filler->spool->counts.shape_vertices += row->edges.nvertices;
 	if (row->single.count == 0 || row->edges.count == 0 ||
 		(row->edges.nvertices <= MAX_WHOLE_ROW_VERTICES && box_anchors_edges(row)))
 	{
@@ -173,12 +177,22 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 	MemoryContextDelete(context);
 }
 
+/*
+ * Points stay lone only if they are at least as many as the other rows' vertices.  A search
+ * of the boxes then reads at most about twice as much as if every point had one.
+ */
+static inline bool
+points_need_boxes(const PmrSpoolCounts *counts)
+{
+	return counts->shape_vertices > counts->lone_points;
+}
+
 void
-pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit)
+pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit)
 {
 	bool isnull;
 	const UnitHeader *header =
-		(const UnitHeader *) DatumGetPointer(slot_getattr(slot, UNIT_COLUMN, &isnull));
+		(const UnitHeader *) DatumGetPointer(slot_getattr(spool->slot, UNIT_COLUMN, &isnull));
 	const char *end = (const char *) header + VARSIZE(header);
 
 	unit->summary = header->summary;
@@ -193,5 +207,7 @@ pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit)
 			elog(ERROR, "sorted pmr entry is not valid");
 		next += tuple->header.size;
 	}
+	if ((unit->summary.flags & PMR_HAS_LONE_POINTS) && points_need_boxes(&spool->counts))
+		pmr_box_lone_point(&unit->summary, &unit->single, &unit->edges);
 	unit->anchor = anchor_of(&unit->single, &unit->edges, 0, unit->edges.count);
 }

@@ -16,6 +16,8 @@ typedef struct PmrSpoolCounts
 	double heap_rows;
 	double index_rows;
 	int64 units;
+	int64 lone_points;
+	int64 shape_vertices; /* of all other rows */
 } PmrSpoolCounts;
 
 typedef struct PmrSpool
@@ -38,8 +40,8 @@ extern void pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coord
 extern void pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info,
 						   TableScanDesc scan, bool report_progress);
 
-/* Replaces the unit's contents with a sorted tuple's.  Its lists must have been initialised. */
-extern void pmr_spool_decode(TupleTableSlot *slot, PmrUnit *unit);
+/* Replaces the unit's contents with those of the spool's slot.  Its lists must be initialised. */
+extern void pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit);
 
 extern void pmr_spool_end(PmrSpool *spool);
 

@@ -31,7 +31,10 @@ typedef struct RowTally
 	ItemPointerData row;
 	char status;		 /* simplehash's */
 	bool in_table;		 /* the scan of the table found it */
-	int singles;		 /* its boxes, bare rows and lone points: there should be one */
+	uint8 singles;		 /* its boxes, bare rows and lone points, up to two: there should be one */
+	uint8 flags;		 /* of the first entry that was met, apart from PMR_ENTRY_REVERSED */
+	bool flags_differ;	 /* another entry has other flags */
+	bool beyond_summary; /* its SRID's tuple lacks a flag that an entry calls for */
 	BlockNumber seen_at; /* a page with one of its entries, for error messages */
 	PmrChecksum checksum;
 } RowTally;
@@ -52,7 +55,7 @@ typedef struct Checker
 	uint32 passes;
 	tallies_hash *tallies;
 
-	int32 srid; /* of the tree being walked */
+	PmrSummary summary; /* of the tree being walked */
 	int link;
 	PmrRow row;
 } Checker;
@@ -118,6 +121,22 @@ entry_belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *
 }
 
 static void
+tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool is_first)
+{
+	int flags = entry->flags & ~PMR_ENTRY_REVERSED;
+	int needed =
+		pmr_summary_flags_for(flags) | (entry->kind == PMR_ENTRY_RING ? PMR_HAS_POLYGONS : 0);
+
+	if (is_first)
+		tally->flags = flags;
+	tally->flags_differ |= flags != tally->flags;
+	tally->beyond_summary |=
+		entry->kind != PMR_ENTRY_ROW && (needed & ~checker->summary.flags) != 0;
+	if (checker->link != PMR_SRID_EDGES || pmr_is_lone_point(entry))
+		tally->singles = Min(tally->singles + 1, 2);
+}
+
+static void
 check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries)
 {
 	Checker *checker = (Checker *) visitor;
@@ -134,31 +153,49 @@ check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entrie
 		if (!entry_belongs(entries, entry, block, checker->link))
 			row_damaged(checker, entry->row, blkno,
 						"has an entry in a block that it does not meet");
+		if (visitor->read->version == 1 && (entry->flags & ~PMR_FORMAT_1_ENTRY_FLAGS))
+			row_damaged(checker, entry->row, blkno,
+						"has an entry with a flag that its format does not");
 		tally = tallies_insert(checker->tallies, entry->row, &found);
 		if (!found)
 			*tally = (RowTally){.row = entry->row, .status = tally->status};
 		tally->seen_at = blkno;
-		tally->singles += checker->link != PMR_SRID_EDGES || pmr_is_lone_point(entry);
+		tally_flags(checker, tally, entry, !found);
 		pmr_checksum_add(&tally->checksum, entries, entry, block,
-						 list_number(checker->srid, checker->link));
+						 list_number(checker->summary.srid, checker->link));
 	}
+}
+
+static void
+check_forest(const PmrReadState *read, const PmrForest *forest)
+{
+	BlockNumber blkno = ItemPointerGetBlockNumber(&forest->tid);
+	int allowed =
+		read->version == 1 ? PMR_FORMAT_1_SRID_FLAGS | PMR_FORMAT_1_ASSUMED_FLAGS : PMR_SRID_FLAGS;
+
+	if (pmr_find_forest(read, forest->summary.srid) != forest)
+		pmr_damaged(read->index, blkno, "An SRID is listed twice.");
+	if (forest->summary.flags & ~allowed)
+		pmr_damaged(read->index, blkno, "An SRID's tuple has a flag that its format does not.");
 }
 
 static void
 walk_index(Checker *checker)
 {
 	PmrReadState *read = checker->visitor.read;
+	PmrReadLink null_rows = pmr_null_rows_link(read);
+	int null_version = read->version;
 
 	pmr_read_roots(read);
-	checker->srid = 0;
+	if (read->version != null_version)
+		pmr_damaged(read->index, SPGIST_NULL_BLKNO, "The two roots are of different formats.");
+	checker->summary = (PmrSummary){0};
 	checker->link = PMR_NULL_ROWS;
-	pmr_walk(&checker->visitor, pmr_null_rows_link(read));
+	pmr_walk(&checker->visitor, null_rows);
 	for (int i = 0; i < read->nforests; i++)
 	{
-		checker->srid = read->forests[i].summary.srid;
-		if (pmr_find_forest(read, checker->srid) != &read->forests[i])
-			pmr_damaged(read->index, ItemPointerGetBlockNumber(&read->forests[i].tid),
-						"An SRID is listed twice.");
+		checker->summary = read->forests[i].summary;
+		check_forest(read, &read->forests[i]);
 		for (checker->link = 0; checker->link < PMR_SRID_NEXT; checker->link++)
 			pmr_walk(&checker->visitor, pmr_tree_link(&read->forests[i], checker->link));
 	}
@@ -192,6 +229,10 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 	tally->in_table = true;
 
 	pmr_row_read(row, tid, values[0], isnull[0], checker->visitor.read->version);
+
+	/* A point may be stored in either of two ways. */
+	if ((row->summary.flags & PMR_HAS_LONE_POINTS) && !(tally->flags & PMR_ENTRY_LONE_POINT))
+		pmr_box_lone_point(&row->summary, &row->single, &row->edges);
 	add_to_checksum(&expected, &row->single, row->summary.srid, row->link);
 	add_to_checksum(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
 	if (expected.content != tally->checksum.content)
@@ -266,10 +307,14 @@ check_tallies(Checker *checker, bool against_heap)
 			!line_pointer_is_in_use(checker->heap, nblocks, row))
 			row_damaged(checker, row, tally->seen_at, "is in the index, but not in the table");
 
-		if (tally->checksum.balance != 0)
+		if (tally->flags_differ)
+			problem = "has entries whose flags differ";
+		else if (tally->checksum.balance != 0)
 			problem = "lacks a q-edge or cover, or has a wrong winding number";
 		else if (tally->singles != 1)
 			problem = "is not listed exactly once";
+		else if (tally->beyond_summary)
+			problem = "is beyond what its SRID's tuple allows for";
 		else if (against_heap && !tally->in_table)
 			problem = "is in the index, but should not be";
 		if (problem != NULL && ItemPointerGetBlockNumber(&row) < nblocks &&

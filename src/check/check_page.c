@@ -78,6 +78,9 @@ pmr_check_pages(Relation index)
 	BlockNumber nblocks = RelationGetNumberOfBlocks(index);
 	PmrEntries scratch;
 
+	/* A later format must be refused as such, and not taken for damage. */
+	pmr_index_version(index);
+
 	pmr_entries_init(&scratch);
 	for (BlockNumber blkno = 0; blkno < nblocks; blkno++)
 	{

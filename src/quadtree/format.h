@@ -60,6 +60,7 @@ typedef enum PmrInnerKind
 #define PMR_HAS_SHAPES 0x04		   /* rows not so marked */
 #define PMR_HAS_INEXACT_BOXES 0x08 /* rows whose stored box is not the least around them */
 #define PMR_HAS_DEGENERATE 0x10	   /* rows marked degenerate, or as stand-ins */
+#define PMR_SRID_FLAGS 0x1F
 
 /* Format 1 stores only the first of those, so a reader must assume these. */
 #define PMR_FORMAT_1_SRID_FLAGS PMR_HAS_POLYGONS

@@ -29,14 +29,6 @@ regular_entry_flags(const PmrShape *shape)
 		   (shape->ncomponents == 1 || shape->npolygons == 1 ? PMR_ENTRY_ONE_PART : 0);
 }
 
-static int
-summary_flags(const PmrShape *shape, int entry_flags)
-{
-	return (shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0) |
-		   (entry_flags & PMR_ENTRY_LONE_POINT ? PMR_HAS_LONE_POINTS : PMR_HAS_SHAPES) |
-		   (entry_flags & (PMR_ENTRY_DEGENERATE | PMR_ENTRY_STAND_IN) ? PMR_HAS_DEGENERATE : 0);
-}
-
 /*
  * Chooses the link of the SRID tuple that the row belongs under.  For PMR_SRID_BOXES, also
  * sets the row's box and its entries' flags.  A shape that only PostGIS can measure is
@@ -84,7 +76,9 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int vers
 		return;
 	}
 
-	row->summary.flags = summary_flags(shape, flags) | (inexact ? PMR_HAS_INEXACT_BOXES : 0);
+	row->summary.flags = pmr_summary_flags_for(flags) |
+						 (shape->npolygons > 0 ? PMR_HAS_POLYGONS : 0) |
+						 (inexact ? PMR_HAS_INEXACT_BOXES : 0);
 	if (version == 1)
 	{
 		flags &= PMR_FORMAT_1_ENTRY_FLAGS;
@@ -96,4 +90,17 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int vers
 		pmr_entries_add_component(&row->edges, tid, shape, &shape->components[i], flags);
 	if (frexp(pmr_box_magnitude(&shape->box), &level) != 0)
 		row->summary.level = level;
+}
+
+void
+pmr_box_lone_point(PmrSummary *summary, PmrEntries *single, PmrEntries *edges)
+{
+	PmrEntry *point = &edges->items[0];
+	PmrBox exact = pmr_entry_box(edges, point);
+	PmrBox box = pmr_box_to_float4(&exact);
+
+	Assert(single->count == 0 && edges->count == 1 && pmr_is_lone_point(point));
+	point->flags &= ~PMR_ENTRY_LONE_POINT;
+	pmr_entries_add_box(single, &point->row, &box, point->flags);
+	summary->flags = pmr_summary_flags_for(point->flags);
 }

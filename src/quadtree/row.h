@@ -57,4 +57,21 @@ extern void pmr_row_init(PmrRow *row);
  */
 extern void pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int version);
 
+/*
+ * Turns the summary and lists of a lone point into those of an ordinary row, with a box.
+ *
+ * Once a forest has a lone point, every search of its boxes must read its q-edges too.
+ * That is cheap if they are mostly points, but a few points among detailed shapes would
+ * make it many times slower.  Such points are therefore stored as the shapes are.
+ */
+extern void pmr_box_lone_point(PmrSummary *summary, PmrEntries *single, PmrEntries *edges);
+
+/* The flags that a forest's summary must have if its trees hold an entry with these flags. */
+static inline int
+pmr_summary_flags_for(int entry_flags)
+{
+	return (entry_flags & PMR_ENTRY_LONE_POINT ? PMR_HAS_LONE_POINTS : PMR_HAS_SHAPES) |
+		   (entry_flags & (PMR_ENTRY_DEGENERATE | PMR_ENTRY_STAND_IN) ? PMR_HAS_DEGENERATE : 0);
+}
+
 #endif

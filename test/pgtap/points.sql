@@ -24,13 +24,16 @@ UNION ALL VALUES (-1, ST_MakeEnvelope(-1e8, -1e8, 1e8, 1e8)), (-2, 'POINT(0 0)')
 CREATE INDEX probes_pmr ON probes USING pmr (geom) WITH (threshold = 2);
 ANALYZE probes;
 
-CREATE TABLE layouts (name, format, shapes, built) AS
-VALUES ('points_built', 2, false, true), ('points_grown', 2, false, false), ('mixed_built', 2, true, true),
-       ('mixed_grown', 2, true, false), ('old_built', 1, true, true), ('old_grown', 1, true, false);
+-- The rows that pass "first" are built in bulk, and the rest inserted. Points that come after
+-- shapes get boxes.
+CREATE TABLE layouts (name, format, shapes, first) AS
+VALUES ('points_built', 2, false, 'true'), ('points_grown', 2, false, 'false'), ('mixed_built', 2, true, 'true'),
+       ('mixed_grown', 2, true, 'false'), ('boxed', 2, true, 'id > 1000 OR id % 9 = 0'),
+       ('old_built', 1, true, 'true'), ('old_grown', 1, true, 'false');
 SELECT format('SET pmr.build_format = %s', format),
-       format('CREATE TABLE %I AS SELECT * FROM source WHERE (%L OR id < 1000) AND %L', name, shapes, built),
+       format('CREATE TABLE %I AS SELECT * FROM source WHERE (%L OR id < 1000) AND (%s)', name, shapes, first),
        format('CREATE INDEX %1$s_pmr ON %1$I USING pmr (geom) WITH (threshold = 4)', name),
-       format('INSERT INTO %I SELECT * FROM source WHERE (%L OR id < 1000) AND NOT %L', name, shapes, built),
+       format('INSERT INTO %I SELECT * FROM source WHERE (%L OR id < 1000) AND NOT (%s)', name, shapes, first),
        format('ANALYZE %I', name)
 FROM layouts \gexec
 RESET pmr.build_format;
@@ -72,6 +75,18 @@ FROM (VALUES ('SELECT id FROM points_grown WHERE ST_DWithin(geom, ST_Point(500, 
              ('SELECT id FROM points_grown ORDER BY geom <-> ST_Point(500, 501) LIMIT 1', 'when it is nearest')) AS v (query, description);
 SELECT agrees('SELECT id FROM points_grown WHERE ST_DWithin(geom, ST_Point(0, 0), 2)', 'points_grown_pmr', 'but not when out of reach',
               oracle => 'SELECT 863');
+
+-- One lone point would send every search of the boxes through all the lines' q-edges.
+CREATE TABLE rivers AS SELECT geom FROM random_shapes(40, '{long line}');
+CREATE INDEX rivers_pmr ON rivers USING pmr (geom);
+CREATE FUNCTION blocks_for_all_boxes() RETURNS bigint LANGUAGE sql AS $$
+    SELECT pmr_reset_counters();
+    SELECT rows_of('SELECT 1 FROM rivers WHERE geom && ST_MakeEnvelope(-999, -999, 999, 999)', 'index');
+    SELECT blocks_visited FROM pmr_counters();
+$$;
+INSERT INTO rivers VALUES ('POINT(1 1)');
+REINDEX TABLE rivers;
+SELECT is(blocks_for_all_boxes(), 1::bigint, 'a point that is built among lines leaves 41 boxes in one block');
 
 -- A point's entry is 36 bytes. The rest is the fillfactor, the ends of pages and the inner tuples.
 CREATE TABLE many AS SELECT ST_Point(random() * 1e5, random() * 1e5) AS geom FROM generate_series(1, 20000);

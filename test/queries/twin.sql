@@ -42,6 +42,10 @@ CREATE INDEX ON parted_shapes USING :method (geom) :deep;
 CREATE INDEX ON points USING :method (spot);
 RESET pmr.build_format;
 
+-- Where a point comes first, later ones are lone points too, though there are shapes among them.
+SELECT format('INSERT INTO %1$I (geom) VALUES (''SRID=3857;POINT(0 0)''); DELETE FROM %1$I', name)
+FROM unnest('{grown_shapes, dirty}'::text[]) AS name \gexec
+
 SELECT format('CALL pg_temp.fill(%L, VARIADIC %L)', name, sets)
 FROM (VALUES ('points', '{points}'), ('grown_points', '{more_points}'), ('crowd', '{crowd}'), ('shapes', '{shapes}'),
              ('grown_shapes', '{more_shapes}'), ('probes', '{probes}'), ('lines', '{lines}'), ('parcels', '{parcels}'),

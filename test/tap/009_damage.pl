@@ -11,12 +11,17 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 my ($BOX, $POINT, $LINE, $RING) = (2 .. 5);
-my $DIVIDED = 3;
-my $node    = start_node('damage');
+my ($SRID, $DIVIDED) = (2, 3);
+my ($DEGENERATE, $UNIFORM, $ONE_PART, $LONE_POINT) = (0x02, 0x08, 0x10, 0x20);
+my $node = start_node('damage');
 
 $node->safe_psql(
 	'postgres', q{
 	CREATE TABLE places AS SELECT n AS id, shape(n) AS geom FROM generate_series(1, 600) n;
+	INSERT INTO places VALUES (601, 'LINESTRING(5 5,5 5)'),
+		(602, ST_QuantizeCoordinates('LINESTRING(100.99 0,100.99 0.01,100.99 0.02)', 0));
+	-- With so many points, they are stored as lone points.
+	INSERT INTO places SELECT n, spot(n) FROM generate_series(1001, 3000) n;
 	CREATE INDEX places_pmr ON places USING pmr (geom) WITH (threshold = 8);
 });
 my $path = $node->data_dir . '/' . $node->safe_psql('postgres', q{SELECT pg_relation_filepath('places_pmr')});
@@ -25,7 +30,7 @@ my $sound = slurp_file($path);
 
 # Every tuple: where it is in the file, and what it is.
 my (@leaves, @inners);
-for my $block (3 .. length($sound) / 8192 - 1)
+for my $block (1 .. length($sound) / 8192 - 1)
 {
 	my $page    = $block * 8192;
 	my $is_leaf = unpack('S', substr $sound, $page + 8184) & 4;
@@ -34,6 +39,7 @@ for my $block (3 .. length($sound) / 8192 - 1)
 	{
 		my $item = unpack 'L', substr $sound, $page + 20 + 4 * $offset, 4;
 		my $at   = $page + ($item & 0x7FFF);
+		my $flags_at = $at + ($is_leaf ? 13 : 9);
 
 		push @{ $is_leaf ? \@leaves : \@inners },
 		  {
@@ -42,6 +48,8 @@ for my $block (3 .. length($sound) / 8192 - 1)
 			offset => $offset,
 			size   => $item >> 17,
 			next   => unpack('S', substr $sound, $at + 4, 2),
+			flags_at => $flags_at,
+			flags  => ord(substr $sound, $flags_at, 1),
 			kind   => ord substr $sound, $at + ($is_leaf ? 12 : 8), 1
 		  };
 	}
@@ -108,8 +116,50 @@ for my $case (
 }
 
 my $root = 8192 + (unpack('L', substr $sound, 8192 + 24, 4) & 0x7FFF);
+
+# The byte of a tuple's flags, with one of them turned over.
+sub flipped
+{
+	my ($tuple, $flag) = @_;
+	return ($tuple->{flags_at}, chr($tuple->{flags} ^ $flag));
+}
+
+my $srid       = middle(grep { $_->{kind} == $SRID } @inners);
+my $degenerate = middle(grep { $_->{kind} == $LINE && $_->{flags} & $DEGENERATE } @leaves);
+my $other      = (grep { $_->{kind} == $POINT } @leaves)[0];
+my $format_1   = pack 'S', 1;
+my $both_roots = $format_1 . substr($sound, $root + 22, 8190) . $format_1;
+my $no_table   = q{SELECT pmr_check('places_pmr', heap => false)};
+
+# What format 2 adds.  The second column says whether it shows without reading the table's rows.
+is($srid->{flags}, 0x1F, 'the SRID tuple has every flag');
+ok($point->{flags} & $LONE_POINT, 'and the points are lone');
+for my $case (
+	[ 'polygons denied',        1, 'beyond what', flipped($srid, 0x01) ],
+	[ 'lone points denied',     1, 'beyond what', flipped($srid, 0x02) ],
+	[ 'shapes denied',          1, 'beyond what', flipped($srid, 0x04) ],
+	[ 'stale boxes denied',     0, 'beyond what', flipped($srid, 0x08) ],
+	[ 'degenerate rows denied', 1, 'beyond what', flipped($srid, 0x10) ],
+	[ 'an unknown flag of an SRID', 1, 'its format does not', flipped($srid, 0x40) ],
+	[ 'a root of another format', 1, 'different formats', $root + 20, $format_1 ],
+	[ 'format 2 passed off as format 1', 1, 'its format does not', $root + 20, $both_roots ],
+	[ 'a line that is not uniform',  1, 'not match|flags differ', flipped($line, $UNIFORM) ],
+	[ 'a box of several parts',      1, 'not match|flags differ', flipped($box, $ONE_PART) ],
+	[ 'a degenerate line unmarked',  1, 'not match|flags differ', flipped($degenerate, $DEGENERATE) ],
+	[ 'a line marked as a point',    1, 'not valid',              flipped($line, $LONE_POINT) ],
+	[ 'a point that is not marked lone', 1, 'not match|exactly once', flipped($point, $LONE_POINT) ],
+	[ 'a point moved slightly',      0, 'not match',              $point->{at} + 16, "\x01" ],
+	[ 'a row with two points', 1, 'not in the index|not match|exactly once', $point->{at} + 6, substr $sound, $other->{at} + 6, 6 ])
+{
+	my ($name, $is_in_index, $detail, $at, $bytes) = @{$case};
+	my ($checked, $without_table) = errors_with($at, $bytes, $check, $no_table);
+
+	like($checked,       qr/XX002: .*DETAIL: .*(?:$detail)/s, "pmr_check finds $name");
+	like($without_table, qr/XX002: .*DETAIL: .*(?:$detail)/s, 'even without the table') if $is_in_index;
+}
+
 like($_, qr/0A000: .* has format version 99.*REINDEX/s, 'an unknown format is refused')
-  for errors_with($root + 20, pack('S', 99), $search, 'INSERT INTO places VALUES (0, spot(0))');
+  for errors_with($root + 20, pack('S', 99), $check, $search, 'INSERT INTO places VALUES (0, spot(0))');
 
 srand 1;
 my @crashes = grep { /server closed/ } map {
