@@ -92,11 +92,13 @@ DELETE FROM stale WHERE id % 3 = 0;
 VACUUM places, oddities, stale;
 SELECT is_sound('after VACUUM');
 SELECT is((SELECT rows FROM pmr_stats('places_pmr')), count(*), 'which leaves only the live rows') FROM places;
+SELECT is(format_version, 1, 'and the index is still of format 1') FROM pmr_stats('places_pmr');
 
 REINDEX INDEX places_pmr;
 REINDEX INDEX oddities_pmr;
 DROP INDEX stale_pmr;
 CREATE INDEX stale_pmr ON stale USING pmr (geom pmr_geometry_ops) WITH (threshold = 4, fillfactor = 80);
 SELECT is_sound('when built again');
+SELECT is(format_version, 2, 'REINDEX gives format 2') FROM pmr_stats('places_pmr');
 
 SELECT * FROM finish();
