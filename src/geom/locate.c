@@ -1,6 +1,6 @@
 /*
  * locate.c
- *	  Searching a shape's tree for a box, and along a ray.
+ *	  Searching a shape's tree along a ray.
  */
 #include "postgres.h"
 

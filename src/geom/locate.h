@@ -1,6 +1,6 @@
 /*
  * locate.h
- *	  Finding a regular shape's segments near a box, and whether a point is inside it.
+ *	  Whether a point is inside a regular shape.
  */
 #ifndef PMR_LOCATE_H
 #define PMR_LOCATE_H
