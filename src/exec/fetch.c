@@ -134,41 +134,42 @@ find_version(PmrFetcher *fetcher, Buffer buffer, ItemPointer row, HeapTuple tupl
 }
 
 static inline bool
-fetch_from_heap(PmrFetcher *fetcher, ItemPointerData row)
+fetch_from_heap(PmrFetcher *fetcher, ItemPointer row)
 {
 	HeapTuple tuple = &((BufferHeapTupleTableSlot *) fetcher->slot)->base.tupdata;
-	int place = pmr_find_pinned(fetcher, &row);
+	int place = pmr_find_pinned(fetcher, row);
 	Buffer buffer;
 	bool found;
 
 	Assert(TTS_IS_BUFFERTUPLE(fetcher->slot));
 	if (place < 0)
-		pmr_pin_pages(fetcher, &(PmrMatch){.row = row}, 1);
+		pmr_pin_pages(fetcher, &(PmrMatch){.row = *row}, 1);
 	else
 		unpin_before(fetcher, place);
 	buffer = fetcher->buffers[fetcher->current];
 
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
-	found = find_version(fetcher, buffer, &row, tuple);
+	found = find_version(fetcher, buffer, row, tuple);
 	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
 	if (!found)
 	{
 		ExecClearTuple(fetcher->slot);
 		return false;
 	}
-	tuple->t_self = row;
+	tuple->t_self = *row;
 	ExecStoreBufferHeapTuple(tuple, fetcher->slot, buffer);
 	fetcher->slot->tts_tableOid = tuple->t_tableOid;
 	return true;
 }
 
 bool
-pmr_fetch(PmrFetcher *fetcher, ItemPointerData row)
+pmr_fetch(PmrFetcher *fetcher, const ItemPointerData *tid)
 {
+	ItemPointerData row = *tid;
 	bool call_again = false;
 
 	pgstat_count_index_tuples(fetcher->index, 1);
-	if (fetcher->fetch == NULL ? !fetch_from_heap(fetcher, row)
+	if (fetcher->fetch == NULL ? !fetch_from_heap(fetcher, &row)
 							   : !table_index_fetch_tuple(fetcher->fetch, &row, fetcher->snapshot,
 														  fetcher->slot, &call_again, NULL))
 		return false;

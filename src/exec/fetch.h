@@ -43,7 +43,7 @@ extern void pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid
 extern void pmr_fetcher_close(PmrFetcher *fetcher);
 
 /* Puts the row's visible version in the slot, if it has one. */
-extern bool pmr_fetch(PmrFetcher *fetcher, ItemPointerData row);
+extern bool pmr_fetch(PmrFetcher *fetcher, const ItemPointerData *tid);
 
 /* The slow path of pmr_fetch_ahead(). */
 extern void pmr_pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count);

@@ -79,10 +79,10 @@ pmr_join_next_match(PmrJoinNode *join)
 		CHECK_FOR_INTERRUPTS();
 		if (side->unkept > 0)
 			pmr_fetch_ahead(&side->fetcher, &side->search->batch);
-		row = pmr_side_row(side, match.row);
+		row = pmr_side_row(side, &match.row);
 		if (row->passes == PMR_NO)
 			continue;
-		ResetExprContext(join->node.ss.ps.ps_ExprContext);
+		pmr_reset_tuple_memory(join->node.ss.ps.ps_ExprContext);
 		if (match.certainty == PMR_UNSCREENED && !pmr_join_screen(join, side, row))
 			continue;
 		if (!pmr_side_passes(side, row) || !pmr_join_filter_passes(join, join->key.before))

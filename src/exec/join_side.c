@@ -31,6 +31,10 @@ typedef struct RowEntry
 
 /* A toasted shape is kept only if its geometry is at most this part of the allowance. */
 #define LARGE_SHAPE_SHARE 8
+#define NEVER_READ PG_UINT32_MAX
+
+/* Detoasting so much takes about as long as one search of the q-edges. */
+#define BYTES_READ_PER_SEARCH (32 * 1024)
 
 /*
  * A wide row can have even a point toasted.  No lone point takes this many bytes, so none
@@ -118,6 +122,7 @@ pmr_side_forget(PmrJoinSide *side)
 	MemoryContextReset(side->memory);
 	side->rows = pmr_join_rows_create(side->memory, 128, NULL);
 	side->latest = NULL;
+	memset(side->recent, 0, sizeof(side->recent));
 	side->hits = 0;
 	ItemPointerSetInvalid(&side->large_row);
 	set_keeping(side, side->unkept == 0);
@@ -133,7 +138,7 @@ pmr_side_keep_nothing(PmrJoinSide *side)
 /*
  * Called when the allowance is used up.  If more rows have been read than the table has,
  * some were forgotten too soon, so the allowance grows.  If it cannot, toasted shapes are
- * no longer read to be kept, since they would be read again and again.
+ * read more sparingly, since they would be read again and again.
  */
 static void
 make_room(PmrJoinSide *side)
@@ -153,16 +158,16 @@ make_room(PmrJoinSide *side)
 
 /* Puts the first so many of the row's columns in the scan tuple, unless it is not visible. */
 static inline bool
-load(PmrJoinSide *side, ItemPointerData tid, int count)
+load(PmrJoinSide *side, const ItemPointerData *tid, int count)
 {
 	TupleTableSlot *tuple = side->node->ss_ScanTupleSlot;
 
-	if (memcmp(&side->in_slot, &tid, sizeof(tid)) != 0)
+	if (!pmr_same_row(&side->in_slot, tid))
 	{
 		ItemPointerSetInvalid(&side->in_slot);
 		if (!pmr_fetch(&side->fetcher, tid))
 			return false;
-		side->in_slot = tid;
+		side->in_slot = *tid;
 	}
 	for (int i = 0, column = side->first_column; i < count; i++, column++)
 		tuple->tts_values[column] =
@@ -173,7 +178,7 @@ load(PmrJoinSide *side, ItemPointerData tid, int count)
 static void
 load_visible(PmrJoinSide *side, const PmrJoinRow *row)
 {
-	if (!load(side, row->tid, side->ncolumns))
+	if (!load(side, &row->tid, side->ncolumns))
 		elog(ERROR, "failed to fetch a visible row again");
 }
 
@@ -201,7 +206,7 @@ take_columns(PmrJoinSide *side, PmrJoinRow *row)
 }
 
 PmrJoinRow *
-pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid)
+pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid)
 {
 	PmrJoinRow *row = side->passing;
 
@@ -213,19 +218,21 @@ pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid)
 	if (side->unkept == 0)
 	{
 		bool found;
-		RowEntry *entry = pmr_join_rows_insert(side->rows, tid, &found);
+		RowEntry *entry = pmr_join_rows_insert(side->rows, *tid, &found);
 
 		side->hits += found;
+		if (!found)
+			entry->known = MemoryContextAlloc(side->memory, row_size(side));
+		row = *pmr_recent_row(side, tid) = entry->known;
 		if (found)
-			return side->latest = entry->known;
-		row = entry->known = MemoryContextAlloc(side->memory, row_size(side));
+			return side->latest = row;
 		side->grew = true;
 	}
 	else if (--side->unkept == 0)
 		set_keeping(side, true);
 
 	side->reads++;
-	row->tid = tid;
+	row->tid = *tid;
 	row->is_large = false;
 	row->shape = NULL;
 	row->passes = load(side, tid, side->nkept) ? PMR_MAYBE : PMR_NO;
@@ -265,18 +272,38 @@ require_geometry(PmrJoinSide *side, const PmrJoinRow *row)
 	return geometry;
 }
 
+/*
+ * How many times a row is to be settled from its q-edges before its shape is read.  When
+ * rows may not stay long, a toasted shape is read only once those searches have taken as
+ * long as reading it would.  That is at most twice the work of the better way.
+ */
+static uint32
+refusals_for(const PmrJoinSide *side, const PmrJoinRow *row, Datum geometry)
+{
+	Size size;
+
+	if (!pmr_is_toasted(geometry))
+		return 0;
+	size = toast_raw_datum_size(geometry);
+	if (size < MIN_LARGE_SIZE)
+		return 0;
+	if (size > side->max_allowance / LARGE_SHAPE_SHARE || row == side->passing)
+		return NEVER_READ;
+	return side->thrashing ? size / BYTES_READ_PER_SEARCH : 0;
+}
+
 const PmrShape *
 pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row)
 {
 	Datum geometry;
 	PmrShape *shape = &side->large_shape;
 
-	if (row->shape != NULL || row->is_large)
+	if (row->shape != NULL || (row->is_large && (row->refusals == NEVER_READ || --row->refusals > 0)))
 		return row->shape;
 	geometry = require_geometry(side, row);
-	row->is_large = pmr_is_toasted(geometry) && toast_raw_datum_size(geometry) >= MIN_LARGE_SIZE &&
-					(side->thrashing || row == side->passing ||
-					 toast_raw_datum_size(geometry) > side->max_allowance / LARGE_SHAPE_SHARE);
+	if (!row->is_large)
+		row->refusals = refusals_for(side, row, geometry);
+	row->is_large = row->refusals > 0;
 	if (row->is_large)
 		return NULL;
 
@@ -300,7 +327,7 @@ pmr_side_shape(PmrJoinSide *side, PmrJoinRow *row)
 {
 	if (pmr_side_kept_shape(side, row) != NULL)
 		return row->shape;
-	if (memcmp(&side->large_row, &row->tid, sizeof(row->tid)) != 0)
+	if (!pmr_same_row(&side->large_row, &row->tid))
 	{
 		ItemPointerSetInvalid(&side->large_row);
 		pmr_read_for_test(&side->large_shape, require_geometry(side, row), &side->test);

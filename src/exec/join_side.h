@@ -14,11 +14,14 @@
 #include "exec/plan_data.h"
 #include "search/search.h"
 
+#define PMR_RECENT_ROWS 512
+
 typedef struct PmrJoinRow
 {
 	ItemPointerData tid;
-	bool is_large;	 /* its shape is known to be too large to keep */
+	bool is_large;	 /* its shape is known to be too large to keep, at least for now */
 	uint8 passes;	 /* a PmrVerdict: maybe, if it is visible and the conditions have not run */
+	uint32 refusals; /* if it is large, how many more times that will be said */
 	PmrShape *shape; /* NULL unless it is kept */
 	NullableDatum columns[FLEXIBLE_ARRAY_MEMBER];
 } PmrJoinRow;
@@ -47,6 +50,7 @@ typedef struct PmrJoinSide
 	Size max_allowance;
 	struct pmr_join_rows_hash *rows;
 	PmrJoinRow *latest;
+	PmrJoinRow *recent[PMR_RECENT_ROWS]; /* some of the kept rows, quicker to find than in the table */
 	bool grew;			 /* since the memory was last measured */
 	bool thrashing;		 /* rows are being read again, and the allowance is at its limit */
 	int64 hits;			 /* since the rows were last forgotten */
@@ -69,16 +73,28 @@ extern void pmr_side_forget(PmrJoinSide *side);
 extern void pmr_side_keep_nothing(PmrJoinSide *side);
 
 /* The slow paths of the functions below. */
-extern PmrJoinRow *pmr_side_find_row(PmrJoinSide *side, ItemPointerData tid);
+extern PmrJoinRow *pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid);
 extern bool pmr_side_run_filter(PmrJoinSide *side, PmrJoinRow *row);
+
+static inline PmrJoinRow **
+pmr_recent_row(PmrJoinSide *side, const ItemPointerData *tid)
+{
+	return &side->recent[(tid->ip_blkid.bi_lo * 37 + tid->ip_posid) % PMR_RECENT_ROWS];
+}
 
 /* The row is good until the next call for this side.  If it is not visible, it never passes. */
 static inline PmrJoinRow *
-pmr_side_row(PmrJoinSide *side, ItemPointerData tid)
+pmr_side_row(PmrJoinSide *side, const ItemPointerData *tid)
 {
-	if (side->latest != NULL && memcmp(&side->latest->tid, &tid, sizeof(tid)) == 0)
+	PmrJoinRow *recent;
+
+	if (side->latest != NULL && pmr_same_row(&side->latest->tid, tid))
 		return side->latest;
-	return pmr_side_find_row(side, tid);
+	recent = *pmr_recent_row(side, tid);
+	if (recent == NULL || !pmr_same_row(&recent->tid, tid))
+		return pmr_side_find_row(side, tid);
+	side->hits++;
+	return side->latest = recent;
 }
 
 /* Whether the row meets its table's conditions.  If so, its output columns are in the scan tuple.

@@ -36,4 +36,12 @@ extern bool pmr_key_set_query(const PmrKeyState *key, ExprContext *context, PmrQ
 extern bool pmr_key_recheck(const PmrKeyState *key, PlanState *node, PmrQuery *query,
 							const PmrShape *shape, Datum geometry);
 
+/* ResetExprContext(), without a call in the usual case that nothing was allocated. */
+static inline void
+pmr_reset_tuple_memory(ExprContext *context)
+{
+	if (!context->ecxt_per_tuple_memory->isReset || context->ecxt_per_tuple_memory->firstchild != NULL)
+		ResetExprContext(context);
+}
+
 #endif

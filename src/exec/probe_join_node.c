@@ -60,7 +60,7 @@ next_outer_row(ProbeJoinState *state)
 	if (unlikely(side->search == NULL))
 		pmr_side_open(side, join->plan.sides[1].index, INDEX_MEMORY, ROW_MEMORY);
 	pgstat_count_index_scan(side->fetcher.index);
-	ResetExprContext(join->key_context);
+	pmr_reset_tuple_memory(join->key_context);
 	state->matched = false;
 	state->searching = pmr_key_set_query(&join->key, join->key_context, &side->query);
 	if (state->searching)
@@ -112,7 +112,7 @@ exec_join(CustomScanState *node)
 
 	while (next_joined_row(state))
 	{
-		ResetExprContext(node->ss.ps.ps_ExprContext);
+		pmr_reset_tuple_memory(node->ss.ps.ps_ExprContext);
 		if (pmr_join_filter_passes(&state->join, state->filter))
 			return ExecProject(node->ss.ps.ps_ProjInfo);
 	}

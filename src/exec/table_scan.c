@@ -145,10 +145,10 @@ pmr_table_scan_accepts(PmrTableScan *state)
 	PmrCondition *conditions = state->scan->conditions;
 	ExprContext *context = state->node.ss.ps.ps_ExprContext;
 
-	ResetExprContext(context);
+	pmr_reset_tuple_memory(context);
 	if (state->scan->nearest == NULL)
 		pmr_fetch_ahead(&state->fetcher, &state->scan->search->batch);
-	if (!pmr_fetch(&state->fetcher, state->scan->found.row))
+	if (!pmr_fetch(&state->fetcher, &state->scan->found.row))
 		return false;
 	context->ecxt_scantuple = state->fetcher.slot;
 

@@ -18,10 +18,9 @@
 
 /* How work_mem is shared.  The first index is read once, so little of it is kept. */
 #define WORK_MEM_SHARE(sixteenths) ((Size) work_mem * 1024 / 16 * (sixteenths))
-#define BATCH_MEMORY WORK_MEM_SHARE(4)
 #define SECOND_INDEX_MEMORY WORK_MEM_SHARE(3)
 #define FIRST_INDEX_MEMORY WORK_MEM_SHARE(1)
-#define ROW_MEMORY WORK_MEM_SHARE(4)
+#define ROW_MEMORY WORK_MEM_SHARE(6)
 
 /* Enough that the processes finish at about the same time. */
 #define PARTS_PER_PROCESS 64
@@ -75,22 +74,18 @@ static void
 open_sides(TreeJoinState *state)
 {
 	PmrJoinSide *sides = state->join.sides;
-	Size batch_memory = BATCH_MEMORY;
 
 	if (state->descent != NULL)
 		return;
 	pmr_side_open(&sides[0], state->join.plan.sides[0].index, FIRST_INDEX_MEMORY, ROW_MEMORY);
 	pmr_side_open(&sides[1], state->join.plan.sides[1].index, SECOND_INDEX_MEMORY, ROW_MEMORY);
 
-	/* A point's pairs come together, so its row need not be kept, and the batch gets the room. */
+	/* Only points come in large batches.  Their rows need not be kept, so the batch has that room. */
 	pmr_read_roots(&sides[0].read);
 	if (pmr_has_only_lone_points(&sides[0].read))
-	{
 		pmr_side_keep_nothing(&sides[0]);
-		batch_memory += ROW_MEMORY;
-	}
 	state->descent =
-		pmr_join_create(&sides[0].read, &sides[1].read, batch_memory, next_part, state);
+		pmr_join_create(&sides[0].read, &sides[1].read, ROW_MEMORY, next_part, state);
 }
 
 static Size
@@ -210,14 +205,14 @@ pair_passes(TreeJoinState *state, const PmrMatch *pair)
 	PmrJoinSide *sides = join->sides;
 	PmrJoinRow *rows[PMR_SIDES];
 
-	rows[1] = pmr_side_row(&sides[1], state->pairs->partners[pair->partner]);
+	rows[1] = pmr_side_row(&sides[1], &state->pairs->partners[pair->partner]);
 	if (rows[1]->passes == PMR_NO)
 		return false;
-	rows[0] = pmr_side_row(&sides[0], pair->row);
+	rows[0] = pmr_side_row(&sides[0], &pair->row);
 	if (rows[0]->passes == PMR_NO)
 		return false;
 
-	ResetExprContext(join->node.ss.ps.ps_ExprContext);
+	pmr_reset_tuple_memory(join->node.ss.ps.ps_ExprContext);
 	if (pair->certainty == PMR_UNSCREENED &&
 		!(set_query(state, 0, rows[0]) && pmr_join_screen(join, &sides[1], rows[1])))
 		return false;
@@ -235,7 +230,7 @@ static bool
 start_search(TreeJoinState *state, ItemPointerData tid)
 {
 	PmrJoinSide *sides = state->join.sides;
-	PmrJoinRow *row = pmr_side_row(&sides[0], tid);
+	PmrJoinRow *row = pmr_side_row(&sides[0], &tid);
 
 	if (!pmr_side_passes(&sides[0], row) || !set_query(state, 0, row))
 		return false;

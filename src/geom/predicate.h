@@ -102,7 +102,7 @@ extern PmrPredicate pmr_implied_box_predicate(PmrPredicate predicate);
 extern const char *pmr_predicate_name(PmrPredicate predicate);
 
 /* Applies a box predicate.  None holds for a box of NaNs. */
-static inline bool
+static pg_attribute_always_inline bool
 pmr_boxes_satisfy(PmrPredicate predicate, const PmrBox *a, const PmrBox *b)
 {
 	if (likely(predicate == PMR_BOX_OVERLAPS))

@@ -23,6 +23,12 @@ typedef struct PmrMatch
 	uint32 partner; /* in a join, which row of the other index it is paired with */
 } PmrMatch;
 
+static inline bool
+pmr_same_row(const ItemPointerData *a, const ItemPointerData *b)
+{
+	return memcmp(a, b, sizeof(ItemPointerData)) == 0;
+}
+
 typedef struct PmrBatch
 {
 	PmrMatch *matches;
