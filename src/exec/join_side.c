@@ -151,7 +151,7 @@ make_room(PmrJoinSide *side)
 		return;
 	}
 	side->thrashing |= rereading;
-	if (side->hits * ROWS_PER_HIT < side->rows->members)
+	if (side->may_skip && side->hits * ROWS_PER_HIT < side->rows->members)
 		side->unkept = (int64) side->rows->members * ROWS_TO_SKIP;
 	pmr_side_forget(side);
 }
@@ -298,7 +298,8 @@ pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row)
 	Datum geometry;
 	PmrShape *shape = &side->large_shape;
 
-	if (row->shape != NULL || (row->is_large && (row->refusals == NEVER_READ || --row->refusals > 0)))
+	if (row->shape != NULL ||
+		(row->is_large && (row->refusals == NEVER_READ || --row->refusals > 0)))
 		return row->shape;
 	geometry = require_geometry(side, row);
 	if (!row->is_large)

@@ -50,9 +50,11 @@ typedef struct PmrJoinSide
 	Size max_allowance;
 	struct pmr_join_rows_hash *rows;
 	PmrJoinRow *latest;
-	PmrJoinRow *recent[PMR_RECENT_ROWS]; /* some of the kept rows, quicker to find than in the table */
-	bool grew;			 /* since the memory was last measured */
-	bool thrashing;		 /* rows are being read again, and the allowance is at its limit */
+	PmrJoinRow
+		*recent[PMR_RECENT_ROWS]; /* some of the kept rows, quicker to find than in the table */
+	bool grew;					  /* since the memory was last measured */
+	bool thrashing;				  /* rows are being read again, and the allowance is at its limit */
+	bool may_skip;		 /* it may stop keeping rows for a while, if few are wanted again */
 	int64 hits;			 /* since the rows were last forgotten */
 	int64 reads;		 /* in all */
 	double table_rows;	 /* as last estimated */

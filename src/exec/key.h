@@ -40,7 +40,8 @@ extern bool pmr_key_recheck(const PmrKeyState *key, PlanState *node, PmrQuery *q
 static inline void
 pmr_reset_tuple_memory(ExprContext *context)
 {
-	if (!context->ecxt_per_tuple_memory->isReset || context->ecxt_per_tuple_memory->firstchild != NULL)
+	if (!context->ecxt_per_tuple_memory->isReset ||
+		context->ecxt_per_tuple_memory->firstchild != NULL)
 		ResetExprContext(context);
 }
 

@@ -58,7 +58,10 @@ next_outer_row(ProbeJoinState *state)
 	}
 
 	if (unlikely(side->search == NULL))
+	{
 		pmr_side_open(side, join->plan.sides[1].index, INDEX_MEMORY, ROW_MEMORY);
+		side->may_skip = true;
+	}
 	pgstat_count_index_scan(side->fetcher.index);
 	pmr_reset_tuple_memory(join->key_context);
 	state->matched = false;

@@ -80,12 +80,12 @@ open_sides(TreeJoinState *state)
 	pmr_side_open(&sides[0], state->join.plan.sides[0].index, FIRST_INDEX_MEMORY, ROW_MEMORY);
 	pmr_side_open(&sides[1], state->join.plan.sides[1].index, SECOND_INDEX_MEMORY, ROW_MEMORY);
 
-	/* Only points come in large batches.  Their rows need not be kept, so the batch has that room. */
+	/* Only points come in large batches.  Their rows need not be kept, so the batch has that room.
+	 */
 	pmr_read_roots(&sides[0].read);
 	if (pmr_has_only_lone_points(&sides[0].read))
 		pmr_side_keep_nothing(&sides[0]);
-	state->descent =
-		pmr_join_create(&sides[0].read, &sides[1].read, ROW_MEMORY, next_part, state);
+	state->descent = pmr_join_create(&sides[0].read, &sides[1].read, ROW_MEMORY, next_part, state);
 }
 
 static Size
