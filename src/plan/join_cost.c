@@ -49,6 +49,16 @@ distinct_rows(const IndexOptInfo *index, double pairs)
 	return index->tuples * (1 - exp(-pairs / Max(index->tuples, 1)));
 }
 
+/* The share of so many rows that a join has room to keep. */
+static double
+kept_share(const PmrShapes *shapes, double rows)
+{
+	double vertices = shapes->are_points ? 0 : Min(shapes->vertices, 200);
+	double room = work_mem * 1024.0 * 3 / 8 / (KEPT_ROW_BYTES + KEPT_VERTEX_BYTES * vertices);
+
+	return Min(room / Max(rows, 1), 1);
+}
+
 /* What fetching one side's rows comes to. */
 typedef struct Reading
 {
@@ -102,7 +112,6 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	double candidates = estimate->candidates;
 	double pairs;
 	double kept;
-	double room;
 	Reading reading;
 
 	/* A semi or anti join stops at the first match. */
@@ -112,11 +121,8 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 	/* A row is fetched again unless it is still kept. */
 	kept = distinct_rows(index, pairs);
-	room = work_mem * 1024.0 / 2 /
-		   (KEPT_ROW_BYTES +
-			(shapes->are_points ? 0 : KEPT_VERTEX_BYTES * Min(shapes->vertices, 200)));
 	reading = read_rows(root, index, shapes,
-						kept + (pairs - kept) * (1 - Min(room / Max(kept, 1), 1)), PMR_NS_FETCH);
+						kept + (pairs - kept) * (1 - kept_share(shapes, kept)), PMR_NS_FETCH);
 
 	path->startup_cost = outer->startup_cost;
 	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
@@ -161,6 +167,10 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		double rows = distinct_rows(indexes[side], pairs);
 		Reading reading = read_rows(root, indexes[side], &shapes[side], rows,
 									side == 0 ? fetch_time : PMR_NS_FETCH);
+
+		/* The first side's rows come in order, but the second's are wanted again later. */
+		if (side == 1)
+			reading.time *= 2 - kept_share(&shapes[side], rows);
 
 		time += reading.time;
 		path->total_cost +=
