@@ -22,7 +22,7 @@
 
 /* The tree join passes over every entry of the first index that is near the second. */
 #define NS_POINT_ENTRY 25
-#define NS_BOX_ENTRY 250
+#define NS_BOX_ENTRY 700
 
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
@@ -121,8 +121,8 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 	/* A row is fetched again unless it is still kept. */
 	kept = distinct_rows(index, pairs);
-	reading = read_rows(root, index, shapes,
-						kept + (pairs - kept) * (1 - kept_share(shapes, kept)), PMR_NS_FETCH);
+	reading = read_rows(root, index, shapes, kept + (pairs - kept) * (1 - kept_share(shapes, kept)),
+						PMR_NS_FETCH);
 
 	path->startup_cost = outer->startup_cost;
 	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
