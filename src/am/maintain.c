@@ -8,6 +8,7 @@
 
 #include "am/am.h"
 #include "write/insert.h"
+#include "write/insert_point.h"
 #include "write/vacuum.h"
 
 /* Kept for the length of a statement. */
@@ -37,6 +38,7 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 	row = &inserter->row;
 	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
 	pmr_row_read(row, tid, values[0], isnull[0], inserter->writer->version);
+	pmr_fit_point_to_forest(inserter->writer, row);
 	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
 	return false;
 }

@@ -85,6 +85,7 @@ CREATE FUNCTION blocks_for_all_boxes() RETURNS bigint LANGUAGE sql AS $$
     SELECT blocks_visited FROM pmr_counters();
 $$;
 INSERT INTO rivers VALUES ('POINT(1 1)');
+SELECT is(blocks_for_all_boxes(), 1::bigint, 'a point that is inserted among lines leaves 41 boxes in one block');
 REINDEX TABLE rivers;
 SELECT is(blocks_for_all_boxes(), 1::bigint, 'a point that is built among lines leaves 41 boxes in one block');
 
