@@ -9,6 +9,8 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -74,6 +76,23 @@ placeholders_are_ready(const RelOptInfo *joinrel, const RelOptInfo *outer, List 
 			return false;
 	}
 	return true;
+}
+
+/* EXPLAIN cannot find the names of an anonymous record's fields in a custom node's child. */
+static bool
+has_anonymous_record(const RelOptInfo *rel)
+{
+	ListCell *cell;
+
+	foreach(cell, rel->reltarget->exprs)
+	{
+		const Node *column = lfirst(cell);
+		bool is_whole_row = IsA(column, Var) && ((const Var *) column)->varattno == 0;
+
+		if (exprType(column) == RECORDOID && !is_whole_row)
+			return true;
+	}
+	return false;
 }
 
 static void
@@ -168,7 +187,7 @@ add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings set
 		choice.indexed[0] = choice.key.geometry;
 		choice.indexes[0] = pmr_index_on(root, choice.key.geometry);
 		pmr_estimate_join(root, choice.indexes[1], &choice.key, &estimate);
-		if (settings.probe_join)
+		if (settings.probe_join && !has_anonymous_record(choice.rels[0]))
 			add_probe_joins(root, choice, &estimate);
 		if (settings.tree_join && tree_join_can_serve(root, &choice))
 			add_tree_joins(root, &choice, &estimate);

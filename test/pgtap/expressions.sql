@@ -85,13 +85,15 @@ FROM (VALUES
     ('SELECT p, s.id FROM probes p JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5) WHERE p.id = 1',
      ARRAY[(SELECT ROW(p, 5051)::text FROM probes p WHERE id = 1)]::text, 'a whole row of the outer side', '{index, probe}'),
     ('SELECT (p.pair).f1, s.id FROM (SELECT ROW(id, 0) AS pair, geom FROM probes OFFSET 0) p JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5)',
-     '{"(1,5051)", "(2,5052)"}', 'a field of a record', '{index, probe}'),
+     '{"(1,5051)", "(2,5052)"}', 'a field of a record', '{index}'),
+    ('SELECT to_json(p) ->> ''id'', s.id FROM (SELECT id, geom FROM probes OFFSET 0) p JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5)',
+     '{"(1,5051)", "(2,5052)"}', 'a whole row of a subquery', '{probe}'),
     ('SELECT s.id FROM probes p JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5) GROUP BY ROLLUP (s.id)',
      '{(5051), (5052), ()}', 'grouping sets', '{probe}')
     ) AS v (query, want, description, methods), unnest(methods) AS method;
-SELECT lives_ok($$SELECT plan_of('SELECT s.id FROM (SELECT ROW(id, 0) AS pair, geom FROM probes OFFSET 0) p
-                                  JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5) AND (p.pair).f1 < s.id', 'probe', 'VERBOSE')$$,
-                'EXPLAIN names a field of a record');
+SELECT matches(plan_of('SELECT s.id FROM (SELECT named AS pair, geom FROM (SELECT id AS mine, geom FROM probes OFFSET 0) named OFFSET 0) p
+                        JOIN spots s ON ST_DWithin(s.geom, p.geom, 0.5) AND (p.pair).mine < s.id', 'probe', 'VERBOSE')::text,
+               '\)\.mine', 'EXPLAIN names a field of a record');
 
 CREATE TABLE marks AS SELECT id, 0 AS a, 0 AS b, geom FROM spots;
 CREATE INDEX marks_pmr ON marks USING pmr (geom);

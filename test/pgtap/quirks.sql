@@ -72,19 +72,33 @@ SELECT yields('SELECT count(*) FILTER (WHERE n.d = ST_Distance(l.geom, p))
                FROM (TABLE line OFFSET 0) l, ST_DumpPoints(l.geom) AS v, unnest(''{-1.3, 0.7}''::float8[]) AS k, ST_Translate(v.geom, 3 * k, -4 * k) AS p,
                     LATERAL (SELECT geom <-> p AS d FROM line ORDER BY 1 LIMIT 1) AS n', '{(1202)}', 'line_pmr', '<-> has PostGIS''s last bits');
 
--- The true distances from the square are 1, 2 and so on. PostGIS can say 0 for the triangles and the curved polygons.
-\set square '''POLYGON((-9 -9,0 -9,0 9,-9 9,-9 -9))''::geometry'
+-- The true distances from this gallows are 1, 2 and so on. PostGIS says 0 for a triangle within its box.
+\set gallows '''POLYGON((-9 -9,0 -9,0 99,50 99,50 100,-9 100,-9 -9))''::geometry'
 CREATE TABLE facets AS
 SELECT i AS id, ST_Translate(CASE i % 4 WHEN 0 THEN 'TRIANGLE((0 0,2 1,2 -1,0 0))' WHEN 1 THEN 'POINT(0 0)'
                                         WHEN 2 THEN 'CURVEPOLYGON(CIRCULARSTRING(0 0,2 0,0 0))'
                                         ELSE 'TIN(((0 0,2 -1,2 1,0 0)))' END::geometry, i, 0) AS geom
 FROM generate_series(1, 40) AS i;
 CREATE INDEX facets_pmr ON facets USING pmr (geom);
-SELECT yields(format('SELECT id, round(d) FROM (SELECT id, %s AS d FROM facets ORDER BY 2 LIMIT 40) AS n', distance),
-              ARRAY(SELECT ROW(i, i)::text FROM generate_series(1, 40) AS i), 'facets_pmr', 'no false 0: ' || distance, ordered => true)
-FROM unnest(ARRAY['geom <-> ' || :'square', :'square' || ' <-> geom', format('ST_Distance(geom, %s)', :'square')]) AS distance;
-SELECT yields(format('SELECT id FROM facets WHERE ST_DWithin(geom, %s, 4.5)', :'square'), '{(1), (2), (3), (4)}', 'facets_pmr',
-              'nor is a far one within a distance', method)
+SELECT cmp_ok(count(*), '>=', 20::bigint, 'PostGIS does give false zeros') FROM facets WHERE ST_Distance(geom, :gallows) = 0;
+SELECT agrees(format('SELECT id, %s AS d FROM facets ORDER BY d, id LIMIT 30', distance), 'facets_pmr',
+              'a false 0 comes first, as in a plain scan: ' || left(distance, 12), ordered => true)
+FROM unnest(ARRAY['geom <-> ' || :'gallows', :'gallows' || ' <-> geom', format('ST_Distance(geom, %s)', :'gallows')]) AS distance;
+SELECT yields(format('SELECT id FROM facets WHERE ST_DWithin(geom, %s, 4.5)', :'gallows'), '{(1), (2), (3), (4)}', 'facets_pmr',
+              'but a search by distance does not find such a row', method)
 FROM unnest('{index, bitmap}'::text[]) AS method;
+
+-- PostGIS 3.3 puts some points in the box of this half disc inside it. Whatever it says, the output is in order.
+INSERT INTO facets VALUES (41, 'CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(8.6 24.5,11.4 24.8,11.7 22),(11.7 22,8.6 24.5)))'),
+                          (42, 'POINT(9.3 23.2)');
+SELECT agrees($$SELECT id, geom <-> 'POINT(9.4 23.2)' AS d FROM facets ORDER BY d, id LIMIT 3$$, 'facets_pmr',
+              'a curved polygon is where PostGIS puts it', ordered => true);
+
+-- Where GiST and a plain scan differ about empty geometries, pmr follows the plain scan.
+CREATE TABLE voids AS SELECT * FROM unnest('{POINT EMPTY:POLYGON EMPTY:POINT(1 1)}'::geometry[]) WITH ORDINALITY AS v (geom, id);
+CREATE INDEX voids_pmr ON voids USING pmr (geom);
+SELECT all_agree('SELECT id FROM voids WHERE ' || condition, 'voids_pmr', condition, '{index, bitmap}')
+FROM unnest(ARRAY['geom @ ST_MakeEnvelope(0, 0, 4, 4)', 'geom ~ ST_Point(1, 1)', $$geom ~= 'POINT EMPTY'$$, $$ST_Equals(geom, 'POINT EMPTY')$$,
+                  $$ST_OrderingEquals(geom, 'POINT EMPTY')$$]) AS condition;
 
 \ir ../lib/finish.sql
