@@ -40,3 +40,25 @@ SELECT name AS table, reltuples::bigint AS rows, shown(gist.ms) AS "GiST ms", sh
 FROM build_work JOIN medians gist USING (place) JOIN medians pmr USING (place) JOIN pg_class ON oid = to_regclass('build_' || place)
 WHERE gist.method = 'gist' AND pmr.method = 'pmr'
 ORDER BY place;
+
+-- In format 1 each point has a box as well. In format 2 the q-edges must serve for it.
+CREATE FUNCTION window_us(method text, format_version integer, side float8, OUT us float8, OUT answer text) LANGUAGE plpgsql AS $$
+DECLARE
+    windows integer := least(10000, 1e10 / side ^ 2);
+BEGIN
+    PERFORM set_config('pmr.build_format', format_version::text, true);
+    EXECUTE format('CREATE INDEX build_index ON build_1 USING %s (geom)', method);
+    SELECT 1000 * t.ms / windows, t.answer INTO us, answer
+    FROM timed('bench', format('SELECT ARRAY[sum((SELECT count(*) FROM build_1 WHERE geom && ST_MakeEnvelope(x, y, x + %1$s, y + %1$s)))]
+                                FROM generate_series(1, %2$s) AS n,
+                                     LATERAL (VALUES (5e5 + n * 7919 %% 70000, 4e6 + n * 104729 %% 70000)) AS corner (x, y)',
+                               side, windows)) AS t;
+    DROP INDEX build_index;
+END $$;
+
+\echo
+\echo Counting the even points whose boxes overlap a window, microseconds
+SELECT side AS "window's side", shown(gist.us) AS "GiST", shown(old.us) AS "format 1", shown(new.us) AS "format 2",
+       compared('points in ' || side, new.answer, gist.answer) AS answers
+FROM unnest('{300, 3000, 30000}'::float8[]) AS side,
+     window_us('gist', 2, side) AS gist, window_us('pmr', 1, side) AS old, window_us('pmr', 2, side) AS new;

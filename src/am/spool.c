@@ -3,7 +3,8 @@
  *	  Rows into units, and units into and out of a tuplesort.
  *
  * A sort tuple is the anchor's key, and a bytea holding the unit's entries as
- * leaf tuples.
+ * leaf tuples.  The row's box is left out if it can be made again from the edges, which
+ * makes the tuple of a short line a quarter smaller.
  */
 #include "postgres.h"
 
@@ -32,7 +33,8 @@
 typedef struct UnitHeader
 {
 	int32 vl_len_;
-	int32 link;
+	int16 link;
+	bool box_left_out;
 	PmrSummary summary;
 } UnitHeader;
 
@@ -89,6 +91,27 @@ anchor_of(const PmrEntries *single, const PmrEntries *edges, int start, int end)
 	return box.min;
 }
 
+static inline PmrBox
+box_from_edges(const PmrEntries *edges)
+{
+	PmrBox box = pmr_box_of(edges->vertices, edges->nvertices);
+
+	return pmr_box_to_float4(&box);
+}
+
+/* Whether a row's box is the one that its edges give, down to the signs of zeros. */
+static inline bool
+box_follows_from_edges(const PmrRow *row)
+{
+	PmrBox box;
+
+	if (row->single.nvertices == 0)
+		return false;
+	box = box_from_edges(&row->edges);
+	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison) */
+	return memcmp(&box, row->single.vertices, sizeof(box)) == 0;
+}
+
 static void
 append_entries(StringInfo bytes, const PmrEntries *list, int start, int end)
 {
@@ -104,11 +127,13 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 	PmrRow *row = &filler->row;
 	StringInfo bytes = &filler->bytes;
 	TupleTableSlot *slot = filler->slot;
+	bool box_left_out = single != NULL && end > start && box_follows_from_edges(row);
 
 	CHECK_FOR_INTERRUPTS();
-	*(UnitHeader *) bytes->data = (UnitHeader){.link = row->link, .summary = row->summary};
+	*(UnitHeader *) bytes->data =
+		(UnitHeader){.link = row->link, .box_left_out = box_left_out, .summary = row->summary};
 	bytes->len = sizeof(UnitHeader);
-	if (single != NULL)
+	if (single != NULL && !box_left_out)
 		append_entries(bytes, single, 0, single->count);
 	append_entries(bytes, &row->edges, start, end);
 	SET_VARSIZE(bytes->data, bytes->len);
@@ -207,7 +232,14 @@ pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit)
 			elog(ERROR, "sorted pmr entry is not valid");
 		next += tuple->header.size;
 	}
-	if ((unit->summary.flags & PMR_HAS_LONE_POINTS) && points_need_boxes(&spool->counts))
+	if (header->box_left_out)
+	{
+		PmrEntry *first = &unit->edges.items[0];
+		PmrBox box = box_from_edges(&unit->edges);
+
+		pmr_entries_add_box(&unit->single, &first->row, &box, first->flags & ~PMR_ENTRY_REVERSED);
+	}
+	else if ((unit->summary.flags & PMR_HAS_LONE_POINTS) && points_need_boxes(&spool->counts))
 		pmr_box_lone_point(&unit->summary, &unit->single, &unit->edges);
 	unit->anchor = anchor_of(&unit->single, &unit->edges, 0, unit->edges.count);
 }

@@ -164,9 +164,15 @@ pmr_box_gap2(const PmrBox *a, const PmrBox *b)
 static inline double
 pmr_float4_below(double value)
 {
-	float rounded = (float) value;
+	union
+	{
+		float value;
+		int32 bits;
+	} rounded = {.value = (float) value};
 
-	return rounded <= value ? rounded : nextafterf(rounded, -INFINITY);
+	/* Step down if that rounded up.  It is as likely as not, so this is done with no branch. */
+	rounded.bits -= (rounded.value > value) * (rounded.bits < 0 ? -1 : 1);
+	return rounded.value;
 }
 
 /* The smallest float4 box around a box, which is what PostGIS's box operators compare. */

@@ -242,25 +242,32 @@ divide_group(const PmrEntries *list, int start, int end, const PmrBlock *block,
 	}
 }
 
+/* The link that takes the whole of an entry that is not a ring's, or -1 if it must be cut. */
+static inline int
+sole_link(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block)
+{
+	PmrBox box = pmr_entry_box(list, entry);
+	int quadrant = pmr_quadrant_of(block, box.min);
+
+	if (entry->kind == PMR_ENTRY_BOX)
+		return pmr_box_extent(&box) > largest_box_in_quadrant(block) ? PMR_OWN_LINK : quadrant;
+	return quadrant == pmr_quadrant_of(block, box.max) ? quadrant : -1;
+}
+
 void
 pmr_divide(const PmrEntries *list, const PmrBlock *block, PmrEntries *parts[PMR_LINKS])
 {
 	for (int start = 0, end; start < list->count; start = end)
 	{
 		const PmrEntry *entry = &list->items[start];
+		int link;
 
 		CHECK_FOR_INTERRUPTS();
-		end = pmr_entries_group_end(list, start);
+		end = entry->kind == PMR_ENTRY_RING ? pmr_entries_group_end(list, start) : start + 1;
 		if (entry->kind == PMR_ENTRY_RING)
 			divide_group(list, start, end, block, parts);
-		else if (entry->kind == PMR_ENTRY_BOX)
-		{
-			PmrBox box = pmr_entry_box(list, entry);
-			bool large = pmr_box_extent(&box) > largest_box_in_quadrant(block);
-
-			pmr_entries_append(parts[large ? PMR_OWN_LINK : pmr_quadrant_of(block, box.min)], list,
-							   start, end);
-		}
+		else if ((link = sole_link(list, entry, block)) >= 0)
+			pmr_entries_add(parts[link], entry, pmr_entry_vertices(list, entry), entry->nvertices);
 		else
 			divide_run(list, entry, block, parts);
 	}

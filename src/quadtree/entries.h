@@ -105,16 +105,24 @@ static inline PmrEntry *
 pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices, int nvertices)
 {
 	PmrEntry *entry;
+	PmrPoint *copy;
 
 	if (unlikely(list->count == list->capacity ||
 				 nvertices > list->vertex_capacity - list->nvertices))
 		pmr_entries_grow(list, 1, nvertices);
 	entry = &list->items[list->count++];
-	*entry = *like;
+
+	/* Copying the whole struct would stall on fields that the caller has only just stored. */
+	entry->row = like->row;
+	entry->kind = like->kind;
+	entry->flags = like->flags;
+	entry->ring.polygon = like->ring.polygon;
+	entry->ring.winding = like->ring.winding;
 	entry->first = list->nvertices;
 	entry->nvertices = nvertices;
+	copy = &list->vertices[list->nvertices];
 	for (int i = 0; i < nvertices; i++)
-		list->vertices[entry->first + i] = vertices[i];
+		copy[i] = vertices[i];
 	list->nvertices += nvertices;
 	return entry;
 }

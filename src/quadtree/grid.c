@@ -9,6 +9,10 @@
 /* See pmr_grid_key(). */
 #define MIDDLE_RANK 512
 
+/* The layout of a double. */
+#define FRACTION_BITS 52
+#define EXPONENT_BIAS 1023
+
 bool
 pmr_block_is_on_grid(const PmrBlock *block)
 {
@@ -90,12 +94,25 @@ pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint
 static int
 shell_of(double coordinate)
 {
+	double magnitude = fabs(coordinate);
+	int64 bits;
 	int exponent;
-	double fraction = frexp(coordinate, &exponent);
 
-	if (coordinate == 0)
-		return PMR_MIN_LEVEL;
-	return Max(fraction == -0.5 ? exponent - 1 : exponent, PMR_MIN_LEVEL);
+	/* A negative power of two is in the same shell as the next double toward zero. */
+	memcpy(&bits, &magnitude, sizeof(bits));
+	exponent = (int) ((bits - (coordinate < 0)) >> FRACTION_BITS) - EXPONENT_BIAS;
+	return Max(exponent + 1, PMR_MIN_LEVEL);
+}
+
+/* 2^exponent, which must be a normal double.  This is ldexp() without the call. */
+static inline double
+power_of_two(int exponent)
+{
+	uint64 bits = (uint64) (exponent + EXPONENT_BIAS) << FRACTION_BITS;
+	double power;
+
+	memcpy(&power, &bits, sizeof(power));
+	return power;
 }
 
 /* Moves bit i to bit 2i. */
@@ -129,7 +146,7 @@ pmr_grid_key(PmrPoint p)
 	int x_shell = shell_of(p.x);
 	int y_shell = shell_of(p.y);
 	int shell = Max(x_shell, y_shell);
-	double scale = ldexp(1, PMR_KEY_LEVELS - shell);
+	double scale = power_of_two(PMR_KEY_LEVELS - shell);
 	uint64 morton = spread((int64) floor(p.x * scale) + (1 << PMR_KEY_LEVELS)) |
 					spread((int64) floor(p.y * scale) + (1 << PMR_KEY_LEVELS)) << 1;
 	uint64 quadrant = morton >> (2 * PMR_KEY_LEVELS);
@@ -146,5 +163,5 @@ pmr_key_orders_quadrants(const PmrBlock *block)
 {
 	PmrBox box = pmr_block_box(block);
 
-	return ldexp(block->side, PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
+	return block->side * power_of_two(PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
 }

@@ -12,6 +12,13 @@
 
 #define INNER_SPACE (sizeof(PmrInner) + sizeof(ItemIdData))
 
+/*
+ * A chain may be a third of a page long.  A leaf page that cannot take one stays open for a
+ * while, for a shorter chain to fill.  More such pages would part more chains from their
+ * neighbours.
+ */
+#define OPEN_LEAF_PAGES 2
+
 /* A page being filled in private memory.  Its buffer is pinned, to reserve the block. */
 typedef struct OpenPage
 {
@@ -33,7 +40,8 @@ struct PmrPacker
 	BufferAccessStrategy strategy;
 	Size spare;
 	int max_cluster; /* the most inner tuples that go on one page */
-	OpenPage leaves;
+	OpenPage leaves[OPEN_LEAF_PAGES];
+	int oldest_leaf;
 	OpenPage inners;
 };
 
@@ -46,7 +54,8 @@ pmr_packer_create(Relation index, int fillfactor)
 	packer->strategy = GetAccessStrategy(BAS_BULKWRITE);
 	packer->spare = pmr_spare_space(fillfactor);
 	packer->max_cluster = (PMR_CHAIN_SPACE - packer->spare) / INNER_SPACE;
-	packer->leaves.flags = SPGIST_LEAF;
+	for (int i = 0; i < OPEN_LEAF_PAGES; i++)
+		packer->leaves[i].flags = SPGIST_LEAF;
 	return packer;
 }
 
@@ -66,11 +75,17 @@ close_page(PmrPacker *packer, OpenPage *page)
 	page->buffer = InvalidBuffer;
 }
 
+static inline bool
+has_room(const PmrPacker *packer, OpenPage *page, Size space)
+{
+	return BufferIsValid(page->buffer) &&
+		   PageGetExactFreeSpace(page->image.data) >= space + packer->spare;
+}
+
 static void
 make_room(PmrPacker *packer, OpenPage *page, Size space)
 {
-	if (BufferIsValid(page->buffer) &&
-		PageGetExactFreeSpace(page->image.data) >= space + packer->spare)
+	if (has_room(packer, page, space))
 		return;
 	close_page(packer, page);
 	page->buffer = pmr_extend_fork(packer->index, MAIN_FORKNUM, packer->strategy);
@@ -78,14 +93,31 @@ make_room(PmrPacker *packer, OpenPage *page, Size space)
 	SpGistInitPage(page->image.data, page->flags);
 }
 
+/* The oldest open leaf page that has the room, or else a new one in place of the oldest. */
+static OpenPage *
+leaf_page_for(PmrPacker *packer, Size space)
+{
+	OpenPage *oldest = &packer->leaves[packer->oldest_leaf];
+
+	for (int i = 0; i < OPEN_LEAF_PAGES; i++)
+	{
+		OpenPage *page = &packer->leaves[(packer->oldest_leaf + i) % OPEN_LEAF_PAGES];
+
+		if (has_room(packer, page, space))
+			return page;
+	}
+	packer->oldest_leaf = (packer->oldest_leaf + 1) % OPEN_LEAF_PAGES;
+	make_room(packer, oldest, space);
+	return oldest;
+}
+
 PmrSubtree
 pmr_pack_chain(PmrPacker *packer, const PmrEntries *list, int start, int end)
 {
-	OpenPage *page = &packer->leaves;
+	OpenPage *page = leaf_page_for(packer, pmr_entries_space(list, start, end));
 	PmrSubtree chain = PMR_NO_SUBTREE;
 
 	CHECK_FOR_INTERRUPTS();
-	make_room(packer, page, pmr_entries_space(list, start, end));
 	ItemPointerSet(&chain.link, BufferGetBlockNumber(page->buffer),
 				   pmr_page_add_chain(page->image.data, list, start, end));
 	return chain;
@@ -155,7 +187,8 @@ pmr_pack_inner(PmrPacker *packer, const PmrInner *tuple, const PmrSubtree below[
 void
 pmr_packer_finish(PmrPacker *packer)
 {
-	close_page(packer, &packer->leaves);
+	for (int i = 0; i < OPEN_LEAF_PAGES; i++)
+		close_page(packer, &packer->leaves[i]);
 	close_page(packer, &packer->inners);
 	FreeAccessStrategy(packer->strategy);
 	pfree(packer);

@@ -19,7 +19,7 @@ typedef struct PmrSubtree
 
 typedef struct PmrPacker PmrPacker;
 
-/* A packer keeps up to two pages pinned, and none locked, until it is finished. */
+/* A packer keeps up to three pages pinned, and none locked, until it is finished. */
 extern PmrPacker *pmr_packer_create(Relation index, int fillfactor);
 
 /* Writes a range of entries, which must fit in one chain. */
