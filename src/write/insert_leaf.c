@@ -2,8 +2,9 @@
  * insert_leaf.c
  *	  Choosing among extending, moving, splitting and sealing a chain.
  *
- * Adding to a chain in place takes only a shared lock on the inner page.  Anything
- * else starts again with an exclusive one.
+ * Adding to a chain in place needs only the lock on the chain's page.  Anything else
+ * changes the link, and so needs an exclusive lock on the inner page too.  That page has
+ * the links of some hundreds of chains, so we hold its lock as briefly as we can.
  */
 #include "postgres.h"
 
@@ -65,7 +66,7 @@ pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffe
 				const PmrEntries *list, PmrEntries *old)
 {
 	Relation index = writer->index;
-	PmrLockedLink locked = pmr_writer_locked_link(writer, link);
+	PmrLockedLink locked;
 	OffsetNumber head = ItemPointerGetOffsetNumberNoCheck(target);
 	Size space = pmr_entries_space(list, 0, list->count);
 	int weight = pmr_entries_weight(list);
@@ -80,7 +81,12 @@ pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffe
 	chain.weight = chain.space = 0;
 	if (BufferIsValid(leaf))
 	{
-		int bound = pmr_page_weight_bound(index, leaf, head);
+		int bound;
+
+		/* To change the link, a writer needs the chain's lock, and a merge needs our pin gone. */
+		if (writer->mode == BUFFER_LOCK_SHARE)
+			pmr_writer_unlock(writer);
+		bound = pmr_page_weight_bound(index, leaf, head);
 
 		/* Most insertions need not read the whole chain. */
 		if (fits && (!may_split || Max(bound, 0) + weight <= writer->threshold))
@@ -95,14 +101,21 @@ pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffe
 
 	if (crowded || !fits)
 	{
-		if (writer->mode != BUFFER_LOCK_EXCLUSIVE)
-			return PMR_NEEDS_EXCLUSIVE;
 		pmr_entries_clear(old);
 		if (BufferIsValid(leaf))
 			pmr_page_read_chain(index, leaf, head, old);
+		crowded = crowded && pmr_plan_split(old, list, &link->block, &divided);
 	}
-	if (crowded && pmr_plan_split(old, list, &link->block, &divided) &&
-		split(writer, &locked, leaf, &chain, old, &divided))
+	if (fits && !crowded && !full)
+	{
+		pmr_extend_chain(index, leaf, head, chain.dead, list, 0);
+		return PMR_STORED;
+	}
+
+	if (!pmr_writer_try_exclusive(writer))
+		return PMR_NEEDS_EXCLUSIVE;
+	locked = pmr_writer_locked_link(writer, link);
+	if (crowded && split(writer, &locked, leaf, &chain, old, &divided))
 	{
 		link->splits_left--;
 		return PMR_CHANGED;

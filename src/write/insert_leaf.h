@@ -17,8 +17,8 @@ typedef enum PmrLeafResult
 
 /*
  * Stores all the entries or none, at a link that leads to a chain or to nothing.  The
- * locks are those that pmr_writer_follow() left, and are still held on return.  "old" is
- * scratch space.
+ * locks are those that pmr_writer_follow() left.  On return the chain's page is still locked,
+ * and the link's is still pinned and perhaps locked.  "old" is scratch space.
  */
 extern PmrLeafResult pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target,
 									 Buffer leaf, const PmrEntries *list, PmrEntries *old);

@@ -109,6 +109,18 @@ pmr_writer_lock_inner(PmrWriter *writer, ItemPointer tid, int mode)
 	return pmr_page_inner(writer->index, writer->buffer, ItemPointerGetOffsetNumberNoCheck(tid));
 }
 
+/*
+ * Returns true if the writer's page is, or can at once be, exclusively locked.  This never
+ * waits, so the caller may hold a leaf page.  A shared lock is not upgraded.
+ */
+static inline bool
+pmr_writer_try_exclusive(PmrWriter *writer)
+{
+	if (writer->mode == BUFFER_LOCK_UNLOCK && ConditionalLockBuffer(writer->buffer))
+		writer->mode = BUFFER_LOCK_EXCLUSIVE;
+	return writer->mode == BUFFER_LOCK_EXCLUSIVE;
+}
+
 /* The link's page must be the writer's, and locked. */
 static inline PmrLockedLink
 pmr_writer_locked_link(const PmrWriter *writer, PmrWriteLink *link)

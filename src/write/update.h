@@ -29,7 +29,7 @@ extern void pmr_start_chain(Relation index, const PmrLockedLink *link, const Pmr
 
 /*
  * Adds the entries from start on to a chain, whose page must have room.  The page with the
- * chain's link must be locked, but a shared lock will do.
+ * chain's link must be pinned, and need not be locked.
  */
 extern void pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 							 const PmrEntries *list, int start);
