@@ -43,13 +43,3 @@ SELECT map, current_setting('shared_buffers') AS shared_buffers, shown(gist.ms /
 FROM unnest('{tiled_5, tiled_16}'::text[]) AS map, probes(map, 20000) AS probes,
      nearest_query(map, probes, '<->', 1) AS theirs, nearest_query(map, probes, '<~>', 1) AS ours,
      timed('gist', theirs) AS gist, timed('pmr', ours) AS pmr;
-
-CREATE TABLE loads (method text, writers integer, rate float8);
-\set loads `for run in 1 2 3; do for how in 'gist 1' 'gist 2' 'pmr 1' 'pmr 2'; do "$BENCH/timed-writers" $how; done; done | paste -s -d ,`
-INSERT INTO loads VALUES :loads;
-
-\echo
-\echo Thousands of rows inserted a second, by one writer and by two
-SELECT method, shown(max(rate) FILTER (WHERE writers = 1) / 1000) AS "one writer",
-       shown(max(rate) FILTER (WHERE writers = 2) / 1000) AS "two writers"
-FROM loads GROUP BY method ORDER BY method;
