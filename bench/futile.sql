@@ -9,6 +9,9 @@ SELECT * FROM (VALUES
     ('crossing chords', 100000, $$SELECT ST_MakeLine(ST_Point(-100, 200 * random() - 100), ST_Point(100, 200 * random() - 100))
                                   FROM generate_series(1, %s)$$),
     ('nested squares', 100000, $$SELECT ST_Expand(ST_Point(3.3, 7.7), 100.0 * i / %1$s) FROM generate_series(1, %1$s) AS i$$),
+    ('long segments across a strip of points', 100000,
+     $$SELECT CASE WHEN i <= %1$s / 2 THEN ST_Point(1000 * random(), random())
+                   ELSE ST_MakeLine(ST_Point(0, random()), ST_Point(1000, random())) END FROM generate_series(1, %1$s) AS i$$),
     ('one long spiral', 10000000, $$SELECT ST_MakeLine(ST_Point(sqrt(i) * cos(sqrt(i)), sqrt(i) * sin(sqrt(i))))
                                     FROM generate_series(1, %s) AS i$$)) AS w (map, n, rows);
 

@@ -180,6 +180,8 @@ start_at_own_block(PmrNearest *nearest, PmrReadLink link)
 			   pmr_quadrant_of(&node->block, shape->box.max))
 	{
 		nearest->path[nearest->depth++] = node;
+		if (node->has_long_edges)
+			push_link(nearest, pmr_divided_link(node, PMR_OWN_LINK));
 		quadrant = pmr_quadrant_of(&node->block, shape->box.min);
 		node = node->below[quadrant];
 	}
@@ -246,7 +248,7 @@ open_link(PmrNearest *nearest, PmrReadLink *link)
 	else
 	{
 		pmr_pool_return(&nearest->chains, chain);
-		for (int i = 0; i < PMR_QUADRANTS; i++)
+		for (int i = 0; i < pmr_links_with_edges(node); i++)
 			push_link(nearest, pmr_link_below(link, node, i));
 	}
 	pmr_pool_return(&nearest->links, link);

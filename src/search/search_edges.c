@@ -243,24 +243,24 @@ push_block(PmrSearch *search, PmrReadLink link)
 		pmr_stack_push(&search->stack, link, verdict == PMR_YES ? PMR_TAKE_EDGES : PMR_TEST_EDGES);
 }
 
-/* The block's own link holds only covers, which matter only to enclose.c. */
+/* Covers matter only to enclose.c, so an own link with nothing else is passed over. */
 void
 pmr_edges_visit_node(PmrSearch *search, PmrNode *node, PmrTask task)
 {
-	for (int quadrant = PMR_QUADRANTS - 1; quadrant >= 0; quadrant--)
+	for (int number = pmr_links_with_edges(node) - 1; number >= 0; number--)
 	{
-		if (!pmr_has_link(node, quadrant))
+		if (!pmr_has_link(node, number))
 			continue;
 		if (task == PMR_TEST_EDGES)
-			push_block(search, pmr_divided_link(node, quadrant));
+			push_block(search, pmr_divided_link(node, number));
 		else
-			pmr_stack_push(&search->stack, pmr_divided_link(node, quadrant), task);
+			pmr_stack_push(&search->stack, pmr_divided_link(node, number), task);
 	}
 }
 
 /* Skips the levels, already in memory, where all that is within the radius is in one quadrant. */
 static PmrReadLink
-skip_ahead(const PmrSearch *search, PmrReadLink link)
+skip_ahead(PmrSearch *search, PmrReadLink link)
 {
 	PmrBox box = pmr_box_expand(&search->query->shape->box,
 								sqrt(search->radius.limit2) + search->radius.max_error);
@@ -275,6 +275,8 @@ skip_ahead(const PmrSearch *search, PmrReadLink link)
 
 		if (quadrant != pmr_quadrant_of(&node->block, box.max))
 			break;
+		if (node->has_long_edges)
+			pmr_stack_push(&search->stack, pmr_divided_link(node, PMR_OWN_LINK), PMR_TEST_EDGES);
 		parent = node;
 		taken = quadrant;
 		node = node->below[quadrant];

@@ -72,6 +72,7 @@ copy_node(PmrNode *node, const PmrInner *inner, const PmrBlock *block, bool kept
 	*node = (PmrNode){.block = *block,
 					  .kind = inner->prefix.kind,
 					  .retired = pmr_inner_is_retired(inner),
+					  .has_long_edges = (inner->prefix.flags & PMR_HAS_LONG_EDGES) != 0,
 					  .kept = kept};
 	for (int i = 0; i < PMR_LINKS; i++)
 		node->links[i] = inner->nodes[i].t_tid;

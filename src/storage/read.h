@@ -31,6 +31,7 @@ typedef struct PmrNode
 	ItemPointerData links[PMR_LINKS];
 	uint8 kind;
 	bool retired;
+	bool has_long_edges;			  /* its own link may have q-edges, and not only covers */
 	bool kept;						  /* it stays valid until pmr_read_end() */
 	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
 } PmrNode;
@@ -161,6 +162,13 @@ static inline bool
 pmr_has_link(const PmrNode *node, int number)
 {
 	return ItemPointerIsValid(&node->links[number]);
+}
+
+/* How many of a node's first links may lead to q-edges, in the tree of those. */
+static inline int
+pmr_links_with_edges(const PmrNode *node)
+{
+	return node->has_long_edges ? PMR_LINKS : PMR_QUADRANTS;
 }
 
 /* The link to one of a forest's trees or lists.  Only the trees have divided blocks. */

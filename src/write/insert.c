@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "quadtree/divide.h"
+#include "quadtree/long_edges.h"
 #include "storage/fault.h"
 #include "storage/index_lock.h"
 #include "write/insert.h"
@@ -77,6 +77,20 @@ skip_cached_path(PmrWriter *writer, PmrWriteLink *link, const PmrFootprint *foot
 	link->cached = &last->below[quadrant];
 }
 
+/* Tells searches to read a divided block's own link.  Do this before adding the q-edges. */
+static void
+announce_long_edges(PmrWriter *writer, ItemPointer divided)
+{
+	GenericXLogState *record;
+
+	pmr_writer_lock_inner(writer, divided, BUFFER_LOCK_EXCLUSIVE);
+	record = GenericXLogStart(writer->index);
+	pmr_edit_inner(record, writer->buffer, ItemPointerGetOffsetNumber(divided))->prefix.flags |=
+		PMR_HAS_LONG_EDGES;
+	GenericXLogFinish(record);
+	pmr_writer_unlock(writer);
+}
+
 static void descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list);
 
 /*
@@ -87,16 +101,21 @@ static void descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list
  */
 static void
 descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divided,
-				   const PmrBlock *block, const PmrEntries *list)
+				   const PmrBlock *block, const PmrEntries *list, const PmrFootprint *footprint)
 {
 	PmrEntries parts[PMR_LINKS];
+	uint8 flags = pmr_writer_lock_inner(writer, divided, BUFFER_LOCK_SHARE)->prefix.flags;
 	Buffer pinned = RelationUsesLocalBuffers(writer->index) ? InvalidBuffer : writer->buffer;
 
 	if (BufferIsValid(pinned))
 		IncrBufferRefCount(pinned);
 	pmr_writer_unlock(writer);
 	check_stack_depth();
-	pmr_divide_afresh(list, block, parts);
+	if (writer->version == 1 || list->items[0].kind == PMR_ENTRY_BOX)
+		pmr_divide_afresh(list, block, parts);
+	else if (pmr_divide_keeping_long(list, footprint, block, parts) &&
+			 !(flags & PMR_HAS_LONG_EDGES))
+		announce_long_edges(writer, divided);
 	for (int i = 0; i < PMR_LINKS; i++)
 	{
 		if (parts[i].count > 0)
@@ -200,7 +219,7 @@ descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 		quadrant = pmr_sole_quadrant(&footprint, &block);
 		if (quadrant < 0)
 		{
-			descend_into_parts(writer, &link, &target, &block, list);
+			descend_into_parts(writer, &link, &target, &block, list, &footprint);
 			break;
 		}
 		cached = pmr_path_cache_add(&writer->path_cache, link.cached, &target, &block);

@@ -214,7 +214,7 @@ apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent
 	retiring = pmr_edit_inner(record, buffer, ItemPointerGetOffsetNumber(&branch->link.target));
 	if (plan->promoted != NO_PROMOTION)
 		successor = *pmr_inner_link(retiring, plan->promoted);
-	retiring->prefix.flags = PMR_RETIRED | PMR_UNSTAMPED | plan->owned;
+	retiring->prefix.flags |= PMR_RETIRED | PMR_UNSTAMPED | plan->owned;
 	retiring->prefix.retired = ReadNextTransactionId();
 	*pmr_inner_link(pmr_edit_inner(record, parent, ItemPointerGetOffsetNumber(&branch->parent)),
 					branch->number) = successor;

@@ -19,6 +19,11 @@ INSERT INTO maps VALUES
     ('long lines among many points', 1000,
      'CASE WHEN i % 2 = 0 THEN ST_MakePoint(100 * random(), 100 * random()) '
      'ELSE ST_MakeLine(ST_MakePoint(0, 100 * random()), ST_MakePoint(100, 100 * random())) END'),
+    ('long lines across a strip of points', 1000,
+     'CASE WHEN i <= n / 2 THEN ST_MakePoint(1000 * random(), random()) '
+     'ELSE ST_MakeLine(ST_MakePoint(0, random()), ST_MakePoint(1000, random())) END'),
+    ('slivers across a strip of points', 1000,
+     'CASE WHEN i <= n / 2 THEN ST_MakePoint(1000 * random(), random()) ELSE ST_MakeEnvelope(0, 0.5 * random(), 1000, 0.6) END'),
     ('points that close in on the origin', 1000, 'ST_MakePoint(2 ^ (-150.0 * i / n), 3 ^ (-90.0 * i / n))');
 
 CREATE TABLE probes AS
