@@ -24,12 +24,12 @@ FROM (SELECT source, method, max(rate) FILTER (WHERE writers = 1), max(rate) FIL
       FROM shared_loads GROUP BY source, method) AS best (source, method, one, two)
 ORDER BY source, method;
 
-CREATE TABLE busy_loads (method text, vacuums boolean, rate float8, seconds float8);
-\set loads `for run in $(seq $RUNS); do for vacuums in false true; do "$BENCH/timed-beside-vacuum" pmr $vacuums; done; done | paste -s -d ,`
+CREATE TABLE busy_loads (before float8, during float8, seconds float8);
+\set loads `for run in $(seq $RUNS); do "$BENCH/timed-beside-vacuum"; done | paste -s -d ,`
 INSERT INTO busy_loads VALUES :loads;
 
 \echo
 \echo Points inserted a second, one a statement, beside three writers of lines with 200,000 vertices
-SELECT method, shown(alone) AS "without VACUUM", shown(beside) AS "with VACUUM", shown(beside / alone) AS "share kept", shown(seconds) AS "VACUUM's seconds"
-FROM (SELECT method, avg(rate) FILTER (WHERE NOT vacuums), avg(rate) FILTER (WHERE vacuums), avg(seconds)
-      FROM busy_loads GROUP BY method) AS mean (method, alone, beside, seconds);
+SELECT shown(before) AS "before VACUUM", shown(during) AS "during VACUUM", shown(during / before) AS "share kept",
+       shown(seconds) AS "VACUUM's seconds"
+FROM busy_loads;
