@@ -27,8 +27,9 @@ static set_join_pathlist_hook_type previous_join_hook;
 /*
  * PmrScan and PmrNearest take the place of PostgreSQL's index scans.  Bitmap scans remain.
  *
- * Where ours are turned off, an index scan still must not order rows that are to be locked.
- * It forgets the ctid of a row that it has had to hold back, and locking that is an error.
+ * Where ours are turned off, an index scan still must not order rows under row locks or row
+ * security.  It forgets the ctid of a row that it has had to hold back, and it measures a row
+ * before any policy has passed it.
  */
 static void
 withhold_index_scans(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *rel)
@@ -45,7 +46,7 @@ withhold_index_scans(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo
 			continue;
 		if (pmr_enable_postgis_paths)
 			index->amhasgettuple = false;
-		else if (root->rowMarks != NIL)
+		else if (root->rowMarks != NIL || root->qual_security_level > 0)
 			index->amcanorderbyop = false;
 	}
 }

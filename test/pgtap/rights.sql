@@ -64,7 +64,7 @@ FROM (VALUES ($$SELECT id FROM things ORDER BY geom <-> 'POINT(0 0)' LIMIT 2$$, 
              ($$SELECT id FROM things WHERE ST_DWithin(geom, 'POINT(0 0)', 4) ORDER BY geom <-> 'POINT(0 0)' LIMIT 9$$, '(1) (3)'),
              ($$SELECT ST_Area(pmr_enclosing_polygon('things', 'POINT(1.5 0)'))$$, '(32)'),
              (:'join', '(150)')) AS v (query, want),
-     unnest('{index, tree}'::text[]) AS method;
+     unnest('{index, core, tree}'::text[]) AS method;
 
 SELECT throws_ok(format('SELECT pmr_stats(%L)', name), '42809', NULL, name || ' is not a pmr index')
 FROM unnest('{things, frames_pkey}'::text[]) AS name;
