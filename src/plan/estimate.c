@@ -21,6 +21,11 @@
 /* For geometries that have no index: most are points or boxes to search with. */
 #define UNKNOWN_VERTICES 1
 
+/* A join of many rows is worth a larger sample, which is still a small part of its work. */
+#define SAMPLE_ROWS 32
+#define LARGE_SAMPLE_ROWS 256
+#define LARGE_JOIN_ROWS 512
+
 #define SAMPLE_MEMORY (256 * 1024UL)
 #define REMEMBERED_SAMPLES 16
 
@@ -30,6 +35,7 @@ typedef struct Sample
 	Oid indexes[2]; /* the first is InvalidOid if the searches are for points among the second's */
 	BlockNumber pages[2];
 	double distance;
+	int64 rows; /* to be sampled */
 
 	uint8 flags[2];	   /* of all their SRID tuples */
 	double neighbours; /* in the second, for a row of the first */
@@ -78,7 +84,8 @@ take_sample(Sample *sample)
 		indexes[i] = index_open(sample->indexes[as_points ? 1 : i], NoLock);
 		pmr_read_begin(&reads[i], indexes[i], GetActiveSnapshot(), SAMPLE_MEMORY);
 	}
-	sample->neighbours = pmr_sample_neighbours(&reads[0], &reads[1], sample->distance, as_points);
+	sample->neighbours =
+		pmr_sample_neighbours(&reads[0], &reads[1], sample->distance, as_points, sample->rows);
 	for (int i = 0; i < 2; i++)
 	{
 		for (int forest = 0; forest < reads[i].nforests; forest++)
@@ -94,9 +101,11 @@ find_sample(const IndexOptInfo *first, const IndexOptInfo *second, double distan
 {
 	static Sample remembered[REMEMBERED_SAMPLES];
 	static int next = 0;
+	bool is_large = first != NULL && Min(first->rel->rows, second->rel->rows) >= LARGE_JOIN_ROWS;
 	Sample wanted = {.indexes = {first != NULL ? first->indexoid : InvalidOid, second->indexoid},
 					 .pages = {first != NULL ? first->pages : 0, second->pages},
-					 .distance = distance};
+					 .distance = distance,
+					 .rows = is_large ? LARGE_SAMPLE_ROWS : SAMPLE_ROWS};
 
 	for (int i = 0; i < REMEMBERED_SAMPLES; i++)
 	{

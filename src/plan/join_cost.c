@@ -22,6 +22,7 @@
 
 /* The tree join passes over every entry of the first index that is near the second. */
 #define NS_POINT_ENTRY 25
+#define NS_REREAD 1000 /* for a row of the second index that there is no room to keep */
 #define NS_BOX_ENTRY 700
 
 /* A row that matches no point still shares its block with about a chain of them. */
@@ -53,7 +54,7 @@ distinct_rows(const IndexOptInfo *index, double pairs)
 static double
 kept_share(const PmrShapes *shapes, double rows)
 {
-	double vertices = shapes->are_points ? 0 : Min(shapes->vertices, 200);
+	double vertices = shapes->are_points ? 0 : Min(shapes->vertices, PMR_MAX_COSTED_VERTICES);
 	double room = work_mem * 1024.0 * 3 / 8 / (KEPT_ROW_BYTES + KEPT_VERTEX_BYTES * vertices);
 
 	return Min(room / Max(rows, 1), 1);
@@ -71,7 +72,8 @@ read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapes *shapes,
 		  double fetch_time)
 {
 	QualCost filter;
-	double shape_time = shapes->are_points ? 0 : PMR_NS_ROW_VERTEX * Min(shapes->vertices, 200);
+	double shape_time =
+		shapes->are_points ? 0 : PMR_NS_ROW_VERTEX * Min(shapes->vertices, PMR_MAX_COSTED_VERTICES);
 
 	cost_qual_eval(&filter, index->indrestrictinfo, root);
 	return (Reading){.time = fetches * (fetch_time + shape_time * passing_share(index)),
@@ -142,7 +144,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	double pairs = indexes[0]->tuples * estimate->candidates;
 	double passing = pairs * passing_share(indexes[0]) * passing_share(indexes[1]);
 	double paired = distinct_rows(indexes[0], pairs);
-	double settling = pmr_candidate_time(estimate, choice->key.test.predicate) - PMR_NS_CANDIDATE;
+	double settling = pmr_settling_time(estimate, choice->key.test.predicate);
 	double divisor = parallel_divisor(path);
 	double time = pairs * PMR_NS_CANDIDATE;
 	double fetch_time = PMR_NS_FETCH;
@@ -152,8 +154,10 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		/* Points that are far from the second index's rows are passed over a block at a time. */
 		double near = 2 * paired + POINTS_NEAR_A_ROW * indexes[1]->tuples;
 
-		time += Min(indexes[0]->tuples, 2 * near) * NS_POINT_ENTRY +
-				Min(indexes[0]->tuples, near) * pmr_search_time(estimate) + pairs * settling;
+		time +=
+			Min(indexes[0]->tuples, 2 * near) * NS_POINT_ENTRY +
+			Min(indexes[0]->tuples, near) * pmr_search_time(estimate) +
+			pairs * (pmr_candidate_time(estimate, choice->key.test.predicate) - PMR_NS_CANDIDATE);
 		fetch_time = PMR_NS_SORTED_FETCH;
 	}
 	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)
@@ -170,7 +174,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 		/* The first side's rows come in order, but the second's are wanted again later. */
 		if (side == 1)
-			reading.time *= 2 - kept_share(&shapes[side], rows);
+			reading.time += NS_REREAD * rows * (1 - kept_share(&shapes[side], rows));
 
 		time += reading.time;
 		path->total_cost +=

@@ -23,12 +23,22 @@ pmr_search_time(const PmrJoinEstimate *estimate)
 
 /* The more rows a search finds, the smaller the share of them that lies near its edge. */
 double
-pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
+pmr_settling_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
 {
 	if (predicate >= PMR_BOX_OVERLAPS ||
 		(estimate->shapes[0].are_points && estimate->distance == 0))
-		return PMR_NS_CANDIDATE;
-	return PMR_NS_CANDIDATE + PMR_NS_COMPARE * Min(1, 3 / sqrt(estimate->candidates + 1));
+		return 0;
+	return PMR_NS_COMPARE * Min(1, 3 / sqrt(estimate->candidates + 1));
+}
+
+double
+pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
+{
+	double settling = pmr_settling_time(estimate, predicate);
+	double vertices = Min(estimate->shapes[1].vertices, PMR_MAX_COSTED_VERTICES);
+
+	return PMR_NS_CANDIDATE + settling +
+		   (estimate->distance > 0 ? PMR_NS_CANDIDATE_VERTEX * (vertices - 1) : 0);
 }
 
 /*

@@ -12,16 +12,20 @@
 #include "optimizer/optimizer.h"
 #include "plan/estimate.h"
 
-#define PMR_NS_POINT_SEARCH 400	 /* for the polygons around a point */
-#define PMR_NS_SEARCH 800		 /* any other */
-#define PMR_NS_QUERY_VERTEX 75	 /* reading a query's geometry, and searching along it */
-#define PMR_NS_CANDIDATE 20		 /* finding a row in the index */
-#define PMR_NS_FETCH 300		 /* fetching it from a page of the table that is in memory */
-#define PMR_NS_SORTED_FETCH 55	 /* the same, when the last row was on the same page */
-#define PMR_NS_ROW_VERTEX 5		 /* reading its shape */
-#define PMR_NS_COMPARE 380		 /* comparing two shapes */
-#define PMR_NS_NEIGHBOUR 300	 /* finding the next nearest row */
-#define PMR_NS_NEAREST_VERTEX 30 /* passing over its other segments later */
+#define PMR_NS_POINT_SEARCH 400	   /* for the polygons around a point */
+#define PMR_NS_SEARCH 800		   /* any other */
+#define PMR_NS_QUERY_VERTEX 75	   /* reading a query's geometry, and searching along it */
+#define PMR_NS_CANDIDATE 20		   /* finding a row in the index */
+#define PMR_NS_CANDIDATE_VERTEX 10 /* passing over its q-edges, in a search by distance */
+#define PMR_NS_FETCH 300		   /* fetching it from a page of the table that is in memory */
+#define PMR_NS_SORTED_FETCH 55	   /* the same, when the last row was on the same page */
+#define PMR_NS_ROW_VERTEX 5		   /* reading its shape */
+#define PMR_NS_COMPARE 380		   /* comparing two shapes */
+#define PMR_NS_NEIGHBOUR 300	   /* finding the next nearest row */
+#define PMR_NS_NEAREST_VERTEX 30   /* passing over its other segments later */
+
+/* Of a row with more vertices, a search sees only a part. */
+#define PMR_MAX_COSTED_VERTICES 200
 
 /* One of PostGIS's functions, which looks at all the vertices. */
 #define PMR_NS_POSTGIS_CALL 400
@@ -36,7 +40,10 @@ pmr_cost_of(double nanoseconds)
 /* One search, before any of its candidates. */
 extern double pmr_search_time(const PmrJoinEstimate *estimate);
 
-/* Finding one candidate, and settling it if the index cannot. */
+/* Settling one candidate if the index cannot. */
+extern double pmr_settling_time(const PmrJoinEstimate *estimate, PmrPredicate predicate);
+
+/* Finding one candidate by a search, and settling it. */
 extern double pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate);
 
 /* Reading the pages of a table, or of an index, that so many rows are on. */

@@ -12,7 +12,8 @@
 
 #include "search/sample.h"
 
-#define SAMPLE_ROWS 32
+/* The most rows to take from one chain. */
+#define CHAIN_ROWS 32
 
 /* The sample is split among an index's first few SRIDs. */
 #define MAX_FORESTS 4
@@ -127,9 +128,9 @@ sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, dou
 	const PmrEntries *chain;
 	int count = open_link(sampler, sampler->first, tree, link, NULL, &chain, below);
 	int choices = count < 0 ? chain->count : count;
-	int taken = Min(wanted, choices);
+	int taken = Min(Min(wanted, choices), CHAIN_ROWS);
 	int start = choices > 0 ? random_below(sampler, choices) : 0;
-	PmrBox boxes[SAMPLE_ROWS];
+	PmrBox boxes[CHAIN_ROWS];
 
 	/* Counting the overlaps reads into the scratch list, so copy the boxes first. */
 	for (int i = 0; count < 0 && i < taken; i++)
@@ -145,7 +146,8 @@ sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, dou
 }
 
 double
-pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance, bool as_points)
+pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance, bool as_points,
+					  int rows)
 {
 	Sampler sampler = {
 		.first = first, .second = second, .distance = distance, .as_points = as_points};
@@ -165,7 +167,7 @@ pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance
 			PmrReadLink top = pmr_tree_link(&first->forests[i], tree);
 
 			if (has_rows(&first->forests[i], tree))
-				sample_rows(&sampler, tree, &top, SAMPLE_ROWS / nforests, 1);
+				sample_rows(&sampler, tree, &top, Max(rows / nforests, 1), 1);
 		}
 	}
 	pmr_entries_free(&sampler.scratch);

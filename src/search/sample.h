@@ -4,7 +4,8 @@
  *
  * PostGIS's statistics know neither the distance nor how rows cluster within a cell of their
  * histogram, and can be out by a factor of a thousand.  The estimates here are usually within
- * a factor of three, and read a few hundred chains at most.  They are the same every time.
+ * a factor of three, and read a few chains for each row sampled.
+ * They are the same every time.
  */
 #ifndef PMR_SAMPLE_H
 #define PMR_SAMPLE_H
@@ -13,9 +14,10 @@
 
 /*
  * For an average row of the first index, how many boxes of the second lie within the
- * distance of its box.  With as_points, each row stands only for a point at its place.
+ * distance of its box, from a sample of about so many rows.
+ * With as_points, each row stands only for a point at its place.
  */
 extern double pmr_sample_neighbours(PmrReadState *first, PmrReadState *second, double distance,
-									bool as_points);
+									bool as_points, int rows);
 
 #endif

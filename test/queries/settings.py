@@ -52,7 +52,10 @@ def draw_parallel_settings(d: Draft) -> dict[str, str]:
     return settings
 
 
-def draw_settings(d: Draft) -> tuple[dict[str, str], dict[str, str]]:
+def draw_settings(d: Draft, sql: str) -> tuple[dict[str, str], dict[str, str]]:
     """The settings of GiST's twin and of pmr's. Those that the query's form asked for take precedence."""
     shared = {name: value for name, value, probability in VARIED if d.chance(probability)} | d.settings
+    if "<~>" in sql:
+        # PostgreSQL's own index scan measures a row before its filter runs, and GiST has no such scan to compare with.
+        shared.pop("pmr.enable_postgis_paths", None)
     return shared | (PLAIN_SCAN if d.plain_oracle else {}), shared | draw_parallel_settings(d)
