@@ -22,11 +22,19 @@
 
 /* The tree join passes over every entry of the first index that is near the second. */
 #define NS_POINT_ENTRY 25
-#define NS_REREAD 1000 /* for a row of the second index that there is no room to keep */
-#define NS_BOX_ENTRY 700
+#define NS_BOX_ENTRY 500
+
+/*
+ * A chain of large rows reaches far into the second tree, whose rows are then read again
+ * for later chains.  This is for each pair, if all the vertices are on the first side.
+ */
+#define NS_LARGE_ROWS_FIRST 60
 
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
+
+/* Points come in the order of the tree, and those under a cover need no search at all. */
+#define SEARCHED_SHARE 0.6
 
 /* As in PostgreSQL's own costs, the leader does less of the work the more workers it has. */
 static double
@@ -161,7 +169,9 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		fetch_time = PMR_NS_SORTED_FETCH;
 	}
 	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)
-		time += (indexes[0]->tuples + indexes[1]->tuples) * NS_BOX_ENTRY + passing * settling;
+		time += (indexes[0]->tuples + indexes[1]->tuples) * NS_BOX_ENTRY + passing * settling +
+				pairs * NS_LARGE_ROWS_FIRST * shapes[0].vertices /
+					(shapes[0].vertices + shapes[1].vertices);
 	else
 		time +=
 			indexes[0]->tuples * (PMR_NS_FETCH + pmr_search_time(estimate)) + passing * settling;
@@ -171,10 +181,6 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		double rows = distinct_rows(indexes[side], pairs);
 		Reading reading = read_rows(root, indexes[side], &shapes[side], rows,
 									side == 0 ? fetch_time : PMR_NS_FETCH);
-
-		/* The first side's rows come in order, but the second's are wanted again later. */
-		if (side == 1)
-			reading.time += NS_REREAD * rows * (1 - kept_share(&shapes[side], rows));
 
 		time += reading.time;
 		path->total_cost +=

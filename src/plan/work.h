@@ -12,17 +12,17 @@
 #include "optimizer/optimizer.h"
 #include "plan/estimate.h"
 
-#define PMR_NS_POINT_SEARCH 400	   /* for the polygons around a point */
-#define PMR_NS_SEARCH 800		   /* any other */
-#define PMR_NS_QUERY_VERTEX 75	   /* reading a query's geometry, and searching along it */
-#define PMR_NS_CANDIDATE 20		   /* finding a row in the index */
-#define PMR_NS_CANDIDATE_VERTEX 10 /* passing over its q-edges, in a search by distance */
-#define PMR_NS_FETCH 300		   /* fetching it from a page of the table that is in memory */
-#define PMR_NS_SORTED_FETCH 55	   /* the same, when the last row was on the same page */
-#define PMR_NS_ROW_VERTEX 5		   /* reading its shape */
-#define PMR_NS_COMPARE 380		   /* comparing two shapes */
-#define PMR_NS_NEIGHBOUR 300	   /* finding the next nearest row */
-#define PMR_NS_NEAREST_VERTEX 30   /* passing over its other segments later */
+#define PMR_NS_POINT_SEARCH 550	  /* for the polygons around a point */
+#define PMR_NS_SEARCH 650		  /* any other */
+#define PMR_NS_QUERY_VERTEX 65	  /* reading a query's geometry, and searching along it */
+#define PMR_NS_CANDIDATE 12		  /* finding a row in the index */
+#define PMR_NS_CANDIDATE_VERTEX 3 /* passing over its q-edges, in a search by distance */
+#define PMR_NS_FETCH 260		  /* fetching it from a page of the table that is in memory */
+#define PMR_NS_SORTED_FETCH 55	  /* the same, when the last row was on the same page */
+#define PMR_NS_ROW_VERTEX 3		  /* reading its shape */
+#define PMR_NS_COMPARE 300		  /* comparing two shapes */
+#define PMR_NS_NEIGHBOUR 300	  /* finding the next nearest row */
+#define PMR_NS_NEAREST_VERTEX 30  /* passing over its other segments later */
 
 /* Of a row with more vertices, a search sees only a part. */
 #define PMR_MAX_COSTED_VERTICES 200

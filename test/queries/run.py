@@ -64,7 +64,7 @@ def main() -> int:
             twins = Twins(options.seed, number // ROUND_LENGTH)
         draft = Draft(random.Random(f"{options.seed}/{number}"), twins.round)
         form, query = draw_query(draft)
-        trial = Trial(query, *draw_settings(draft, repr(query)))
+        trial = Trial(query, *draw_settings(draft, " ".join(query.statements)))
         if not re.search(options.match, "\n".join([form.name, *query.statements])):
             continue
 
