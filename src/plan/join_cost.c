@@ -152,7 +152,10 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	double pairs = indexes[0]->tuples * estimate->candidates;
 	double passing = pairs * passing_share(indexes[0]) * passing_share(indexes[1]);
 	double paired = distinct_rows(indexes[0], pairs);
-	double settling = pmr_settling_time(estimate, choice->key.test.predicate);
+	PmrJoinEstimate either_way = {
+		.distance = estimate->distance,
+		.candidates = pairs / sqrt(Max(indexes[0]->tuples * indexes[1]->tuples, 1))};
+	double settling = pmr_settling_time(&either_way, choice->key.test.predicate);
 	double divisor = parallel_divisor(path);
 	double time = pairs * PMR_NS_CANDIDATE;
 	double fetch_time = PMR_NS_FETCH;
@@ -164,7 +167,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 		time +=
 			Min(indexes[0]->tuples, 2 * near) * NS_POINT_ENTRY +
-			Min(indexes[0]->tuples, near) * pmr_search_time(estimate) +
+			Min(indexes[0]->tuples, near) * SEARCHED_SHARE * pmr_search_time(estimate) +
 			pairs * (pmr_candidate_time(estimate, choice->key.test.predicate) - PMR_NS_CANDIDATE);
 		fetch_time = PMR_NS_SORTED_FETCH;
 	}
