@@ -113,7 +113,7 @@ static void
 set_keeping(PmrJoinSide *side, bool keeps)
 {
 	/* Without kept rows, it pays to fetch each batch in the table's order. */
-	side->search->options = (PmrSearchOptions){.tree_order = keeps, .keeps_shapes = keeps};
+	side->search->options.tree_order = keeps;
 }
 
 void

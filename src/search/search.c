@@ -21,11 +21,10 @@
 #define MAX_SEEN_ROWS 256
 
 /*
- * It starts with the boxes if recent searches have found so many rows each.  These
- * are where the two ways took the same time, on joins of real roads and buildings.
+ * It starts with the boxes if recent searches have found so many rows each.  On a dozen
+ * joins of real roads, buildings and land, this did as well as 3 or 16, or better.
  */
 #define MANY_ROWS 48
-#define MANY_ROWS_WITH_KEPT_SHAPES 3
 #define RECENT_WEIGHT 0.125
 
 PmrSearch *
@@ -131,13 +130,12 @@ start_shapes(PmrSearch *search)
 {
 	const PmrQuery *query = search->query;
 	PmrForest *forest = search->forest;
-	int many = search->options.keeps_shapes ? MANY_ROWS_WITH_KEPT_SHAPES : MANY_ROWS;
 
 	prepare_for_shape(search);
 	if (query->shape->is_point && query->distance == 0 && pmr_edges_locate_point(search))
 		return;
 	if (pmr_is_distance_predicate(query->test.predicate) &&
-		!(boxes_can_serve(forest) && search->usually_found >= many))
+		!(boxes_can_serve(forest) && search->usually_found >= MANY_ROWS))
 	{
 		pmr_edges_start(search, PMR_ALL_ROWS);
 		return;

@@ -13,8 +13,7 @@
 /* What a search needs to know of its caller.  It may be changed at any time. */
 typedef struct PmrSearchOptions
 {
-	bool tree_order;   /* leave the rows in the order of the tree, and do not sort them by page */
-	bool keeps_shapes; /* the caller keeps rows' shapes, so comparing them is cheap */
+	bool tree_order; /* leave the rows in the order of the tree, and do not sort them by page */
 } PmrSearchOptions;
 
 /* What to do with the entries under a link.  It is the link's note on the stack. */
