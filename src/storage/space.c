@@ -32,6 +32,39 @@ last_used(Relation index, bool leaf)
 	return &spgGetCache(index)->lastUsedPages.cachedPage[leaf ? GBUF_LEAF : 0];
 }
 
+/* The page added by pmr_reserve_page().  No leaf page is marked as holding nulls, so this is free.
+ */
+static SpGistLastUsedPage *
+reserve(Relation index)
+{
+	return &spgGetCache(index)->lastUsedPages.cachedPage[GBUF_LEAF | GBUF_NULLS];
+}
+
+static Buffer
+extend(Relation index)
+{
+	Buffer buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL);
+
+	/* Spare pmr_page_exists() a system call. */
+	RelationSetTargetBlock(index, BufferGetBlockNumber(buffer) + 1);
+
+	/* This creates the map.  While there is none, each search of it costs a system call. */
+	RecordPageWithFreeSpace(index, BufferGetBlockNumber(buffer), 0);
+	return buffer;
+}
+
+void
+pmr_reserve_page(Relation index)
+{
+	Buffer buffer;
+
+	if (reserve(index)->blkno != InvalidBlockNumber)
+		return;
+	buffer = extend(index);
+	reserve(index)->blkno = BufferGetBlockNumber(buffer);
+	UnlockReleaseBuffer(buffer);
+}
+
 typedef enum Outcome
 {
 	TAKEN,
@@ -109,6 +142,17 @@ try_map(Relation index, const PmrRequest *request, PmrTarget *target)
 	return false;
 }
 
+static bool
+try_reserve(Relation index, const PmrRequest *request, PmrTarget *target)
+{
+	BlockNumber blkno = reserve(index)->blkno;
+	Size free_space;
+
+	reserve(index)->blkno = InvalidBlockNumber;
+	return blkno != InvalidBlockNumber &&
+		   try_page(index, blkno, request, target, &free_space) == TAKEN;
+}
+
 PmrTarget
 pmr_find_space(Relation index, const PmrRequest *request)
 {
@@ -119,16 +163,8 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	Assert(request->space <= PMR_CHAIN_SPACE);
 	if (last != InvalidBlockNumber && try_page(index, last, request, &target, &free_space) == TAKEN)
 		return target;
-	if (!try_map(index, request, &target))
-	{
-		target = (PmrTarget){.buffer = pmr_extend_fork(index, MAIN_FORKNUM, NULL), .is_new = true};
-
-		/* Spare pmr_page_exists() a system call. */
-		RelationSetTargetBlock(index, BufferGetBlockNumber(target.buffer) + 1);
-
-		/* This creates the map.  While there is none, each search of it costs a system call. */
-		RecordPageWithFreeSpace(index, BufferGetBlockNumber(target.buffer), 0);
-	}
+	if (!try_map(index, request, &target) && !try_reserve(index, request, &target))
+		target = (PmrTarget){.buffer = extend(index), .is_new = true};
 
 	*last_used(index, request->leaf) =
 		(SpGistLastUsedPage){.blkno = BufferGetBlockNumber(target.buffer)};

@@ -35,6 +35,12 @@ typedef struct PmrRequest
 extern void pmr_prepare_space(Relation index);
 
 /*
+ * Adds an empty page to the file for this backend's later use, unless it has one.  Extending
+ * the file is slow, so a busy writer calls this while it has no page locked.
+ */
+extern void pmr_reserve_page(Relation index);
+
+/*
  * Always finds a page, if only by extending the file.  The caller may hold any page locks,
  * since this never waits for a page that is in use.
  */

@@ -13,6 +13,9 @@
 #include "write/insert.h"
 #include "write/insert_leaf.h"
 
+/* A statement that has inserted so many rows is likely to need another page. */
+#define BULK_ROWS 1000
+
 /*
  * Makes a link that skips levels, to the smaller block, lead to a larger block with the
  * smaller one under it.  Does nothing if another writer has changed the link meanwhile.
@@ -242,6 +245,8 @@ pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntr
 	if (pmr_path_cache_is_full(&writer->path_cache))
 		pmr_path_cache_reset(&writer->path_cache);
 	pmr_prepare_space(writer->index);
+	if (++writer->rows > BULK_ROWS)
+		pmr_reserve_page(writer->index);
 	pmr_enter_gate_to_insert(writer->index, writer->version);
 	if (single->count > 0)
 		descend(writer, pmr_writer_find_tree(writer, summary, link), single);

@@ -18,6 +18,7 @@ typedef struct PmrWriter
 	Relation index;
 	int version; /* of its format */
 	int threshold;
+	int64 rows;			   /* inserted so far */
 	Size spare;			   /* room that a new chain leaves on its page */
 	MemoryContext scratch; /* reset after each row */
 	Buffer buffer;		   /* the inner page that is pinned, if any */
