@@ -35,6 +35,7 @@ typedef struct RowTally
 	uint8 flags;		 /* of the first entry that was met, apart from PMR_ENTRY_REVERSED */
 	bool flags_differ;	 /* another entry has other flags */
 	bool beyond_summary; /* its SRID's tuple lacks a flag that an entry calls for */
+	bool hidden;		 /* it has a q-edge on an own link that searches pass over */
 	BlockNumber seen_at; /* a page with one of its entries, for error messages */
 	PmrChecksum checksum;
 } RowTally;
@@ -93,6 +94,8 @@ check_node(PmrVisitor *visitor, const PmrNode *node)
 		pmr_damaged(visitor->read->index, blkno, "A merged block is still in the tree.");
 	if (!pmr_block_is_on_grid(&node->block))
 		pmr_damaged(visitor->read->index, blkno, "A divided block is not on the grid.");
+	if (node->has_long_edges && visitor->read->version == 1)
+		pmr_damaged(visitor->read->index, blkno, "A block has a flag that its format does not.");
 }
 
 /* Whether the entry is of the right kind for the forest's link, and lies in the block. */
@@ -123,6 +126,7 @@ entry_belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *
 static void
 tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool is_first)
 {
+	const PmrNode *owner = checker->visitor.owner;
 	int flags = entry->flags & ~PMR_ENTRY_REVERSED;
 	int needed =
 		pmr_summary_flags_for(flags) | (entry->kind == PMR_ENTRY_RING ? PMR_HAS_POLYGONS : 0);
@@ -132,6 +136,8 @@ tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool
 	tally->flags_differ |= flags != tally->flags;
 	tally->beyond_summary |=
 		entry->kind != PMR_ENTRY_ROW && (needed & ~checker->summary.flags) != 0;
+	if (checker->link == PMR_SRID_EDGES && owner != NULL && entry->nvertices > 0)
+		tally->hidden |= !owner->has_long_edges || pmr_is_lone_point(entry);
 	if (checker->link != PMR_SRID_EDGES || pmr_is_lone_point(entry))
 		tally->singles = Min(tally->singles + 1, 2);
 }
@@ -311,6 +317,8 @@ check_tallies(Checker *checker, bool against_heap)
 			problem = "has entries whose flags differ";
 		else if (tally->checksum.balance != 0)
 			problem = "lacks a q-edge or cover, or has a wrong winding number";
+		else if (tally->hidden)
+			problem = "has a q-edge on an own link that searches do not read";
 		else if (tally->singles != 1)
 			problem = "is not listed exactly once";
 		else if (tally->beyond_summary)

@@ -13,8 +13,8 @@
 #define PMR_MAGIC 0x504D5251 /* "PMRQ" */
 
 /*
- * Format 2 adds flags to format 1, and stores no box for a lone point.  An index keeps the
- * format that it was built with.
+ * Format 2 adds flags to format 1, stores no box for a lone point, and may keep a long q-edge
+ * on an own link.  An index keeps the format that it was built with.
  */
 #define PMR_OLDEST_FORMAT_VERSION 1
 #define PMR_FORMAT_VERSION 2
@@ -71,6 +71,9 @@ typedef enum PmrInnerKind
  * PMR_OWNS(i) then says that the chain on link i is to be freed along with it.
  */
 #define PMR_RETIRED 0x80
+#define PMR_UNSTAMPED 0x40 /* it is retired, but its stamp may be too early and must be set again \
+							*/
+#define PMR_HAS_LONG_EDGES 0x20 /* in format 2: a divided block's own link may have q-edges */
 #define PMR_OWNS(link) (1 << (link))
 
 typedef struct PmrPrefix
@@ -78,7 +81,7 @@ typedef struct PmrPrefix
 	uint8 kind;
 	uint8 flags;
 	int16 level;		   /* log2 of a divided block's side; for an SRID, see PmrSummary */
-	TransactionId retired; /* if retired, the next XID at that time */
+	TransactionId retired; /* if retired, its stamp; in the first root, see vacuum_stamp.c */
 	union
 	{
 		struct

@@ -15,8 +15,6 @@
 #include "quadtree/grid.h"
 #include "storage/bufmgr.h"
 
-#define PMR_HAS_LONG_EDGES 0x20
-
 /* The tuples of a chain, head first. */
 typedef struct PmrChainInfo
 {

@@ -11,11 +11,12 @@
 
 /*
  * Visits one block: its spill tuples and chains in a loop, and if it is divided, its links
- * by recursion.  is_own says that the link is a divided block's own, and so not a leaf of
- * the tree.
+ * by recursion.  If the link is a divided block's own, and so not a leaf of the tree, "owner"
+ * is that block.
  */
 static void
-walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEntries *chain)
+walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, const PmrNode *owner,
+		   PmrEntries *chain)
 {
 	PmrStack stack;
 	int64 weight = 0;
@@ -30,6 +31,7 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 		const PmrNode *found = pmr_read(visitor->read, &link, chain);
 		PmrNode node;
 
+		visitor->owner = owner;
 		if (found == NULL)
 		{
 			weight += pmr_entries_weight(chain);
@@ -47,11 +49,11 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, bool is_own, PmrEn
 		}
 		divided = true;
 		for (int i = 0; i < PMR_LINKS; i++)
-			walk_block(visitor, pmr_link_below(&link, &node, i), depth + 1, i == PMR_OWN_LINK,
-					   chain);
+			walk_block(visitor, pmr_link_below(&link, &node, i), depth + 1,
+					   i == PMR_OWN_LINK ? &node : NULL, chain);
 	}
 	pfree(stack.items);
-	if (!divided && !is_own && visitor->leaf != NULL)
+	if (!divided && owner == NULL && visitor->leaf != NULL)
 		visitor->leaf(visitor, &start.block, depth, weight);
 }
 
@@ -62,6 +64,6 @@ pmr_walk(PmrVisitor *visitor, PmrReadLink link)
 
 	Assert(!visitor->read->keeps);
 	pmr_entries_init(&chain);
-	walk_block(visitor, link, 0, false, &chain);
+	walk_block(visitor, link, 0, NULL, &chain);
 	pmr_entries_free(&chain);
 }

@@ -16,6 +16,9 @@ typedef struct PmrVisitor
 
 	/* For each block that is not divided.  Levels that were skipped do not add to the depth. */
 	void (*leaf)(struct PmrVisitor *visitor, const PmrBlock *block, int depth, int64 weight);
+
+	/* Set by the walk: the divided block whose own link it is under, or NULL. */
+	const PmrNode *owner;
 } PmrVisitor;
 
 /*

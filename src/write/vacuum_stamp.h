@@ -12,8 +12,6 @@
 #include "access/genam.h"
 #include "storage/page.h"
 
-#define PMR_UNSTAMPED 0x40
-
 /*
  * Brings forward every stamp that is old enough for wraparound to make it look new.  Call
  * it before any stamp is compared, with no page locked.

@@ -13,6 +13,7 @@ use Test::More;
 my ($BOX, $POINT, $LINE, $RING) = (2 .. 5);
 my ($SRID, $DIVIDED) = (2, 3);
 my ($DEGENERATE, $UNIFORM, $ONE_PART, $LONE_POINT) = (0x02, 0x08, 0x10, 0x20);
+my $LONG_EDGES = 0x20;
 my $node = start_node('damage');
 
 $node->safe_psql(
@@ -23,6 +24,8 @@ $node->safe_psql(
 	-- With so many points, they are stored as lone points.
 	INSERT INTO places SELECT n, spot(n) FROM generate_series(1001, 3000) n;
 	CREATE INDEX places_pmr ON places USING pmr (geom) WITH (threshold = 8);
+	-- Its edges are long enough to stay on own links.
+	INSERT INTO places VALUES (603, 'POLYGON((-4000 -3,4000 301,0 4000,-4000 -3))');
 });
 my $path = $node->data_dir . '/' . $node->safe_psql('postgres', q{SELECT pg_relation_filepath('places_pmr')});
 $node->stop;
@@ -127,6 +130,7 @@ sub flipped
 my $srid       = middle(grep { $_->{kind} == $SRID } @inners);
 my $degenerate = middle(grep { $_->{kind} == $LINE && $_->{flags} & $DEGENERATE } @leaves);
 my $other      = (grep { $_->{kind} == $POINT } @leaves)[0];
+my $high       = middle(grep { $_->{kind} == $DIVIDED && $_->{flags} & $LONG_EDGES } @inners);
 my $format_1   = pack 'S', 1;
 my $both_roots = $format_1 . substr($sound, $root + 22, 8190) . $format_1;
 my $no_table   = q{SELECT pmr_check('places_pmr', heap => false)};
@@ -148,6 +152,8 @@ for my $case (
 	[ 'a degenerate line unmarked',  1, 'not match|flags differ', flipped($degenerate, $DEGENERATE) ],
 	[ 'a line marked as a point',    1, 'not valid',              flipped($line, $LONE_POINT) ],
 	[ 'a point that is not marked lone', 1, 'not match|exactly once', flipped($point, $LONE_POINT) ],
+	[ 'long edges denied', 1, 'searches do not read', flipped($high, $LONG_EDGES) ],
+	[ 'long edges cut off', 1, 'lacks a q-edge', $high->{at} + 64, pack 'SSS', 0xFFFF, 0xFFFF, 0 ],
 	[ 'a point moved slightly',      0, 'not match',              $point->{at} + 16, "\x01" ],
 	[ 'a row with two points', 1, 'not in the index|not match|exactly once', $point->{at} + 6, substr $sound, $other->{at} + 6, 6 ])
 {
