@@ -6,7 +6,9 @@
 
 #include "access/genam.h"
 #include "access/heapam.h"
+#include "access/visibilitymap.h"
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "executor/executor.h"
 #include "storage/bufmgr.h"
 #include "storage/predicate.h"
@@ -21,6 +23,9 @@
 
 /* A tuple's header and first columns. */
 #define PREFETCHED_BYTES 48
+
+/* Tuples are asked for so many rows ahead.  A processor can wait for only a few. */
+#define ROWS_AHEAD 8
 
 void
 pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid index, TupleTableSlot *slot)
@@ -53,9 +58,54 @@ pmr_fetcher_close(PmrFetcher *fetcher)
 {
 	ExecClearTuple(fetcher->slot);
 	unpin_before(fetcher, fetcher->npages);
+	if (BufferIsValid(fetcher->map_buffer))
+		ReleaseBuffer(fetcher->map_buffer);
 	if (fetcher->fetch != NULL)
 		table_index_fetch_end(fetcher->fetch);
 	index_close(fetcher->index, NoLock);
+}
+
+void
+pmr_fetcher_use_map(PmrFetcher *fetcher)
+{
+	if (fetcher->fetch == NULL && fetcher->trusts_all_visible && !RecoveryInProgress() &&
+		RelationNeedsWAL(fetcher->table))
+		fetcher->opened_at = GetXLogInsertRecPtr();
+}
+
+/*
+ * An index-only scan may trust the map because VACUUM waits for its pin on the index's page.
+ * We hold no such pin.  So after we have read a dead row's entry, VACUUM can remove the row
+ * and mark its page all-visible, and the map would then vouch for a row that is not there.
+ *
+ * But setting a bit is logged, and advances the LSN of the map's page.  If that LSN is no
+ * later than when we began, the bit has been set all along.  The table's page has then had
+ * no dead row since before we read the index.  The lock keeps us from looking between the
+ * setting of a bit and that of the LSN.
+ */
+bool
+pmr_map_vouches_for(PmrFetcher *fetcher, const ItemPointerData *row)
+{
+	fetcher->skipping =
+		VM_ALL_VISIBLE(fetcher->table, ItemPointerGetBlockNumber(row), &fetcher->map_buffer);
+	if (!fetcher->skipping)
+		return false;
+	LockBuffer(fetcher->map_buffer, BUFFER_LOCK_SHARE);
+	fetcher->skipping = BufferGetLSNAtomic(fetcher->map_buffer) <= fetcher->opened_at;
+	LockBuffer(fetcher->map_buffer, BUFFER_LOCK_UNLOCK);
+	return fetcher->skipping;
+}
+
+/* Returns the page's place among the pinned ones, or -1. */
+static inline int
+find_pinned(const PmrFetcher *fetcher, const ItemPointerData *row)
+{
+	for (int i = fetcher->current; i < fetcher->npages; i++)
+	{
+		if (fetcher->pages[i] == ItemPointerGetBlockNumberNoCheck(row))
+			return i;
+	}
+	return -1;
 }
 
 static inline ItemId
@@ -66,12 +116,19 @@ line_pointer(Page page, const ItemPointerData *row)
 	return PageGetItemId(page, Min(offset, MaxHeapTuplesPerPage));
 }
 
-/*
- * Replaces the pinned pages with the first few that the rows are on.  The line pointers are
- * read without a lock, which is harmless because they serve only as hints to the processor.
- */
-void
-pmr_pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count)
+/* The line pointer is read without a lock, which is harmless as it is only a hint. */
+static inline void
+prefetch_tuple(Page page, const ItemPointerData *row)
+{
+	const char *tuple = (char *) page + ItemIdGetOffset(line_pointer(page, row));
+
+	prefetch_memory(tuple);
+	prefetch_memory(tuple + PREFETCHED_BYTES);
+}
+
+/* Replaces the pinned pages with the first few that the rows are on. */
+static void
+pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count)
 {
 	int ends[PMR_PAGES_AHEAD];
 	int row = 0;
@@ -98,14 +155,24 @@ pmr_pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count)
 		Page page = BufferGetPage(fetcher->buffers[i]);
 
 		heap_page_prune_opt(fetcher->table, fetcher->buffers[i]);
-		for (; row < ends[i]; row++)
-		{
-			const char *tuple = (char *) page + ItemIdGetOffset(line_pointer(page, &rows[row].row));
-
-			prefetch_memory(tuple);
-			prefetch_memory(tuple + PREFETCHED_BYTES);
-		}
+		for (; row < Min(ends[i], ROWS_AHEAD); row++)
+			prefetch_tuple(page, &rows[row].row);
 	}
+}
+
+void
+pmr_fetch_ahead(PmrFetcher *fetcher, const PmrBatch *batch)
+{
+	const PmrMatch *rows = &batch->matches[batch->next - 1];
+	int count = batch->count - batch->next + 1;
+	int place;
+
+	if (fetcher->fetch != NULL || fetcher->skipping)
+		return;
+	if (find_pinned(fetcher, &rows->row) < 0)
+		pin_pages(fetcher, rows, count);
+	if (count > ROWS_AHEAD && (place = find_pinned(fetcher, &rows[ROWS_AHEAD].row)) >= 0)
+		prefetch_tuple(BufferGetPage(fetcher->buffers[place]), &rows[ROWS_AHEAD].row);
 }
 
 /*
@@ -137,13 +204,13 @@ static inline bool
 fetch_from_heap(PmrFetcher *fetcher, ItemPointer row)
 {
 	HeapTuple tuple = &((BufferHeapTupleTableSlot *) fetcher->slot)->base.tupdata;
-	int place = pmr_find_pinned(fetcher, row);
+	int place = find_pinned(fetcher, row);
 	Buffer buffer;
 	bool found;
 
 	Assert(TTS_IS_BUFFERTUPLE(fetcher->slot));
 	if (place < 0)
-		pmr_pin_pages(fetcher, &(PmrMatch){.row = *row}, 1);
+		pin_pages(fetcher, &(PmrMatch){.row = *row}, 1);
 	else
 		unpin_before(fetcher, place);
 	buffer = fetcher->buffers[fetcher->current];

@@ -5,7 +5,8 @@
  * Fetching a row from a page in memory is mostly waiting for the processor's cache: for the
  * page's header, then its line pointer, then the tuple.  When the next rows are known, the
  * fetcher pins a few of their pages at once and asks for all those bytes early, so that the
- * waits overlap.  It does so only for heap tables.
+ * waits overlap.  And a row of which no column is needed is often known to be visible from
+ * the visibility map alone.  Both are done only for heap tables.
  */
 #ifndef PMR_FETCH_H
 #define PMR_FETCH_H
@@ -27,6 +28,11 @@ typedef struct PmrFetcher
 	IndexFetchTableData *fetch; /* NULL for a heap table */
 	bool trusts_all_visible;	/* a row on an all-visible page needs no further test */
 
+	/* For the visibility map. */
+	XLogRecPtr opened_at; /* invalid unless the map may be used */
+	Buffer map_buffer;
+	bool skipping; /* the map has vouched for the last row that it was asked about */
+
 	/* The pinned pages are those from "current" to "npages", in the order they are wanted. */
 	int current;
 	int npages;
@@ -45,32 +51,23 @@ extern void pmr_fetcher_close(PmrFetcher *fetcher);
 /* Puts the row's visible version in the slot, if it has one. */
 extern bool pmr_fetch(PmrFetcher *fetcher, const ItemPointerData *tid);
 
-/* The slow path of pmr_fetch_ahead(). */
-extern void pmr_pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count);
+/* Lets pmr_is_surely_visible() use the visibility map.  Call it before the index is read. */
+extern void pmr_fetcher_use_map(PmrFetcher *fetcher);
 
-/* Returns the page's place among the pinned ones, or -1. */
-static inline int
-pmr_find_pinned(const PmrFetcher *fetcher, const ItemPointerData *row)
+/* The slow path of pmr_is_surely_visible(). */
+extern bool pmr_map_vouches_for(PmrFetcher *fetcher, const ItemPointerData *row);
+
+/* Whether a row that the index has found is known to be visible without fetching it. */
+static inline bool
+pmr_is_surely_visible(PmrFetcher *fetcher, const ItemPointerData *row)
 {
-	for (int i = fetcher->current; i < fetcher->npages; i++)
-	{
-		if (fetcher->pages[i] == ItemPointerGetBlockNumberNoCheck(row))
-			return i;
-	}
-	return -1;
+	return !XLogRecPtrIsInvalid(fetcher->opened_at) && pmr_map_vouches_for(fetcher, row);
 }
 
 /*
  * A hint that the row last taken from the batch will be fetched now, and the rest of the
  * batch after it.
  */
-static inline void
-pmr_fetch_ahead(PmrFetcher *fetcher, const PmrBatch *batch)
-{
-	const PmrMatch *rows = &batch->matches[batch->next - 1];
-
-	if (fetcher->fetch == NULL && pmr_find_pinned(fetcher, &rows->row) < 0)
-		pmr_pin_pages(fetcher, rows, batch->count - batch->next + 1);
-}
+extern void pmr_fetch_ahead(PmrFetcher *fetcher, const PmrBatch *batch);
 
 #endif

@@ -86,6 +86,8 @@ pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory)
 
 	pmr_fetcher_open(&side->fetcher, estate, rti, index,
 					 table_slot_create(table, &estate->es_tupleTable));
+	if (side->nkept == 0 && side->filter == NULL)
+		pmr_fetcher_use_map(&side->fetcher);
 	pmr_read_begin(&side->read, side->fetcher.index, estate->es_snapshot, index_memory);
 	side->search = pmr_search_create(&side->read);
 	pmr_query_init(&side->query);
@@ -235,7 +237,9 @@ pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid)
 	row->tid = *tid;
 	row->is_large = false;
 	row->shape = NULL;
-	row->passes = load(side, tid, side->nkept) ? PMR_MAYBE : PMR_NO;
+	row->passes = pmr_is_surely_visible(&side->fetcher, tid) || load(side, tid, side->nkept)
+					  ? PMR_MAYBE
+					  : PMR_NO;
 	if (row->passes == PMR_MAYBE && side->filter == NULL)
 		take_columns(side, row);
 	return side->latest = row;

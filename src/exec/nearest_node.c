@@ -60,8 +60,7 @@ begin_scan(CustomScanState *node, EState *estate, int eflags)
 	/* When an updated row is checked again, the index has no part in it. */
 	if (estate->es_epq_active == NULL)
 		tlist = (List *) substitute_distance((Node *) tlist, state->table.plan.order.clause);
-	ps->ps_ProjInfo = ExecBuildProjectionInfo(tlist, ps->ps_ExprContext, ps->ps_ResultTupleSlot, ps,
-											  RelationGetDescr(node->ss.ss_currentRelation));
+	pmr_table_scan_project(&state->table, tlist);
 
 	TupleDescInitEntry(one_distance, 1, "distance", FLOAT8OID, -1, 0);
 	state->distance_slot = ExecInitExtraTupleSlot(estate, one_distance, &TTSOpsVirtual);

@@ -10,33 +10,35 @@
 static void
 begin_scan(CustomScanState *node, EState *estate, int eflags)
 {
-	PlanState *ps = &node->ss.ps;
-
 	pmr_table_scan_begin((PmrTableScan *) node, estate);
-	ps->ps_ProjInfo =
-		ExecBuildProjectionInfo(ps->plan->targetlist, ps->ps_ExprContext, ps->ps_ResultTupleSlot,
-								ps, RelationGetDescr(node->ss.ss_currentRelation));
+	pmr_table_scan_project((PmrTableScan *) node, node->ss.ps.plan->targetlist);
 }
 
-static inline TupleTableSlot *
-next_row(ScanState *node)
+static inline bool
+advance(PmrTableScan *state)
 {
-	PmrTableScan *state = (PmrTableScan *) node;
-
 	while (pmr_table_scan_next(state))
 	{
 		if (pmr_table_scan_accepts(state))
-			return node->ss_ScanTupleSlot;
+			return true;
 	}
-	return ExecClearTuple(node->ss_ScanTupleSlot);
+	ExecClearTuple(state->node.ss.ss_ScanTupleSlot);
+	return false;
+}
+
+static TupleTableSlot *
+next_for_recheck(ScanState *node)
+{
+	advance((PmrTableScan *) node);
+	return node->ss_ScanTupleSlot;
 }
 
 static TupleTableSlot *
 exec_scan(CustomScanState *node)
 {
 	if (unlikely(node->ss.ps.state->es_epq_active != NULL))
-		return ExecScan(&node->ss, next_row, pmr_table_scan_recheck);
-	return TTS_EMPTY(next_row(&node->ss)) ? NULL : ExecProject(node->ss.ps.ps_ProjInfo);
+		return ExecScan(&node->ss, next_for_recheck, pmr_table_scan_recheck);
+	return advance((PmrTableScan *) node) ? ExecProject(node->ss.ps.ps_ProjInfo) : NULL;
 }
 
 static const CustomExecMethods exec_methods = {.CustomName = "PmrScan",

@@ -5,6 +5,8 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "tcop/pquery.h"
 
 #include "exec/table_scan.h"
 
@@ -30,6 +32,32 @@ pmr_table_scan_begin(PmrTableScan *state, EState *estate)
 	pmr_shape_init(&state->shape);
 }
 
+static bool
+reads_table(Node *node, void *context)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, Var))
+		return ((Var *) node)->varno != OUTER_VAR;
+	return expression_tree_walker(node, reads_table, context);
+}
+
+/* A named portal may be a cursor, and WHERE CURRENT OF looks at the scan slot. */
+void
+pmr_table_scan_project(PmrTableScan *state, List *tlist)
+{
+	ScanState *node = &state->node.ss;
+	PlanState *ps = &node->ps;
+
+	ps->ps_ProjInfo = ExecBuildProjectionInfo(tlist, ps->ps_ExprContext, ps->ps_ResultTupleSlot, ps,
+											  RelationGetDescr(node->ss_currentRelation));
+	state->needs_rows = state->after != NULL || ps->state->es_epq_active != NULL ||
+						(ActivePortal != NULL && ActivePortal->name[0] != '\0') ||
+						reads_table((Node *) tlist, NULL);
+	for (int i = 0; i < state->plan.nkeys; i++)
+		state->needs_rows |= state->keys[i].before != NULL || state->keys[i].test.lossy;
+}
+
 static void
 start(PmrTableScan *state)
 {
@@ -40,6 +68,8 @@ start(PmrTableScan *state)
 	{
 		pmr_fetcher_open(&state->fetcher, node->ps.state, ((Scan *) node->ps.plan)->scanrelid,
 						 state->plan.index, node->ss_ScanTupleSlot);
+		if (!state->needs_rows)
+			pmr_fetcher_use_map(&state->fetcher);
 		state->scan = pmr_scan_create(state->fetcher.index, state->fetcher.snapshot,
 									  state->plan.nkeys, ordered, (Size) work_mem * 1024);
 	}
@@ -139,6 +169,17 @@ filter_passes(PmrTableScan *state, ExprState *filter)
 	return false;
 }
 
+static inline bool
+index_is_sure(const PmrScan *scan)
+{
+	for (int i = 0; i < scan->nconditions; i++)
+	{
+		if (scan->conditions[i].certainty != PMR_SURE)
+			return false;
+	}
+	return scan->nearest == NULL || scan->found.sure;
+}
+
 bool
 pmr_table_scan_accepts(PmrTableScan *state)
 {
@@ -146,6 +187,9 @@ pmr_table_scan_accepts(PmrTableScan *state)
 	ExprContext *context = state->node.ss.ps.ps_ExprContext;
 
 	pmr_reset_tuple_memory(context);
+	if (!state->needs_rows && index_is_sure(state->scan) &&
+		pmr_is_surely_visible(&state->fetcher, &state->scan->found.row))
+		return true;
 	if (state->scan->nearest == NULL)
 		pmr_fetch_ahead(&state->fetcher, &state->scan->search->batch);
 	if (!pmr_fetch(&state->fetcher, &state->scan->found.row))

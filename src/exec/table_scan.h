@@ -26,7 +26,8 @@ typedef struct PmrTableScan
 	ExprContext *key_context; /* holds the keys' arguments */
 
 	PmrFetcher fetcher;
-	PmrScan *scan; /* NULL until the first start */
+	PmrScan *scan;	 /* NULL until the first start */
+	bool needs_rows; /* even those that the index is sure of */
 	bool started;
 	bool exhausted;
 	bool order_is_null;
@@ -36,10 +37,16 @@ typedef struct PmrTableScan
 /* Does all of BeginCustomScan but for setting up the projection. */
 extern void pmr_table_scan_begin(PmrTableScan *state, EState *estate);
 
+/* Does the rest. */
+extern void pmr_table_scan_project(PmrTableScan *state, List *tlist);
+
 /* Moves on to the next row in the index, which is state->scan->found. */
 extern bool pmr_table_scan_next(PmrTableScan *state);
 
-/* Fetches that row into the scan slot, and says if it is visible and meets the conditions. */
+/*
+ * Says if that row is visible and meets the conditions.  It is then in the scan slot, unless
+ * the index is sure of it and nothing needs its columns.
+ */
 extern bool pmr_table_scan_accepts(PmrTableScan *state);
 
 /* The geometry of the row in the scan slot. */

@@ -18,17 +18,26 @@
 static void
 count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *low, int *high)
 {
-	const PmrBox *box = pmr_shape_box(shape, level, index);
 	const PmrRun *run;
 	const PmrComponent *component;
 	const PmrPoint *v;
 
-	if (box->max.y < p.y || box->min.y >= p.y || box->max.x < p.x)
-		return;
 	if (level > 0)
 	{
-		for (int i = index * PMR_SHAPE_FANOUT; i < pmr_shape_children_end(shape, level, index); i++)
-			count_crossings(shape, level - 1, i, p, low, high);
+		int crossed[PMR_SHAPE_FANOUT];
+		int count = 0;
+		int end = pmr_shape_children_end(shape, level, index);
+
+		/* The first loop has no unpredictable branch. */
+		for (int i = index * PMR_SHAPE_FANOUT; i < end; i++)
+		{
+			const PmrBox *box = pmr_shape_box(shape, level - 1, i);
+
+			crossed[count] = i;
+			count += (box->max.y >= p.y) & (box->min.y < p.y) & (box->max.x >= p.x);
+		}
+		for (int i = 0; i < count; i++)
+			count_crossings(shape, level - 1, crossed[i], p, low, high);
 		return;
 	}
 

@@ -102,6 +102,18 @@ avoids_boundary(const PmrRelation *relation, int dimension)
 	return dimension == 2 ? negate(fact(relation, LINEWORK_MEETS)) : PMR_MAYBE;
 }
 
+/*
+ * Whether two lines share a stretch.  GEOS may not see one that a third segment crosses: it
+ * cuts each copy at the crossing, and can round the two cuts differently.
+ */
+static PmrVerdict
+lines_run_along(const PmrRelation *relation)
+{
+	PmrVerdict verdict = fact(relation, ALONG);
+
+	return verdict == PMR_YES && fact(relation, PMR_CROSSING) != PMR_NO ? PMR_MAYBE : verdict;
+}
+
 static PmrVerdict
 crosses(const PmrRelation *relation)
 {
@@ -111,7 +123,7 @@ crosses(const PmrRelation *relation)
 		return both(interiors_meet(relation), second_protrudes(relation));
 	if (relation->first_dimension != 1)
 		return PMR_NO;
-	return both(interiors_meet(relation), negate(fact(relation, ALONG)));
+	return both(interiors_meet(relation), negate(lines_run_along(relation)));
 }
 
 static PmrVerdict
@@ -119,7 +131,8 @@ overlaps(const PmrRelation *relation)
 {
 	if (relation->first_dimension != relation->second_dimension)
 		return PMR_NO;
-	return both(relation->first_dimension == 1 ? fact(relation, ALONG) : interiors_meet(relation),
+	return both(relation->first_dimension == 1 ? lines_run_along(relation)
+											   : interiors_meet(relation),
 				both(first_protrudes(relation), second_protrudes(relation)));
 }
 

@@ -16,7 +16,7 @@ pmr_pair_create(MemoryContext context)
 
 	pmr_operand_init(&pair->operands[0]);
 	pmr_operand_init(&pair->operands[1]);
-	pair->distance.context = pair->intersects.context = context;
+	pair->distance.context = context;
 	MemoryContextSwitchTo(caller);
 	return pair;
 }
@@ -78,18 +78,17 @@ within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 	const PmrShape *y;
 	PmrRadius radius;
 	double found;
-	bool isnull;
 
 	read_shapes(pair, a, b, &x, &y);
 	if (either_is(x, y, PMR_SHAPE_EMPTY))
 		return false;
-	if (either_is(x, y, PMR_SHAPE_IRREGULAR) ||
-		(either_is(x, y, PMR_SHAPE_CURVED) && !as_intersects))
+
+	/* ST_Intersects too turns curves into lines, but can raise an error on an invalid polygon. */
+	if (as_intersects && either_is(x, y, PMR_SHAPE_CURVED) && !either_is(x, y, PMR_SHAPE_IRREGULAR))
+		return within(pair, x->class == PMR_SHAPE_CURVED ? pmr_curve_to_line(a) : a,
+					  y->class == PMR_SHAPE_CURVED ? pmr_curve_to_line(b) : b, 0, false);
+	if (x->class != PMR_SHAPE_REGULAR || y->class != PMR_SHAPE_REGULAR)
 		return postgis_distance(pair, a, b, &found) && found <= distance;
-	if (either_is(x, y, PMR_SHAPE_CURVED))
-		return DatumGetBool(
-				   pmr_postgis_call(&pair->intersects, PMR_ST_INTERSECTS, a, b, 0, &isnull)) &&
-			   !isnull;
 
 	radius = pmr_radius(PMR_BY_EXACT, distance, pmr_boxes_magnitude(&x->box, &y->box));
 	return pmr_filter_and_compare(x, y, &radius) == PMR_YES;

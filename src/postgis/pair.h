@@ -15,7 +15,6 @@ typedef struct PmrPair
 {
 	PmrOperand operands[2];
 	PmrCallSite distance;
-	PmrCallSite intersects;
 } PmrPair;
 
 extern PmrPair *pmr_pair_create(MemoryContext context);

@@ -32,6 +32,7 @@ pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrForest
 	measurer->magnitude = pmr_query_magnitude(query, forest);
 	measurer->max_error = pmr_max_error(query->arbiter, measurer->magnitude);
 	measurer->last_kind = 0;
+	resetStringInfo(&measurer->point);
 }
 
 static void
@@ -94,11 +95,19 @@ write_geometry(StringInfo out, PmrType type, const PmrPoint *vertices, int count
 	return pmr_write_end(out);
 }
 
+static inline Datum
+query_point(PmrMeasurer *measurer)
+{
+	if (measurer->point.len == 0)
+		return write_geometry(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min,
+							  1);
+	return PointerGetDatum(measurer->point.data);
+}
+
 static double
 postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
 {
-	Datum point =
-		write_geometry(&measurer->point, PMR_TYPE_POINT, &measurer->query->shape->box.min, 1);
+	Datum point = query_point(measurer);
 	Datum run_geometry =
 		kind == PMR_ENTRY_POINT
 			? write_geometry(&measurer->run_geometry, PMR_TYPE_POINT, run, 1)

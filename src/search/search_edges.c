@@ -125,15 +125,14 @@ static PmrVerdict
 test_lone_point(PmrSearch *search, const PmrPoint *run, const PmrBox *box)
 {
 	const PmrQuery *query = search->query;
-	PmrVerdict verdict = test_run(search, run, 2, box);
 	PmrRelation relation = {.second_dimension = pmr_shape_dimension(query->shape),
 							.evidence = PMR_SECOND_OUTSIDE,
 							.complete = true};
 
-	if (verdict == PMR_NO || pmr_is_distance_predicate(query->test.predicate))
-		return verdict;
+	if (pmr_is_distance_predicate(query->test.predicate))
+		return test_run(search, run, 2, box);
 	if (query->degenerate || query->shape->is_collection || query->shape->npolygons == 0)
-		return PMR_MAYBE;
+		return Min(test_run(search, run, 2, box), PMR_MAYBE);
 	relation.evidence |= pmr_point_evidence(run[0], query->shape, search->radius.max_error);
 	return pmr_decide(query->test.predicate, &relation);
 }
