@@ -101,4 +101,16 @@ SELECT all_agree('SELECT id FROM voids WHERE ' || condition, 'voids_pmr', condit
 FROM unnest(ARRAY['geom @ ST_MakeEnvelope(0, 0, 4, 4)', 'geom ~ ST_Point(1, 1)', $$geom ~= 'POINT EMPTY'$$, $$ST_Equals(geom, 'POINT EMPTY')$$,
                   $$ST_OrderingEquals(geom, 'POINT EMPTY')$$]) AS condition;
 
+-- Two lines share a segment that both cross. GEOS may round the crossing differently in each, and miss the shared stretch.
+CREATE TABLE knots AS
+SELECT id, ST_MakeLine(ARRAY[ST_Point(0, 0), ST_Point(7, 3), ST_Point(id % 5 + 1, 6 + id / 5), ST_Point(id % 7 + 1, -1 - id % 3)]) AS geom
+FROM generate_series(1, 30) AS id;
+CREATE INDEX knots_pmr ON knots USING pmr (geom);
+SELECT all_agree(format('SELECT a.id, b.id FROM knots a JOIN knots b ON %s(a.geom, b.geom)', predicate), 'knots_pmr',
+                 predicate || ' of lines that cross their shared segment', '{index, probe, tree}')
+FROM unnest('{ST_Crosses, ST_Overlaps}'::text[]) AS predicate;
+
+-- GEOS raises an error for this bow tie. The arc passes through its left half, at (1, 2).
+SELECT ok('CIRCULARSTRING(0.5 1.5,1 2,0.5 2.5)'::geometry <&> 'POLYGON((0 0,4 4,4 0,0 4,0 0))', 'a curve meets an invalid polygon');
+
 \ir ../lib/finish.sql
