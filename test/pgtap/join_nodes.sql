@@ -1,6 +1,9 @@
 -- PmrProbeJoin and PmrTreeJoin: the types of join, partitions, workers and rescans; memory, and the first rows.
 \ir ../lib/setup.sql
 
+-- PostGIS 3.6 takes a sixth of a second to estimate each join from histograms of the usual size.
+SET default_statistics_target = 10;
+
 -- Zone 10 y + x is a diamond of radius 4 about (10 x, 10 y). The fixes are the whole points from
 -- (0, 0) to (99, 19). So the zones from 20 on, but for those in the third row, have none.
 CREATE TABLE zones AS

@@ -1,6 +1,8 @@
 -- The topological predicates give PostGIS's answers, in every kind of plan, and mostly without asking it.
 \ir ../lib/setup.sql
 
+SET default_statistics_target = 10; -- as in join_nodes.sql
+
 CREATE TABLE predicates AS
 SELECT 'ST_' || name AS name, format('ST_%s(%s, %s)', name, a, b) AS condition, a = 'r.geom' AS row_first
 FROM unnest('{Contains, ContainsProperly, Within, Covers, CoveredBy, Touches, Crosses, Overlaps, Equals, Intersects}'::text[]) AS name,
