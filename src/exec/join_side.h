@@ -99,8 +99,7 @@ pmr_side_row(PmrJoinSide *side, const ItemPointerData *tid)
 	return side->latest = recent;
 }
 
-/* Whether the row meets its table's conditions.  If so, its output columns are in the scan tuple.
- */
+/* Whether the row meets its table's conditions.  If so, the scan tuple has its output columns. */
 static inline bool
 pmr_side_passes(PmrJoinSide *side, PmrJoinRow *row)
 {

@@ -10,6 +10,7 @@
 
 #include "geom/box.h"
 
+/* The order matters: the functions below, and some callers, test for ranges of these. */
 typedef enum PmrPredicate
 {
 	/* Distance predicates.  Intersection is the case of distance 0. */

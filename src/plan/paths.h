@@ -7,8 +7,7 @@
 
 #include "nodes/pathnodes.h"
 
-/* For a table that pmr_is_plain_scan() accepts, and an index of it that pmr_usable_indexes() does.
- */
+/* The table must pass pmr_is_plain_scan(), and the index be among its pmr_usable_indexes(). */
 extern void pmr_add_scan_paths(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
 extern void pmr_add_nearest_path(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
 

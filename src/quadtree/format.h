@@ -71,8 +71,9 @@ typedef enum PmrInnerKind
  * PMR_OWNS(i) then says that the chain on link i is to be freed along with it.
  */
 #define PMR_RETIRED 0x80
-#define PMR_UNSTAMPED 0x40 /* it is retired, but its stamp may be too early and must be set again \
-							*/
+#define PMR_UNSTAMPED \
+	0x40 /* it is retired, but its stamp may be too early and must be set again \
+		  */
 #define PMR_HAS_LONG_EDGES 0x20 /* in format 2: a divided block's own link may have q-edges */
 #define PMR_OWNS(link) (1 << (link))
 

@@ -22,7 +22,10 @@ typedef struct PmrTest
 	bool lossy;			/* the condition only implies the predicate, so no row is sure */
 } PmrTest;
 
-/* Whether the shape is an envelope that the test takes for the point or line it amounts to. */
+/*
+ * Whether the shape is an envelope with no width or height, which this test replaces with
+ * the point or line that it amounts to.  PostGIS's predicates are erratic on such envelopes.
+ */
 static inline bool
 pmr_test_collapses(const PmrTest *test, const PmrShape *shape)
 {

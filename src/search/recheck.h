@@ -2,8 +2,9 @@
  * recheck.h
  *	  Settling a row that a search has left in doubt, with its geometry in hand.
  *
- * The steps are these, by the row's PmrCertainty.  Neither of the first two can raise
- * an error about the row, so they may run ahead of the query's other conditions.
+ * To screen a row is to test its box, as GiST would have done in the index.  The steps
+ * are these, by the row's PmrCertainty.  Neither of the first two can raise an error
+ * about the row, so they may run ahead of the query's other conditions.
  *
  *	  unscreened --pmr_screen()--> unsettled or by box --pmr_compare()--> yes, no, or
  *	  maybe --> the query's own function, in the order that the planner gave it
