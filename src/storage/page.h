@@ -115,4 +115,11 @@ pmr_page_has_room(Page page, int count, Size space)
 	return SpGistPageGetFreeSpace(page, count) >= space;
 }
 
+/* The free space, with that of all the placeholders. */
+static inline Size
+pmr_page_reusable_space(Page page)
+{
+	return SpGistPageGetFreeSpace(page, MaxIndexTuplesPerPage);
+}
+
 #endif

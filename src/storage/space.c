@@ -2,9 +2,9 @@
  * space.c
  *	  The page allocator.
  *
- * It tries the page that this backend last filled, then the free space map, and
- * then extends the file.  The map knows of empty pages, and of leaf pages that
- * VACUUM found partly empty.  Both sources are hints, checked under the lock.
+ * It tries the page that this backend last filled, the free space map and the page in
+ * reserve, and then extends the file.  The map knows of empty pages, and of leaf pages that
+ * VACUUM found partly empty.  All three sources are hints, checked under the lock.
  */
 #include "postgres.h"
 
@@ -72,6 +72,22 @@ typedef enum Outcome
 	UNAVAILABLE /* it may do another time, so leave the map as it is */
 } Outcome;
 
+/*
+ * Whether a page that is in use has the room.  If not, sets *free_space low enough that the
+ * map will not offer it again for this request.  The spare room is for tuples yet to come,
+ * which can take the space of any placeholder.
+ */
+static bool
+page_suits(Page page, const PmrRequest *request, Size *free_space)
+{
+	bool fits = pmr_page_has_room(page, request->count, request->space);
+	Size room = fits ? pmr_page_reusable_space(page) : PageGetExactFreeSpace(page);
+
+	*free_space = SpGistPageIsLeaf(page) ? room : 0;
+	return (SpGistPageIsLeaf(page) != 0) == request->leaf &&
+		   room >= request->space + request->spare;
+}
+
 /* Locks a page and sets *target, if the page is free to lock and suits the request. */
 static Outcome
 try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget *target,
@@ -99,14 +115,8 @@ try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget
 	page = BufferGetPage(target->buffer);
 	target->is_new = PageIsNew(page) || PageIsEmpty(page);
 	if (!target->is_new)
-	{
 		pmr_page_require_tuples(index, target->buffer);
-		if (SpGistPageIsLeaf(page))
-			*free_space = PageGetExactFreeSpace(page);
-	}
-	if (target->is_new ||
-		((SpGistPageIsLeaf(page) != 0) == request->leaf &&
-		 pmr_page_has_room(page, request->count, request->space + request->spare)))
+	if (target->is_new || page_suits(page, request, free_space))
 	{
 		/* Entries must not move to a page that VACUUM has passed from one that it has not. */
 		outcome = blkno < request->source && pmr_sweep_is_running(index) ? UNAVAILABLE : TAKEN;
@@ -157,13 +167,19 @@ PmrTarget
 pmr_find_space(Relation index, const PmrRequest *request)
 {
 	BlockNumber last = last_used(index, request->leaf)->blkno;
+	PmrRequest modest = *request;
 	PmrTarget target;
 	Size free_space;
 
 	Assert(request->space <= PMR_CHAIN_SPACE);
 	if (last != InvalidBlockNumber && try_page(index, last, request, &target, &free_space) == TAKEN)
 		return target;
-	if (!try_map(index, request, &target) && !try_reserve(index, request, &target))
+
+	/* A tighter page is better than a larger file, which would never shrink again. */
+	modest.spare /= 4;
+	if (!try_map(index, request, &target) &&
+		!(request->spare > 0 && try_map(index, &modest, &target)) &&
+		!try_reserve(index, request, &target))
 		target = (PmrTarget){.buffer = extend(index), .is_new = true};
 
 	*last_used(index, request->leaf) =

@@ -104,7 +104,7 @@ reusable_space(Page page)
 	if (!SpGistPageIsLeaf(page))
 		return 0;
 
-	return Min(SpGistPageGetFreeSpace(page, MaxIndexTuplesPerPage), MAX_PARTIAL_SPACE);
+	return Min(pmr_page_reusable_space(page), MAX_PARTIAL_SPACE);
 }
 
 /* A link of a retired tuple, to a chain that is to be freed with it. */
