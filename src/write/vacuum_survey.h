@@ -21,12 +21,13 @@
 /*
  * A block merges when its weight falls below this.  The PMR rule says the threshold.  But
  * updating a block's rows doubles its weight until VACUUM, and it would then split and merge
- * again every time, so we wait for half.  Thresholds as small as the papers' keep their rule.
+ * again every time, so we wait for somewhat less than half.  Thresholds as small as the papers'
+ * keep their rule.
  */
 static inline int
 pmr_merging_weight(int threshold)
 {
-	return Max(threshold / 2, Min(threshold, 16));
+	return Max(threshold * 3 / 8, Min(threshold, 16));
 }
 
 typedef struct PmrSurvey PmrSurvey;

@@ -16,6 +16,7 @@
 #include "compat.h"
 #include "storage/fault.h"
 #include "storage/index_lock.h"
+#include "storage/space_map.h"
 #include "write/update.h"
 #include "write/vacuum.h"
 #include "write/vacuum_stamp.h"
@@ -101,7 +102,7 @@ reusable_space(Page page)
 {
 	if (PageIsNew(page) || PageIsEmpty(page))
 		return BLCKSZ - 1;
-	if (!SpGistPageIsLeaf(page))
+	if (!SpGistPageIsLeaf(page) || pmr_page_reusable_space(page) < MIN_RECORDED_SPACE)
 		return 0;
 
 	return Min(pmr_page_reusable_space(page), MAX_PARTIAL_SPACE);
@@ -163,7 +164,7 @@ free_chains_on_page(Relation index, Buffer buffer, OwnedChain *chains, int count
 	UnlockReleaseBuffer(leaf);
 
 	/* pmr_reclaim() has yet to come to the later pages. */
-	if (blkno < BufferGetBlockNumber(buffer) || space > MAX_PARTIAL_SPACE)
+	if (blkno < BufferGetBlockNumber(buffer))
 		RecordPageWithFreeSpace(index, blkno, space);
 	return done;
 }
@@ -235,22 +236,18 @@ free_retired(Relation index, Buffer buffer)
 	GenericXLogFinish(record);
 }
 
-/*
- * Each entry in the free space map costs a buffer access, so we make only those that tell
- * writers something.  The sweep has listed the empty pages.  If the map says too much of a
- * full page, the first writer to try it puts that right.
- */
 void
 pmr_reclaim(IndexVacuumInfo *info, PmrSurvey *survey)
 {
 	Relation index = info->index;
 	BlockNumber nblocks = RelationGetNumberOfBlocks(index);
+	PmrSpaceMap map = pmr_space_map_begin(index);
 
 	for (BlockNumber blkno = SPGIST_ROOT_BLKNO; blkno < nblocks; blkno++)
 	{
 		Buffer buffer;
 		Page page;
-		Size space = 0;
+		Size space;
 
 		pmr_vacuum_delay_point();
 		buffer = ReadBufferExtended(index, MAIN_FORKNUM, blkno, RBM_NORMAL, info->strategy);
@@ -262,11 +259,10 @@ pmr_reclaim(IndexVacuumInfo *info, PmrSurvey *survey)
 			if (!SpGistPageIsLeaf(page))
 				free_retired(index, buffer);
 			pmr_survey_page(survey, buffer);
-			space = reusable_space(page);
 		}
+		space = reusable_space(page);
 		UnlockReleaseBuffer(buffer);
-		if (space >= MIN_RECORDED_SPACE)
-			RecordPageWithFreeSpace(index, blkno, space);
+		pmr_space_map_update(&map, blkno, space);
 	}
-	FreeSpaceMapVacuum(index);
+	pmr_space_map_end(&map);
 }

@@ -37,7 +37,7 @@ for my $threshold (4, 32)
 	my $merged = vacuum_until_merged($node, 'places');
 	is_sound($node, 'places', "sound after merging at threshold $threshold");
 
-	# Blocks merge at half the threshold, but small thresholds count in full.
+	# At these thresholds, blocks merge below a weight of 4 and of 16.
 	create_table($node, 'fresh', threshold => $threshold == 4 ? 4 : 16);
 	$node->safe_psql('postgres', 'INSERT INTO fresh TABLE places; REINDEX TABLE fresh');
 	my $fresh = stat_of($node, 'fresh', 'blocks');
@@ -63,8 +63,9 @@ for my $round (1 .. 10)
 	$work[$round]  = work_of_searches('places');
 }
 note "pages after each update of every row: @pages[1 .. 10]; work: @work[1 .. 10]";
-cmp_ok($pages[10], '<=', 1.15 * $pages[5], 'size levels off under updates');
-cmp_ok($work[10],  '<=', 1.25 * $work[5],  'and so does the work of a search');
+cmp_ok($pages[10], '<=', 1.75 * $pages[1], 'size stays bounded under updates');
+cmp_ok($pages[10] - $pages[6], '<', ($pages[5] - $pages[1]) / 2, 'and levels off');
+cmp_ok($work[10],  '<=', 1.25 * $work[5],  'so does the work of a search');
 is_sound($node, 'places', 'sound after ten updates of every row');
 
 create_table($node, 'grown', grown => 5000, threshold => 16);
@@ -98,7 +99,9 @@ for my $format (formats())
 	my ($before, $after) = $node->safe_psql(
 		'postgres', qq{
 		INSERT INTO large SELECT n, ST_Point(draw(n, 1, 1000000), draw(n, 2, 1000000))
-		FROM generate_series(1, 30000) n;
+		FROM generate_series(1, 20000) n;
+		UPDATE large SET geom = ST_Translate(geom, 1, 1);
+		VACUUM large;
 		DELETE FROM large WHERE id = 1;
 		$fetched VACUUM (INDEX_CLEANUP ON) large; $fetched
 	}) =~ /^fetched\|(\d+)$/mg;
@@ -121,17 +124,18 @@ my $divided = stat_of($node, 'large', 'blocks');
 $node->safe_psql('postgres', q{SET maintenance_work_mem = '1MB'; VACUUM (INDEX_CLEANUP ON) large});
 is($divided - stat_of($node, 'large', 'blocks'), 16 * 16 - 1, 'blocks merge with little memory');
 
-# Points that move again and again.
+# Points that move again and again.  At this density, old and new rows together just split a block.
 create_table($node, 'fleet', threshold => 64);
 my $move = 'UPDATE fleet SET geom = ST_Translate(geom, random() - 0.5, random() - 0.5);';
-$node->safe_psql(
+my $sizes = q{SELECT 'sizes', pg_relation_size('fleet_pmr'), pg_relation_size('fleet_gist');};
+my @sizes = map { [ split /\|/ ] } $node->safe_psql(
 	'postgres', q{
 	SELECT setseed(0.5);
-	INSERT INTO fleet SELECT n, ST_Point(100 * random(), 100 * random()) FROM generate_series(1, 10000) n;
+	INSERT INTO fleet SELECT n, ST_Point(128 * random(), 128 * random()) FROM generate_series(1, 8200) n;
 	CREATE INDEX fleet_gist ON fleet USING gist (geom);
-} . ($move . pass_horizon() . 'VACUUM fleet;') x 4);
-cmp_ok($node->safe_psql('postgres', q{SELECT 1.0 * pg_relation_size('fleet_pmr') / pg_relation_size('fleet_gist')}),
-	'<=', 1.5, 'moving points take at most half as much again as under GiST');
+} . ($move . pass_horizon() . "VACUUM fleet; $sizes") x 8) =~ /^sizes\|(.*)$/mg;
+cmp_ok($sizes[3][0], '<=', 1.5 * $sizes[3][1], 'moving points take at most 1.5 times the room of GiST');
+cmp_ok($sizes[7][0], '<=', 1.05 * $sizes[3][0], 'and their index stops growing');
 
 # Free pages lie at the start of this file and dead entries after them.  A slowed VACUUM passes
 # the free pages, and insertions then move dead entries onto them.  One left behind there would
