@@ -50,6 +50,9 @@ extern int64 pmr_am_get_bitmap(IndexScanDesc desc, TIDBitmap *bitmap);
 extern void pmr_am_end_scan(IndexScanDesc desc);
 
 /* cost.c */
+
+/* What a search pays, in an index with key columns, for being given no key. */
+extern Cost pmr_all_keys_cost(PlannerInfo *root, const IndexOptInfo *index);
 extern void pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 								 Cost *startup_cost, Cost *total_cost, Selectivity *selectivity,
 								 double *correlation, double *pages);

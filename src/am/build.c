@@ -14,6 +14,7 @@
 #include "am/am.h"
 #include "am/spool.h"
 #include "compat.h"
+#include "storage/columns.h"
 #include "storage/page.h"
 
 /* The loader's share of maintenance_work_mem, on top of the sort's.  It rarely needs as much. */
@@ -66,10 +67,8 @@ create_fixed_pages(Relation index, ForkNumber fork)
 		if (BufferGetBlockNumber(buffer) != blkno)
 			elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
 		START_CRIT_SECTION();
-		pmr_init_fixed_page(BufferGetPage(buffer), blkno, pmr_index_options(index).threshold);
-		if (blkno != SPGIST_METAPAGE_BLKNO)
-			pmr_page_inner(index, buffer, FirstOffsetNumber)->prefix.root.version =
-				pmr_build_format;
+		pmr_init_fixed_page(BufferGetPage(buffer), blkno, pmr_index_options(index).threshold,
+							pmr_has_key_columns(index) ? PMR_FORMAT_VERSION : pmr_build_format);
 		MarkBufferDirty(buffer);
 		if (fork == INIT_FORKNUM || RelationNeedsWAL(index))
 			log_newpage_buffer(buffer, true);
@@ -120,6 +119,31 @@ load(PmrSpool *spool, Relation index, PmrOptions options)
 	tuplestore_end(rest);
 }
 
+/*
+ * With key columns there are many small trees, for which the loader's pages of its own would
+ * be mostly empty.  Insertion in sorted order finds each page that it needs in memory.
+ */
+static void
+insert_in_order(PmrSpool *spool, Relation index, PmrOptions options)
+{
+	PmrWriter *writer = pmr_writer_create();
+	PmrUnit unit;
+
+	pmr_writer_use(writer, index, options.fillfactor);
+	writer->spare = pmr_spare_space(options.fillfactor);
+	pmr_entries_init(&unit.single);
+	pmr_entries_init(&unit.edges);
+
+	begin_phase(PHASE_LOAD, spool->counts.units);
+	for (int64 done = 1; tuplesort_gettupleslot(spool->sort, true, false, spool->slot, NULL);
+		 done++)
+	{
+		pmr_spool_decode(spool, &unit);
+		pmr_insert(writer, &unit.summary, unit.link, &unit.single, &unit.edges);
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+	}
+}
+
 IndexBuildResult *
 pmr_am_build(Relation heap, Relation index, IndexInfo *info)
 {
@@ -129,17 +153,21 @@ pmr_am_build(Relation heap, Relation index, IndexInfo *info)
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	PmrSpool spool = {0};
 
+	pmr_columns_create(index); /* to check them */
 	create_fixed_pages(index, MAIN_FORKNUM);
 
 	begin_phase(PHASE_SCAN, 0);
 	if (!pmr_spool_in_parallel(&spool, heap, index, info))
 	{
-		pmr_spool_begin(&spool, maintenance_work_mem, NULL);
+		pmr_spool_begin(&spool, index, maintenance_work_mem, NULL);
 		pmr_spool_fill(&spool, heap, index, info, NULL, true);
 	}
 	begin_phase(PHASE_SORT, spool.counts.units);
 	tuplesort_performsort(spool.sort);
-	load(&spool, index, pmr_index_options(index));
+	if (pmr_has_key_columns(index))
+		insert_in_order(&spool, index, pmr_index_options(index));
+	else
+		load(&spool, index, pmr_index_options(index));
 	pmr_spool_end(&spool);
 	pmr_spool_end_parallel(&spool);
 

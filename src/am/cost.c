@@ -18,6 +18,7 @@
 
 #include "am/am.h"
 #include "quadtree/format.h"
+#include "storage/columns.h"
 
 #define BOX_ENTRY_SPACE (sizeof(PmrLeaf) + 4 * sizeof(float4) + sizeof(ItemIdData))
 
@@ -38,6 +39,73 @@ uncharged_fetches(PlannerInfo *root, const IndexPath *path)
 		   index->rel->allvisfrac * page_cost;
 }
 
+/* Keys with few rows share chains, which hold about so many. */
+#define ROWS_PER_SHARED_CHAIN 24
+
+/* Entering one key's tree or one shared chain, as so many simple operators. */
+#define OPERATORS_PER_KEY 100
+
+Cost
+pmr_all_keys_cost(PlannerInfo *root, const IndexOptInfo *index)
+{
+	ListCell *cell;
+	double keys = 1;
+
+	if (index->nkeycolumns == 1)
+		return 0;
+	foreach(cell, index->indextlist)
+	{
+		VariableStatData statistics;
+		bool is_default;
+
+		if (!pmr_is_key_column(index->opcintype[foreach_current_index(cell)]))
+			continue;
+		examine_variable(root, (Node *) lfirst_node(TargetEntry, cell)->expr, index->rel->relid,
+						 &statistics);
+		keys *= get_variable_numdistinct(&statistics, &is_default);
+		ReleaseVariableStats(statistics);
+	}
+	return Min(keys, index->tuples / ROWS_PER_SHARED_CHAIN) * OPERATORS_PER_KEY * cpu_operator_cost;
+}
+
+static bool
+fixes_key_columns(const IndexPath *path)
+{
+	const IndexOptInfo *index = path->indexinfo;
+	bool fixed[INDEX_MAX_KEYS] = {false};
+	ListCell *cell;
+
+	foreach(cell, path->indexclauses)
+	{
+		const IndexClause *clause = lfirst(cell);
+		const Expr *condition = clause->rinfo->clause;
+
+		fixed[clause->indexcol] |=
+			!IsA(condition, NullTest) || ((const NullTest *) condition)->nulltesttype == IS_NULL;
+	}
+	for (int i = 0; i < index->nkeycolumns; i++)
+	{
+		if (pmr_is_key_column(index->opcintype[i]) && !fixed[i])
+			return false;
+	}
+	return true;
+}
+
+static List *
+spatial_clauses(const IndexPath *path)
+{
+	List *clauses = NIL;
+	ListCell *cell;
+
+	foreach(cell, path->indexclauses)
+	{
+		if (!pmr_is_key_column(
+				path->indexinfo->opcintype[lfirst_node(IndexClause, cell)->indexcol]))
+			clauses = lappend(clauses, lfirst(cell));
+	}
+	return clauses;
+}
+
 void
 pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
 					 Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
@@ -52,6 +120,13 @@ pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost
 		compact.pages = Min(compact.pages, ceil(compact.tuples * BOX_ENTRY_SPACE / BLCKSZ));
 	else
 		descent += compact.tuples * cpu_tuple_cost;
+
+	/* Part of a key narrows nothing, and is tested on each row that the search finds. */
+	if (!fixes_key_columns(path))
+	{
+		descent += pmr_all_keys_cost(root, &compact);
+		compact_path.indexclauses = spatial_clauses(path);
+	}
 	compact_path.indexinfo = &compact;
 	genericcostestimate(root, &compact_path, loop_count, &costs);
 

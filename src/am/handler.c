@@ -7,15 +7,17 @@
 #include "access/spgist.h"
 #include "catalog/pg_type.h"
 #include "commands/vacuum.h"
+#include "utils/lsyscache.h"
 
 #include "am/am.h"
+#include "storage/columns.h"
 
 static bool
 property(Oid index, int attno, IndexAMProperty which, const char *name, bool *result, bool *isnull)
 {
 	if (attno == 0 || which != AMPROP_DISTANCE_ORDERABLE)
 		return false;
-	*result = true;
+	*result = !pmr_is_key_column(get_opclass_input_type(get_index_column_opclass(index, attno)));
 	return true;
 }
 
@@ -28,6 +30,7 @@ pmr_handler(PG_FUNCTION_ARGS)
 	am->amstrategies = PMR_STRATEGIES;
 	am->amsupport = SPGIST_CONFIG_PROC;
 	am->amcanorderbyop = true;
+	am->amcanmulticol = true;
 	am->amoptionalkey = true;
 	am->amsearchnulls = true;
 	am->amclusterable = true;

@@ -7,6 +7,7 @@
 #include "storage/bufmgr.h"
 
 #include "am/am.h"
+#include "storage/columns.h"
 #include "write/insert.h"
 #include "write/insert_point.h"
 #include "write/vacuum.h"
@@ -15,6 +16,7 @@
 typedef struct Inserter
 {
 	PmrWriter *writer;
+	PmrColumns *columns;
 	PmrRow row;
 } Inserter;
 
@@ -24,6 +26,7 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 {
 	Inserter *inserter = info->ii_AmCache;
 	PmrRow *row;
+	int spatial;
 
 	if (inserter == NULL)
 	{
@@ -31,14 +34,23 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 
 		inserter = palloc(sizeof(Inserter));
 		inserter->writer = pmr_writer_create();
+		inserter->columns = pmr_columns_create(index);
 		pmr_row_init(&inserter->row);
 		info->ii_AmCache = inserter;
 		MemoryContextSwitchTo(caller);
 	}
 	row = &inserter->row;
+	spatial = inserter->columns->spatial;
 	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
-	pmr_row_read(row, tid, values[0], isnull[0], inserter->writer->version);
+	pmr_row_read(row, tid, values[spatial], isnull[spatial], inserter->writer->version);
 	pmr_fit_point_to_forest(inserter->writer, row);
+	if (pmr_has_key_columns(index))
+	{
+		uint32 hash = pmr_row_key_hash(inserter->columns, values, isnull);
+
+		pmr_entries_set_key(&row->single, hash);
+		pmr_entries_set_key(&row->edges, hash);
+	}
 	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
 	return false;
 }

@@ -46,7 +46,7 @@ sort_share(shm_toc *toc, Relation heap, Relation index, bool is_leader)
 	PmrSpool spool = {0};
 
 	info->ii_Concurrent = shared->concurrent;
-	pmr_spool_begin(&spool, shared->memory_kb, &coordinate);
+	pmr_spool_begin(&spool, index, shared->memory_kb, &coordinate);
 	pmr_spool_fill(&spool, heap, index, info,
 				   table_beginscan_parallel(heap, shm_toc_lookup(toc, KEY_SCAN, false)), is_leader);
 	tuplesort_performsort(spool.sort);
@@ -145,7 +145,7 @@ pmr_spool_in_parallel(PmrSpool *spool, Relation heap, Relation index, IndexInfo 
 		(SortCoordinateData){.isWorker = false,
 							 .nParticipants = spool->parallel->nworkers_launched + 1,
 							 .sharedsort = shm_toc_lookup(spool->parallel->toc, KEY_SORT, false)};
-	pmr_spool_begin(spool, shared->memory_kb, coordinate);
+	pmr_spool_begin(spool, index, shared->memory_kb, coordinate);
 	return true;
 }
 

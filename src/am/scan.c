@@ -16,6 +16,7 @@
 #include "utils/snapmgr.h"
 
 #include "am/am.h"
+#include "am/scan_keys.h"
 #include "am/screen.h"
 #include "compat.h"
 #include "search/scan.h"
@@ -26,6 +27,7 @@ typedef struct ScanOpaque
 	MemoryContext key_context; /* reset at each start */
 	PmrScan *scan;			   /* NULL until the first start */
 	PmrScreener *screen;	   /* NULL until needed */
+	ScanKey *spatial_keys;	   /* one for each of the scan's conditions */
 	bool started;
 	bool exhausted;
 } ScanOpaque;
@@ -75,17 +77,27 @@ static void
 open_scan(IndexScanDesc desc, ScanOpaque *scan)
 {
 	MemoryContext caller = MemoryContextSwitchTo(scan->context);
+	int count = 0;
 
+	scan->spatial_keys = palloc(desc->numberOfKeys * sizeof(ScanKey));
+	for (ScanKey key = desc->keyData; key < desc->keyData + desc->numberOfKeys; key++)
+	{
+		if (!pmr_is_on_key_column(desc, key))
+			scan->spatial_keys[count++] = key;
+	}
 	scan->key_context = AllocSetContextCreate(scan->context, "pmr keys", ALLOCSET_SMALL_SIZES);
-	scan->scan = pmr_scan_create(desc->indexRelation, desc->xs_snapshot, desc->numberOfKeys,
+	scan->scan = pmr_scan_create(desc->indexRelation, desc->xs_snapshot, count,
 								 desc->numberOfOrderBys > 0, (Size) work_mem * 1024);
+	if (count == 0 && desc->numberOfKeys > 0 && desc->numberOfOrderBys == 0)
+		scan->scan->search->options.tree_order = false;
 	if (desc->xs_want_itup)
 	{
-		Datum nothing = 0;
-		bool isnull = true;
+		Datum nothing[INDEX_MAX_KEYS] = {0};
+		bool isnull[INDEX_MAX_KEYS];
 
+		memset(isnull, true, sizeof(isnull));
 		desc->xs_hitupdesc = RelationGetDescr(desc->indexRelation);
-		desc->xs_hitup = heap_form_tuple(desc->xs_hitupdesc, &nothing, &isnull);
+		desc->xs_hitup = heap_form_tuple(desc->xs_hitupdesc, nothing, isnull);
 	}
 	MemoryContextSwitchTo(caller);
 }
@@ -104,8 +116,11 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 
 	MemoryContextReset(scan->key_context);
 	caller = MemoryContextSwitchTo(scan->key_context);
-	for (int i = 0; i < desc->numberOfKeys && !scan->exhausted; i++)
-		scan->exhausted = !pmr_read_scan_key(&scan->scan->conditions[i].query, &desc->keyData[i]);
+	for (int i = 0; i < scan->scan->nconditions && !scan->exhausted; i++)
+		scan->exhausted =
+			!pmr_read_scan_key(&scan->scan->conditions[i].query, scan->spatial_keys[i]);
+	if (pmr_has_key_columns(desc->indexRelation))
+		pmr_read_key_columns(desc, &scan->scan->keys);
 	order_is_null =
 		desc->numberOfOrderBys > 0 && !pmr_read_scan_key(&scan->scan->order, &desc->orderByData[0]);
 	MemoryContextSwitchTo(caller);
@@ -113,13 +128,21 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 		pmr_scan_start(scan->scan, order_is_null);
 }
 
+static bool
+screen(IndexScanDesc desc, ScanOpaque *scan, ScanKey key, PmrQuery *query)
+{
+	if (scan->screen == NULL)
+		scan->screen = pmr_screener_create(desc, scan->context);
+	return pmr_screener_passes(scan->screen, key, query, scan->scan->found.row);
+}
+
 /*
  * Whether the row that the scan has found meets the keys.  PMR_MAYBE asks the executor to
  * recheck them, which it does ahead of the query's other conditions.  A lossy key never
  * asks for that: the condition that it stands for is among those, in its proper place.
  *
- * Nor does a box operator in a bitmap.  The executor would recheck the bitmap's whole
- * condition on the whole page, and that may be an OR with a guarded function in another arm.
+ * Nor does a box operator or a key column in a bitmap.  The executor would recheck the bitmap's
+ * whole condition on the whole page, and that may be an OR with a guarded function in another arm.
  */
 static inline PmrVerdict
 judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
@@ -127,7 +150,16 @@ judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 	PmrVerdict verdict =
 		desc->numberOfKeys == 0 || IsMVCCSnapshot(desc->xs_snapshot) ? PMR_YES : PMR_MAYBE;
 
-	for (int i = 0; i < desc->numberOfKeys; i++)
+	for (int i = 0; scan->scan->nconditions < desc->numberOfKeys && i < desc->numberOfKeys; i++)
+	{
+		if (!pmr_is_on_key_column(desc, &desc->keyData[i]))
+			continue;
+		if (!for_bitmap)
+			verdict = PMR_MAYBE;
+		else if (!screen(desc, scan, &desc->keyData[i], NULL))
+			return PMR_NO;
+	}
+	for (int i = 0; i < scan->scan->nconditions; i++)
 	{
 		PmrCondition *condition = &scan->scan->conditions[i];
 		const PmrTest *test = &condition->query.test;
@@ -136,14 +168,9 @@ judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 			continue;
 		if (!test->lossy && !(for_bitmap && test->predicate >= PMR_BOX_OVERLAPS))
 			verdict = PMR_MAYBE;
-		else if (!test->lossy || condition->certainty == PMR_UNSCREENED)
-		{
-			if (scan->screen == NULL)
-				scan->screen = pmr_screener_create(desc, scan->context);
-			if (!pmr_screener_passes(scan->screen, &desc->keyData[i], &condition->query,
-									 scan->scan->found.row))
-				return PMR_NO;
-		}
+		else if ((!test->lossy || condition->certainty == PMR_UNSCREENED) &&
+				 !screen(desc, scan, scan->spatial_keys[i], &condition->query))
+			return PMR_NO;
 	}
 	return verdict;
 }

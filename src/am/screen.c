@@ -1,6 +1,6 @@
 /*
  * screen.c
- *	  Fetching a row, and working out the geometry that was indexed for it.
+ *	  Fetching a row, and working out the values that were indexed for it.
  */
 #include "postgres.h"
 
@@ -56,8 +56,9 @@ pmr_screener_passes(PmrScreener *screener, ScanKey key, PmrQuery *query, ItemPoi
 {
 	bool call_again = false;
 	MemoryContext caller;
-	Datum geometry;
-	bool isnull;
+	Datum values[INDEX_MAX_KEYS];
+	bool nulls[INDEX_MAX_KEYS];
+	int column = key->sk_attno - 1;
 	bool passes;
 
 	if (!table_index_fetch_tuple(screener->fetch, &row, screener->snapshot, screener->slot,
@@ -65,13 +66,14 @@ pmr_screener_passes(PmrScreener *screener, ScanKey key, PmrQuery *query, ItemPoi
 		return false;
 	ResetPerTupleExprContext(screener->estate);
 	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(screener->estate));
-	FormIndexDatum(screener->info, screener->slot, screener->estate, &geometry, &isnull);
-	if (isnull || query->test.predicate >= PMR_IS_NULL)
-		passes = query->test.predicate == (isnull ? PMR_IS_NULL : PMR_IS_NOT_NULL);
-	else if (query->test.lossy)
-		passes = pmr_screen(query, geometry, &screener->shape);
+	FormIndexDatum(screener->info, screener->slot, screener->estate, values, nulls);
+	if (nulls[column] || (key->sk_flags & SK_ISNULL))
+		passes = key->sk_flags & (nulls[column] ? SK_SEARCHNULL : SK_SEARCHNOTNULL);
+	else if (query != NULL && query->test.lossy)
+		passes = pmr_screen(query, values[column], &screener->shape);
 	else
-		passes = DatumGetBool(FunctionCall2(&key->sk_func, geometry, key->sk_argument));
+		passes = DatumGetBool(
+			FunctionCall2Coll(&key->sk_func, key->sk_collation, values[column], key->sk_argument));
 	MemoryContextSwitchTo(caller);
 	return passes;
 }

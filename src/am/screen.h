@@ -20,7 +20,7 @@ extern void pmr_screener_end(PmrScreener *screener);
 
 /*
  * Whether the row is visible, and passes the key that the query was made from.  A lossy key
- * is tested by pmr_screen(), and any other by its own operator.
+ * is tested by pmr_screen(), and any other by its own operator.  A key column has no query.
  */
 extern bool pmr_screener_passes(PmrScreener *screener, ScanKey key, PmrQuery *query,
 								ItemPointerData row);

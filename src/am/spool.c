@@ -2,7 +2,7 @@
  * spool.c
  *	  Rows into units, and units into and out of a tuplesort.
  *
- * A sort tuple is the anchor's key, and a bytea holding the unit's entries as
+ * A sort tuple is the anchor's place in the grid's order, and a bytea holding the unit's entries as
  * leaf tuples.  The row's box is left out if it can be made again from the edges, which
  * makes the tuple of a short line a quarter smaller.
  */
@@ -17,6 +17,7 @@
 #include "am/spool.h"
 #include "compat.h"
 #include "quadtree/grid.h"
+#include "storage/columns.h"
 #include "storage/page.h"
 
 /*
@@ -26,9 +27,9 @@
 #define MAX_WHOLE_ROW_VERTICES 256
 
 /* The columns of a sort tuple. */
-#define KEY_COLUMN 1
+#define ANCHOR_COLUMN 1
 #define UNIT_COLUMN 2
-#define SORT_COLUMNS 2
+#define HASH_COLUMN 3 /* only with key columns; it is sorted on first */
 
 typedef struct UnitHeader
 {
@@ -42,29 +43,33 @@ typedef struct Filler
 {
 	PmrSpool *spool;
 	int version; /* of the index's format */
+	PmrColumns *columns;
 	TupleTableSlot *slot;
 	PmrRow row;
 	StringInfoData bytes;
 } Filler;
 
 void
-pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate)
+pmr_spool_begin(PmrSpool *spool, Relation index, int memory_kb, SortCoordinate coordinate)
 {
-	TupleDesc descriptor = CreateTemplateTupleDesc(SORT_COLUMNS);
-	AttrNumber key = KEY_COLUMN;
-	Oid less = Int8LessOperator;
-	Oid collation = InvalidOid;
-	bool nulls_first = false;
+	bool keyed = pmr_has_key_columns(index);
+	TupleDesc descriptor = CreateTemplateTupleDesc(keyed ? HASH_COLUMN : UNIT_COLUMN);
+	AttrNumber order[] = {keyed ? HASH_COLUMN : ANCHOR_COLUMN, ANCHOR_COLUMN};
+	Oid less[] = {Int8LessOperator, Int8LessOperator};
+	Oid collations[] = {InvalidOid, InvalidOid};
+	bool nulls_first[] = {false, false};
 
 	/* Plain storage keeps the long header, and so the alignment of what follows it. */
-	TupleDescInitEntry(descriptor, KEY_COLUMN, "key", INT8OID, -1, 0);
+	TupleDescInitEntry(descriptor, ANCHOR_COLUMN, "anchor", INT8OID, -1, 0);
 	TupleDescInitEntry(descriptor, UNIT_COLUMN, "unit", BYTEAOID, -1, 0);
 	TupleDescAttr(descriptor, UNIT_COLUMN - 1)->attstorage = TYPSTORAGE_PLAIN;
 	pmr_attribute_changed(descriptor, UNIT_COLUMN - 1);
+	if (keyed)
+		TupleDescInitEntry(descriptor, HASH_COLUMN, "hash", INT8OID, -1, 0);
 
 	spool->slot = MakeSingleTupleTableSlot(descriptor, &TTSOpsMinimalTuple);
-	spool->sort = tuplesort_begin_heap(descriptor, 1, &key, &less, &collation, &nulls_first,
-									   memory_kb, coordinate, TUPLESORT_NONE);
+	spool->sort = tuplesort_begin_heap(descriptor, keyed ? 2 : 1, order, less, collations,
+									   nulls_first, memory_kb, coordinate, TUPLESORT_NONE);
 }
 
 void
@@ -139,10 +144,10 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 	SET_VARSIZE(bytes->data, bytes->len);
 
 	ExecClearTuple(slot);
-	slot->tts_values[KEY_COLUMN - 1] =
+	slot->tts_values[ANCHOR_COLUMN - 1] =
 		Int64GetDatum(pmr_grid_key(anchor_of(single, &row->edges, start, end)));
 	slot->tts_values[UNIT_COLUMN - 1] = PointerGetDatum(bytes->data);
-	slot->tts_isnull[KEY_COLUMN - 1] = slot->tts_isnull[UNIT_COLUMN - 1] = false;
+	slot->tts_isnull[ANCHOR_COLUMN - 1] = slot->tts_isnull[UNIT_COLUMN - 1] = false;
 	tuplesort_puttupleslot(filler->spool->sort, ExecStoreVirtualTuple(slot));
 	filler->spool->counts.units++;
 }
@@ -161,8 +166,15 @@ put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_al
 {
 	Filler *filler = arg;
 	PmrRow *row = &filler->row;
+	int spatial = filler->columns->spatial;
 
-	pmr_row_read(row, tid, values[0], isnull[0], filler->version);
+	pmr_row_read(row, tid, values[spatial], isnull[spatial], filler->version);
+	if (pmr_has_key_columns(index))
+	{
+		filler->slot->tts_values[HASH_COLUMN - 1] =
+			Int64GetDatum(pmr_row_key_hash(filler->columns, values, isnull));
+		filler->slot->tts_isnull[HASH_COLUMN - 1] = false;
+	}
 	filler->spool->counts.index_rows++;
 	if (row->summary.flags & PMR_HAS_LONE_POINTS)
 		filler->spool->counts.lone_points++;
@@ -192,6 +204,7 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 	Filler filler = {
 		.spool = spool,
 		.version = pmr_index_version(index),
+		.columns = pmr_columns_create(index),
 		.slot = MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
 
 	pmr_row_init(&filler.row);
@@ -241,5 +254,12 @@ pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit)
 	}
 	else if ((unit->summary.flags & PMR_HAS_LONE_POINTS) && points_need_boxes(&spool->counts))
 		pmr_box_lone_point(&unit->summary, &unit->single, &unit->edges);
+	if (spool->slot->tts_tupleDescriptor->natts == HASH_COLUMN)
+	{
+		uint32 hash = DatumGetInt64(slot_getattr(spool->slot, HASH_COLUMN, &isnull));
+
+		pmr_entries_set_key(&unit->single, hash);
+		pmr_entries_set_key(&unit->edges, hash);
+	}
 	unit->anchor = anchor_of(&unit->single, &unit->edges, 0, unit->edges.count);
 }

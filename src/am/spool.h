@@ -34,7 +34,8 @@ typedef struct PmrSpool
 /* spool.c */
 
 /* Starts the sort.  "coordinate" is NULL unless the sort is parallel. */
-extern void pmr_spool_begin(PmrSpool *spool, int memory_kb, SortCoordinate coordinate);
+extern void pmr_spool_begin(PmrSpool *spool, Relation index, int memory_kb,
+							SortCoordinate coordinate);
 
 /* Scans the table into the sort, or given a parallel scan, this process's share of it. */
 extern void pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info,

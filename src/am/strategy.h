@@ -32,6 +32,9 @@ typedef enum PmrStrategy
 	PMR_STRATEGY_CONDITION = 19		 /* <&> pmr_condition */
 } PmrStrategy;
 
+/* The only strategy of a key column. */
+#define PMR_STRATEGY_KEY_EQUALS 1
+
 #define PMR_STRATEGIES PMR_STRATEGY_CONDITION
 
 /*

@@ -20,6 +20,7 @@
 #include "am/am.h"
 #include "postgis/extension.h"
 #include "postgis/postgis.h"
+#include "storage/columns.h"
 
 static bool
 complain(Form_pg_opclass opclass, const char *problem, const char *culprit)
@@ -56,6 +57,19 @@ operator_is_valid(Form_pg_opclass opclass, Form_pg_amop member)
 	return true;
 }
 
+static bool
+equality_is_valid(Form_pg_opclass opclass, Form_pg_amop member)
+{
+	RegProcedure left;
+	RegProcedure right;
+
+	if (member->amopstrategy == PMR_STRATEGY_KEY_EQUALS && member->amoppurpose == AMOP_SEARCH &&
+		get_op_hash_functions(member->amopopr, &left, &right))
+		return true;
+	return complain(opclass, "has an operator that is not an equality that can be hashed",
+					format_operator(member->amopopr));
+}
+
 bool
 pmr_am_validate(Oid opclass_oid)
 {
@@ -64,12 +78,14 @@ pmr_am_validate(Oid opclass_oid)
 	CatCList *operators;
 	Oid config;
 	bool present[PMR_STRATEGIES + 1] = {false};
+	bool for_keys;
 	bool valid = true;
 
 	if (!HeapTupleIsValid(tuple))
 		elog(ERROR, "cache lookup failed for operator class %u", opclass_oid);
 	opclass = (Form_pg_opclass) GETSTRUCT(tuple);
-	if (opclass->opcintype != pmr_geometry_type())
+	for_keys = pmr_is_key_column(opclass->opcintype);
+	if (!for_keys && opclass->opcintype != pmr_geometry_type())
 		valid = complain(opclass, "is not for geometry", format_type_be(opclass->opcintype));
 
 	config = get_opfamily_proc(opclass->opcfamily, opclass->opcintype, opclass->opcintype,
@@ -85,12 +101,14 @@ pmr_am_validate(Oid opclass_oid)
 	{
 		Form_pg_amop member = (Form_pg_amop) GETSTRUCT(&operators->members[i]->tuple);
 
-		if (operator_is_valid(opclass, member))
+		if (for_keys)
+			valid &= equality_is_valid(opclass, member);
+		else if (operator_is_valid(opclass, member))
 			present[member->amopstrategy] = true;
 		else
 			valid = false;
 	}
-	for (int strategy = 1; strategy <= PMR_STRATEGIES; strategy++)
+	for (int strategy = 1; !for_keys && strategy <= PMR_STRATEGIES; strategy++)
 	{
 		if (!present[strategy])
 			valid = complain(opclass, "lacks an operator for a strategy", psprintf("%d", strategy));

@@ -23,6 +23,7 @@
 #include "check/check.h"
 #include "check/row_checksum.h"
 #include "compat.h"
+#include "storage/columns.h"
 #include "storage/walk.h"
 
 /* What the index holds for one row. */
@@ -58,6 +59,7 @@ typedef struct Checker
 
 	PmrSummary summary; /* of the tree being walked */
 	int link;
+	PmrColumns *columns;
 	PmrRow row;
 } Checker;
 
@@ -94,6 +96,10 @@ check_node(PmrVisitor *visitor, const PmrNode *node)
 		pmr_damaged(visitor->read->index, blkno, "A merged block is still in the tree.");
 	if (!pmr_block_is_on_grid(&node->block))
 		pmr_damaged(visitor->read->index, blkno, "A divided block is not on the grid.");
+	if (pmr_is_key_kind(node->kind) && !pmr_has_key_columns(visitor->read->index))
+		pmr_damaged(visitor->read->index, blkno, "An index with no key columns has a trie.");
+	if (node->kind == PMR_INNER_KEY && (node->key & visitor->key_mask) != visitor->key_bits)
+		pmr_damaged(visitor->read->index, blkno, "A key's tuple is out of place.");
 	if (node->has_long_edges && visitor->read->version == 1)
 		pmr_damaged(visitor->read->index, blkno, "A block has a flag that its format does not.");
 }
@@ -162,6 +168,9 @@ check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entrie
 		if (visitor->read->version == 1 && (entry->flags & ~PMR_FORMAT_1_ENTRY_FLAGS))
 			row_damaged(checker, entry->row, blkno,
 						"has an entry with a flag that its format does not");
+		if (((entry->flags & PMR_ENTRY_KEYED) != 0) != pmr_has_key_columns(visitor->read->index) ||
+			(entry->key_hash & visitor->key_mask) != visitor->key_bits)
+			row_damaged(checker, entry->row, blkno, "has an entry under the wrong key");
 		tally = tallies_insert(checker->tallies, entry->row, &found);
 		if (!found)
 			*tally = (RowTally){.row = entry->row, .status = tally->status};
@@ -223,6 +232,7 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 {
 	Checker *checker = arg;
 	PmrRow *row = &checker->row;
+	const PmrColumns *columns = checker->columns;
 	PmrChecksum expected = {0};
 	const PmrForest *forest;
 	RowTally *tally;
@@ -234,15 +244,26 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 		row_damaged(checker, *tid, SPGIST_ROOT_BLKNO, "of the table is not in the index");
 	tally->in_table = true;
 
-	pmr_row_read(row, tid, values[0], isnull[0], checker->visitor.read->version);
+	pmr_row_read(row, tid, values[columns->spatial], isnull[columns->spatial],
+				 checker->visitor.read->version);
 
 	/* A point may be stored in either of two ways. */
 	if ((row->summary.flags & PMR_HAS_LONE_POINTS) && !(tally->flags & PMR_ENTRY_LONE_POINT))
 		pmr_box_lone_point(&row->summary, &row->single, &row->edges);
+	if (pmr_has_key_columns(index))
+	{
+		uint32 hash = pmr_row_key_hash(columns, values, isnull);
+
+		pmr_entries_set_key(&row->single, hash);
+		pmr_entries_set_key(&row->edges, hash);
+	}
 	add_to_checksum(&expected, &row->single, row->summary.srid, row->link);
 	add_to_checksum(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
 	if (expected.content != tally->checksum.content)
-		row_damaged(checker, *tid, tally->seen_at, "has entries that do not match its geometry");
+		row_damaged(checker, *tid, tally->seen_at,
+					pmr_has_key_columns(index)
+						? "has entries that do not match its geometry and key"
+						: "has entries that do not match its geometry");
 
 	forest = pmr_find_forest(checker->visitor.read, row->summary.srid);
 	if (forest != NULL && !pmr_summary_covers(&forest->summary, &row->summary))
@@ -340,6 +361,7 @@ pmr_check_entries(Relation heap, Relation index, bool against_heap)
 	double needed = Max(heap->rd_rel->reltuples, 0) * sizeof(RowTally) * 2;
 	Checker checker = {.visitor = {.read = &read, .node = check_node, .chain = check_chain},
 					   .heap = heap,
+					   .columns = pmr_columns_create(index),
 					   .snapshot = RegisterSnapshot(GetLatestSnapshot()),
 					   .on_standby = RecoveryInProgress(),
 					   .passes = 1 + needed / (maintenance_work_mem * 1024.0)};

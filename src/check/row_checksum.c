@@ -59,7 +59,7 @@ pmr_checksum_add(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntr
 				 const PmrBlock *block, uint64 list)
 {
 	const PmrPoint *v = pmr_entry_vertices(entries, entry);
-	uint32 identity[4] = {entry->kind, entry->flags, entry->ring.polygon, 0};
+	uint32 identity[4] = {entry->kind, entry->flags, entry->ring.polygon, entry->key_hash};
 	uint64 seed = hash_bytes_extended((const unsigned char *) identity, sizeof(identity), list);
 
 	if (entry->kind <= PMR_ENTRY_BOX)

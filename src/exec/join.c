@@ -104,6 +104,8 @@ pmr_join_explain(PmrJoinNode *join, List *ancestors, ExplainState *es)
 	const Instrumentation *instrument = node->ss.ps.instrument;
 	List *filter = list_concat_copy(plan->key.before, plan->after);
 
+	pmr_explain_expressions("Key Cond", pmr_key_columns_clauses(&plan->key_columns), node,
+							ancestors, es);
 	pmr_explain_expressions("Join Cond", list_make1(plan->key.clause), node, ancestors, es);
 	pmr_explain_expressions("Outer Filter", plan->sides[0].filter, node, ancestors, es);
 	pmr_explain_expressions("Inner Filter", plan->sides[1].filter, node, ancestors, es);

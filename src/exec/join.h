@@ -12,6 +12,7 @@
 #include "exec/explain.h"
 #include "exec/join_side.h"
 #include "exec/key.h"
+#include "exec/key_columns.h"
 
 typedef struct PmrJoinNode
 {

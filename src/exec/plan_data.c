@@ -50,6 +50,22 @@ transfer_key(Transfer *transfer, PmrKey *key)
 }
 
 static void
+transfer_key_columns(Transfer *transfer, PmrKeyColumns *plan)
+{
+	NUMBER(plan->count);
+	if (!transfer->packing)
+		plan->columns = plan->count > 0 ? palloc0(plan->count * sizeof(PmrKeyColumn)) : NULL;
+	for (int i = 0; i < plan->count; i++)
+	{
+		EXPRESSION(plan->columns[i].clause);
+		EXPRESSION(plan->columns[i].value);
+		NUMBER(plan->columns[i].is_array);
+		NUMBER(plan->columns[i].hash_function);
+		NUMBER(plan->columns[i].collation);
+	}
+}
+
+static void
 transfer_scan_plan(Transfer *transfer, PmrScanPlan *plan)
 {
 	NUMBER(plan->index);
@@ -61,6 +77,7 @@ transfer_scan_plan(Transfer *transfer, PmrScanPlan *plan)
 		transfer_key(transfer, &plan->keys[i]);
 	EXPRESSION(plan->after);
 	transfer_key(transfer, &plan->order);
+	transfer_key_columns(transfer, &plan->key_columns);
 }
 
 static void
@@ -78,6 +95,7 @@ transfer_join_plan(Transfer *transfer, PmrJoinPlan *plan)
 	transfer_key(transfer, &plan->key);
 	EXPRESSION(plan->after);
 	EXPRESSION(plan->filter);
+	transfer_key_columns(transfer, &plan->key_columns);
 }
 
 static void

@@ -23,6 +23,23 @@ typedef struct PmrKey
 	List *before;	/* the other conditions to run between the previous key and this one */
 } PmrKey;
 
+/* A condition that fixes one of an index's key columns.  It is also among the filters. */
+typedef struct PmrKeyColumn
+{
+	Expr *clause;
+	Expr *value;   /* NULL for IS NULL */
+	bool is_array; /* of values, for = ANY */
+	Oid hash_function;
+	Oid collation;
+} PmrKeyColumn;
+
+/* One for each key column in turn, or none. */
+typedef struct PmrKeyColumns
+{
+	int count;
+	PmrKeyColumn *columns;
+} PmrKeyColumns;
+
 /* For PmrScan and PmrNearest. */
 typedef struct PmrScanPlan
 {
@@ -32,6 +49,7 @@ typedef struct PmrScanPlan
 	PmrKey *keys;
 	List *after;  /* the conditions to run after the last key */
 	PmrKey order; /* for PmrNearest */
+	PmrKeyColumns key_columns;
 } PmrScanPlan;
 
 /*
@@ -52,9 +70,10 @@ typedef struct PmrJoinPlan
 {
 	JoinType type;
 	PmrSidePlan sides[2];
-	PmrKey key;	  /* for a search of the second side */
-	List *after;  /* the join's conditions to run after the key */
-	List *filter; /* in an outer join, the conditions on its output */
+	PmrKey key;				   /* for a search of the second side */
+	List *after;			   /* the join's conditions to run after the key */
+	List *filter;			   /* in an outer join, the conditions on its output */
+	PmrKeyColumns key_columns; /* of the second side, in a probe join */
 } PmrJoinPlan;
 
 extern void pmr_pack_scan_plan(PmrScanPlan *plan, CustomScan *node);

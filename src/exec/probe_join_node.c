@@ -22,6 +22,7 @@ typedef struct ProbeJoinState
 	PmrJoinNode join;
 	PlanState *outer;
 	ExprState *filter;
+	PmrKeyColumnsState *key_columns;
 	bool searching; /* the present outer row may have more matches */
 	bool matched;	/* it has had one, or needs no row of NULLs for another reason */
 } ProbeJoinState;
@@ -33,6 +34,7 @@ begin_join(CustomScanState *node, EState *estate, int eflags)
 
 	pmr_join_node_begin(&state->join, estate);
 	state->filter = ExecInitQual(state->join.plan.filter, &node->ss.ps);
+	state->key_columns = pmr_key_columns_init(&state->join.plan.key_columns, &node->ss.ps);
 	state->outer =
 		ExecInitNode(linitial(((CustomScan *) node->ss.ps.plan)->custom_plans), estate, eflags);
 	node->custom_ps = list_make1(state->outer);
@@ -69,6 +71,13 @@ next_outer_row(ProbeJoinState *state)
 	if (state->searching)
 	{
 		pmr_read_roots(&side->read);
+		if (state->key_columns != NULL)
+		{
+			PmrKeySet keys;
+
+			pmr_key_columns_evaluate(state->key_columns, join->key_context, &keys);
+			pmr_select_keys(&side->read, &keys);
+		}
 		pmr_search_start(side->search, &side->query);
 	}
 	return true;

@@ -26,6 +26,7 @@ pmr_table_scan_begin(PmrTableScan *state, EState *estate)
 	for (int i = 0; i < plan->nkeys; i++)
 		pmr_key_init(&state->keys[i], &plan->keys[i], &node->ps);
 	pmr_key_init(&state->order, &plan->order, &node->ps);
+	state->key_columns = pmr_key_columns_init(&plan->key_columns, &node->ps);
 	state->indexed = ExecInitExpr(plan->indexed, &node->ps);
 	state->after = ExecInitQual(plan->after, &node->ps);
 	state->key_context = CreateExprContext(estate);
@@ -83,6 +84,8 @@ start(PmrTableScan *state)
 											  &state->scan->conditions[i].query);
 	state->order_is_null =
 		ordered && !pmr_key_set_query(&state->order, state->key_context, &state->scan->order);
+	if (state->key_columns != NULL)
+		pmr_key_columns_evaluate(state->key_columns, state->key_context, &state->scan->keys);
 	if (!state->exhausted)
 		pmr_scan_start(state->scan, state->order_is_null);
 }
@@ -266,6 +269,8 @@ pmr_table_scan_explain(CustomScanState *node, List *ancestors, ExplainState *es)
 	filter = list_concat(filter, plan->after);
 
 	pmr_explain_index("Index Name", plan->index, es);
+	pmr_explain_expressions("Key Cond", pmr_key_columns_clauses(&plan->key_columns), node,
+							ancestors, es);
 	pmr_explain_expressions("Index Cond", keys, node, ancestors, es);
 	if (plan->order.clause != NULL)
 		pmr_explain_expressions("Order By", list_make1(plan->order.clause), node, ancestors, es);

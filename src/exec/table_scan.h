@@ -13,6 +13,7 @@
 #include "exec/explain.h"
 #include "exec/fetch.h"
 #include "exec/key.h"
+#include "exec/key_columns.h"
 #include "search/scan.h"
 
 typedef struct PmrTableScan
@@ -21,6 +22,7 @@ typedef struct PmrTableScan
 	PmrScanPlan plan;
 	PmrKeyState *keys;
 	PmrKeyState order;
+	PmrKeyColumnsState *key_columns;
 	ExprState *indexed;
 	ExprState *after;
 	ExprContext *key_context; /* holds the keys' arguments */

@@ -65,7 +65,8 @@ pmr_index_on(PlannerInfo *root, Expr *geometry)
 		return NULL;
 	foreach(cell, pmr_usable_indexes(root->simple_rel_array[relid]))
 	{
-		if (match_index_to_operand((Node *) geometry, 0, lfirst(cell)))
+		if (match_index_to_operand((Node *) geometry, pmr_spatial_column(lfirst(cell)),
+								   lfirst(cell)))
 			return lfirst(cell);
 	}
 	return NULL;

@@ -119,14 +119,18 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	const Path *outer = choice->outer_path;
 	const IndexOptInfo *index = choice->indexes[1];
 	const PmrShapes *shapes = &estimate->shapes[1];
-	double candidates = estimate->candidates;
+	double candidates = estimate->candidates * pmr_key_share(root, index, choice->key_conditions);
+
+	/* The table's own conditions on the key columns have been allowed for once already. */
+	List *own = list_difference_ptr(choice->key_conditions, choice->conditions);
+	double passing = Min(passing_share(index) / Max(pmr_key_share(root, index, own), 1e-9), 1);
 	double pairs;
 	double kept;
 	Reading reading;
 
 	/* A semi or anti join stops at the first match. */
 	if (choice->type == JOIN_SEMI || choice->type == JOIN_ANTI)
-		candidates = Min(candidates, 2 / Max(passing_share(index), 1e-9));
+		candidates = Min(candidates, 2 / Max(passing, 1e-9));
 	pairs = outer->rows * candidates;
 
 	/* A row is fetched again unless it is still kept. */
@@ -136,11 +140,12 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 	path->startup_cost = outer->startup_cost;
 	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
+	path->total_cost += outer->rows * pmr_key_lookup_cost(root, index, choice->key_conditions);
 	pmr_inherit_disabled_nodes(path, outer);
 	finish(root, path, choice, estimate,
 		   outer->rows * pmr_search_time(estimate) + reading.time +
 			   pairs * pmr_candidate_time(estimate, choice->key.test.predicate),
-		   pairs * passing_share(index));
+		   pairs * passing);
 }
 
 void

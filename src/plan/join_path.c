@@ -21,6 +21,7 @@
 #include "plan/cost.h"
 #include "plan/join_plan.h"
 #include "plan/key.h"
+#include "plan/key_columns.h"
 #include "plan/paths.h"
 
 static bool
@@ -149,12 +150,14 @@ add_tree_joins(PlannerInfo *root, const PmrJoinChoice *choice, const PmrJoinEsti
 	add_partial_path(choice->joinrel, path);
 }
 
+/* With key columns an index has many trees, and the tree join would pair each with each. */
 static bool
 tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
 {
 	PmrPredicate predicate = choice->key.test.predicate;
 
 	return choice->type == JOIN_INNER && choice->indexes[0] != NULL &&
+		   choice->indexes[0]->nkeycolumns == 1 && choice->indexes[1]->nkeycolumns == 1 &&
 		   choice->indexes[0]->rel == choice->rels[0] && predicate <= PMR_EQUALS &&
 		   !contain_var_clause((Node *) choice->key.distance) &&
 		   table_is_plain(root, choice->rels[0]);
@@ -168,10 +171,27 @@ is_join_condition(const RestrictInfo *info, const PmrJoinChoice *choice)
 }
 
 static void
+match_key_columns(PlannerInfo *root, PmrJoinChoice *choice)
+{
+	List *conditions = list_copy(choice->indexes[1]->indrestrictinfo);
+	ListCell *cell;
+
+	foreach(cell, choice->conditions)
+	{
+		if (is_join_condition(lfirst(cell), choice))
+			conditions = lappend(conditions, lfirst(cell));
+	}
+	choice->key_conditions =
+		pmr_match_key_columns(root, conditions, choice->indexes[1], &choice->key_columns);
+}
+
+static void
 add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings settings)
 {
 	ListCell *cell;
 
+	if (choice.indexes[1]->nkeycolumns > 1)
+		match_key_columns(root, &choice);
 	foreach(cell, choice.conditions)
 	{
 		PmrJoinEstimate estimate;

@@ -150,7 +150,8 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, Lis
 {
 	const PmrJoinChoice *choice = &((JoinPathData *) path)->choice;
 	CustomScan *scan = makeNode(CustomScan);
-	PmrJoinPlan plan = {.type = choice->type, .key = choice->key};
+	PmrJoinPlan plan = {
+		.type = choice->type, .key = choice->key, .key_columns = choice->key_columns};
 	List *output = path->path.pathtarget->exprs;
 	List *needed;
 	List *columns;

@@ -16,6 +16,8 @@ typedef struct PmrJoinChoice
 	List *conditions;		 /* all the join's RestrictInfos */
 	RestrictInfo *condition; /* the one of them that is the key */
 	PmrKey key;
+	List *key_conditions; /* on the second index's key columns */
+	PmrKeyColumns key_columns;
 
 	/* A probe join has an outer path, and a tree join a first index. */
 	RelOptInfo *rels[2];

@@ -51,8 +51,8 @@ is_computed_later(Node *node, void *context)
 	return expression_tree_walker(node, is_computed_later, context);
 }
 
-static bool
-is_fixed_during_scan(PlannerInfo *root, Expr *expression, IndexOptInfo *index)
+bool
+pmr_is_fixed_during_scan(PlannerInfo *root, Expr *expression, IndexOptInfo *index)
 {
 	return expression == NULL || IsA(expression, Const) ||
 		   (is_pseudo_constant_for_index(root, (Node *) expression, index) &&
@@ -71,9 +71,9 @@ pmr_clause_key(PlannerInfo *root, const PmrClause *clause, IndexOptInfo *index, 
 						.in_buffer = clause->in_buffer};
 		*indexed = clause->geometries[side];
 		if ((side == 0 || pmr_commute(&key->test.predicate)) &&
-			match_index_to_operand((Node *) *indexed, 0, index) &&
-			is_fixed_during_scan(root, key->geometry, index) &&
-			is_fixed_during_scan(root, key->distance, index))
+			match_index_to_operand((Node *) *indexed, pmr_spatial_column(index), index) &&
+			pmr_is_fixed_during_scan(root, key->geometry, index) &&
+			pmr_is_fixed_during_scan(root, key->distance, index))
 			return true;
 	}
 	return false;
@@ -86,7 +86,8 @@ pmr_condition_key(PlannerInfo *root, RestrictInfo *condition, IndexOptInfo *inde
 	PmrClause clause;
 
 	if (condition->pseudoconstant || !restriction_is_securely_promotable(condition, index->rel) ||
-		!pmr_parse_condition(condition->clause, index->opfamily[0], &clause) ||
+		!pmr_parse_condition(condition->clause, index->opfamily[pmr_spatial_column(index)],
+							 &clause) ||
 		!pmr_clause_key(root, &clause, index, key, indexed))
 		return false;
 	key->clause = condition->clause;

@@ -8,12 +8,27 @@
 #include "am/am.h"
 #include "exec/plan_data.h"
 #include "plan/clause.h"
+#include "storage/columns.h"
 
 static inline bool
 pmr_is_our_index(const IndexOptInfo *index)
 {
 	return index->amcostestimate == pmr_am_cost_estimate;
 }
+
+/* Only a partitioned index, which is never built or scanned, can get by without one. */
+static inline int
+pmr_spatial_column(const IndexOptInfo *index)
+{
+	int column = index->nkeycolumns - 1;
+
+	while (column > 0 && pmr_is_key_column(index->opcintype[column]))
+		column--;
+	return column;
+}
+
+/* Whether an expression, which may be NULL, has one value throughout a scan of the index. */
+extern bool pmr_is_fixed_during_scan(PlannerInfo *root, Expr *expression, IndexOptInfo *index);
 
 /* The relation's pmr indexes that hold all the rows that the query can want. */
 extern List *pmr_usable_indexes(const RelOptInfo *rel);

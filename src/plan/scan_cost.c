@@ -9,6 +9,7 @@
 #include "compat.h"
 #include "plan/cost.h"
 #include "plan/key.h"
+#include "plan/key_columns.h"
 #include "plan/selectivity.h"
 #include "plan/work.h"
 
@@ -28,6 +29,7 @@ typedef struct Keys
 	PmrPredicate predicate;
 	bool lossy;
 	double searches; /* as the inner side of a nested loop */
+	Cost key_lookup; /* for each search */
 } Keys;
 
 /* Whether a path on another index, or a join without one, could use the other conditions. */
@@ -57,7 +59,8 @@ count_searches(PlannerInfo *root, Relids outer)
  * distance; a better one takes time, and is made only if something depends on it.
  */
 static Keys
-estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *keys, bool carefully)
+estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *conditions,
+			  List *keys, bool carefully)
 {
 	PmrShapes shapes = {.vertices = pmr_vertices_per_row(index)};
 	Keys result = {.estimate = {.shapes = {{.vertices = 1}, shapes}, .candidates = index->tuples},
@@ -93,6 +96,13 @@ estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *ke
 			result.predicate = key.test.predicate;
 		}
 	}
+	if (index->nkeycolumns > 1)
+	{
+		List *fixed = pmr_match_key_columns(root, conditions, index, NULL);
+
+		result.estimate.candidates *= pmr_key_share(root, index, fixed);
+		result.key_lookup = pmr_key_lookup_cost(root, index, fixed);
+	}
 	return result;
 }
 
@@ -106,7 +116,8 @@ set_costs(PlannerInfo *root, Path *path, IndexOptInfo *index, const Keys *keys, 
 	Cost pages =
 		pmr_table_page_cost(root, index, all_rows) + pmr_index_page_cost(root, index, all_rows);
 
-	path->startup_cost = first_work + filter.startup + path->pathtarget->cost.startup;
+	path->startup_cost =
+		keys->key_lookup + first_work + filter.startup + path->pathtarget->cost.startup;
 	path->total_cost = path->startup_cost + other_work + pages / keys->searches +
 					   rows * (cpu_tuple_cost + filter.per_tuple) +
 					   path->rows * path->pathtarget->cost.per_tuple;
@@ -118,7 +129,7 @@ void
 pmr_cost_scan(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditions, List *keys)
 {
 	bool rival = has_rival(index, conditions, keys);
-	Keys estimated = estimate_keys(root, path, index, keys, rival);
+	Keys estimated = estimate_keys(root, path, index, conditions, keys, rival);
 	const PmrJoinEstimate *estimate = &estimated.estimate;
 	double vertices = estimate->shapes[0].vertices + estimate->shapes[1].vertices;
 	double scale = rival ? pmr_exaggeration(root, linitial(keys), vertices) : 1;
@@ -178,7 +189,8 @@ void
 pmr_cost_nearest(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditions, List *keys,
 				 Expr *distance)
 {
-	Keys estimated = estimate_keys(root, path, index, keys, has_rival(index, conditions, keys));
+	Keys estimated =
+		estimate_keys(root, path, index, conditions, keys, has_rival(index, conditions, keys));
 	QualCost filter = pmr_filter_cost(root, conditions, keys, estimated.lossy);
 	double found = estimated.estimate.candidates;
 	double rejected = 0;

@@ -42,14 +42,62 @@ is_superseded(PlannerInfo *root, Path *path, IndexOptInfo *index)
 		scan->indexclauses == NIL)
 		return false;
 	foreach(cell, scan->indexclauses)
-		conditions = lappend(conditions, lfirst_node(IndexClause, cell)->rinfo);
-	return list_length(pmr_key_conditions(root, conditions, index)) == list_length(conditions);
+	{
+		if (lfirst_node(IndexClause, cell)->indexcol == pmr_spatial_column(index))
+			conditions = lappend(conditions, lfirst_node(IndexClause, cell)->rinfo);
+	}
+	return conditions != NIL &&
+		   list_length(pmr_key_conditions(root, conditions, index)) == list_length(conditions);
+}
+
+static List *
+add_distinct(List *sets, Relids set)
+{
+	ListCell *cell;
+
+	foreach(cell, sets)
+	{
+		if (bms_equal(set, lfirst(cell)))
+			return sets;
+	}
+	return lappend(sets, set);
+}
+
+/*
+ * The sets of other tables to make a path for: each that some spatial condition needs, by
+ * itself and with each that may supply a key.  The planner has found those in making its own
+ * paths.
+ */
+static List *
+outer_sets(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index)
+{
+	List *spatial = NIL;
+	List *sets;
+	ListCell *cell;
+	ListCell *other;
+
+	if (pmr_key_conditions(root, index->indrestrictinfo, index) != NIL)
+		spatial = list_make1(NULL);
+	foreach(cell, pmr_key_conditions(root, rel->joininfo, index))
+	{
+		RestrictInfo *condition = lfirst(cell);
+
+		if (join_clause_is_movable_to(condition, rel))
+			spatial = add_distinct(spatial, bms_difference(condition->clause_relids, rel->relids));
+	}
+	sets = list_copy(spatial);
+	foreach(cell, index->nkeycolumns > 1 ? rel->ppilist : NIL)
+	{
+		foreach(other, spatial)
+			sets = add_distinct(
+				sets, bms_union(lfirst(other), lfirst_node(ParamPathInfo, cell)->ppi_req_outer));
+	}
+	return sets;
 }
 
 void
 pmr_add_scan_paths(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index)
 {
-	List *tried = NIL;
 	ListCell *cell;
 
 	foreach(cell, rel->pathlist)
@@ -57,22 +105,6 @@ pmr_add_scan_paths(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index)
 		if (enable_indexscan && is_superseded(root, lfirst(cell), index))
 			rel->pathlist = foreach_delete_current(rel->pathlist, cell);
 	}
-	if (pmr_key_conditions(root, index->indrestrictinfo, index) != NIL)
-		add_scan_path(root, index, NULL);
-
-	/* One path for each set of other tables that some join condition needs. */
-	foreach(cell, pmr_key_conditions(root, rel->joininfo, index))
-	{
-		RestrictInfo *condition = lfirst(cell);
-		Relids outer = bms_difference(condition->clause_relids, rel->relids);
-		bool is_new = true;
-		ListCell *other;
-
-		foreach(other, tried)
-			is_new &= !bms_equal(outer, lfirst(other));
-		if (!is_new || !join_clause_is_movable_to(condition, rel))
-			continue;
-		tried = lappend(tried, outer);
-		add_scan_path(root, index, outer);
-	}
+	foreach(cell, outer_sets(root, rel, index))
+		add_scan_path(root, index, lfirst(cell));
 }

@@ -14,6 +14,7 @@
 
 #include "exec/nodes.h"
 #include "plan/key.h"
+#include "plan/key_columns.h"
 #include "plan/scan_plan.h"
 
 /* The table's own conditions that a partial index's predicate makes needless, as expressions. */
@@ -60,6 +61,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, Lis
 							  pmr_clause_key(root, &order, index, &plan.order, &plan.indexed)))
 		elog(ERROR, "the ordering of a nearest scan does not match its index");
 	plan.order.clause = distance;
+	pmr_match_key_columns(root, conditions, index, &plan.key_columns);
 
 	scan->scan.scanrelid = rel->relid;
 	scan->scan.plan.targetlist = tlist;

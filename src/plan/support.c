@@ -76,6 +76,7 @@ key_operator(const PmrKey *key, Expr *indexed, IndexOptInfo *index)
 	Expr *distance = key->distance != NULL ? key->distance : pmr_float8_constant(0);
 	PmrStrategy strategy = PMR_STRATEGY_BUFFER;
 	Expr *argument = key->geometry;
+	int column = pmr_spatial_column(index);
 	Oid operator_oid;
 
 	if (!key->in_buffer && OidIsValid(pmr_catalog()->condition_type))
@@ -93,7 +94,7 @@ key_operator(const PmrKey *key, Expr *indexed, IndexOptInfo *index)
 		argument = make_probe(key, distance);
 	}
 
-	operator_oid = get_opfamily_member(index->opfamily[0], index->opcintype[0],
+	operator_oid = get_opfamily_member(index->opfamily[column], index->opcintype[column],
 									   getBaseType(exprType((Node *) argument)), strategy);
 	if (!OidIsValid(operator_oid))
 		return NULL;
@@ -134,7 +135,8 @@ index_condition(SupportRequestIndexCondition *request)
 		return NULL;
 	if (!pmr_is_our_index(request->index))
 		return real != NULL ? pass_on(request, real) : NULL;
-	if (!pmr_parse_condition(real != NULL ? real : condition, InvalidOid, &clause) ||
+	if (request->indexcol != pmr_spatial_column(request->index) ||
+		!pmr_parse_condition(real != NULL ? real : condition, InvalidOid, &clause) ||
 		!pmr_clause_key(request->root, &clause, request->index, &key, &indexed))
 		return NULL;
 	request->lossy = true;

@@ -8,6 +8,7 @@
 
 #include "utils/spccache.h"
 
+#include "am/am.h"
 #include "plan/work.h"
 
 /* A search reads one entry, or little more, for each row that it finds. */
@@ -39,6 +40,22 @@ pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
 
 	return PMR_NS_CANDIDATE + settling +
 		   (estimate->distance > 0 ? PMR_NS_CANDIDATE_VERTEX * (vertices - 1) : 0);
+}
+
+double
+pmr_key_share(PlannerInfo *root, const IndexOptInfo *index, List *fixed)
+{
+	return clauselist_selectivity(root, fixed, index->rel->relid, JOIN_INNER, NULL);
+}
+
+/* An array of keys pays as its share of all of them. */
+Cost
+pmr_key_lookup_cost(PlannerInfo *root, const IndexOptInfo *index, List *fixed)
+{
+	if (index->nkeycolumns == 1)
+		return 0;
+	return pmr_cost_of(PMR_NS_KEY_LOOKUP) +
+		   pmr_all_keys_cost(root, index) * pmr_key_share(root, index, fixed);
 }
 
 /*

@@ -14,6 +14,7 @@
 
 #define PMR_NS_POINT_SEARCH 550	  /* for the polygons around a point */
 #define PMR_NS_SEARCH 650		  /* any other */
+#define PMR_NS_KEY_LOOKUP 300	  /* going down the tries */
 #define PMR_NS_QUERY_VERTEX 65	  /* reading a query's geometry, and searching along it */
 #define PMR_NS_CANDIDATE 12		  /* finding a row in the index */
 #define PMR_NS_CANDIDATE_VERTEX 3 /* passing over its q-edges, in a search by distance */
@@ -45,6 +46,13 @@ extern double pmr_settling_time(const PmrJoinEstimate *estimate, PmrPredicate pr
 
 /* Finding one candidate by a search, and settling it. */
 extern double pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate);
+
+/* For conditions that fix the index's key columns, or NIL: the share of its rows that they leave.
+ */
+extern double pmr_key_share(PlannerInfo *root, const IndexOptInfo *index, List *fixed);
+
+/* On the same terms, what it costs one search to come to its trees. */
+extern Cost pmr_key_lookup_cost(PlannerInfo *root, const IndexOptInfo *index, List *fixed);
 
 /* Reading the pages of a table, or of an index, that so many rows are on. */
 extern Cost pmr_table_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows);

@@ -108,6 +108,16 @@ pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *sha
 						Min(component->count - i, PMR_MAX_RUN_SEGMENTS + 1));
 }
 
+void
+pmr_entries_set_key(PmrEntries *list, uint32 hash)
+{
+	for (int i = 0; i < list->count; i++)
+	{
+		list->items[i].flags |= PMR_ENTRY_KEYED;
+		list->items[i].key_hash = hash;
+	}
+}
+
 static int
 compare_groups(const void *a, const void *b)
 {
@@ -186,6 +196,11 @@ pmr_entry_encode(const PmrEntries *list, int index, void *out)
 					   .header.heapPtr = entry->row,
 					   .kind = entry->kind,
 					   .flags = entry->flags};
+	if (entry->flags & PMR_ENTRY_KEYED)
+	{
+		*(PmrKeyHeader *) payload = (PmrKeyHeader){.hash = entry->key_hash};
+		payload += sizeof(PmrKeyHeader);
+	}
 	if (entry->kind == PMR_ENTRY_BOX)
 	{
 		float4 sides[4] = {vertices[0].x, vertices[0].y, vertices[1].x, vertices[1].y};

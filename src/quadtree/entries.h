@@ -23,6 +23,7 @@ typedef struct PmrEntry
 	int first;			/* index of its first vertex in the list's array */
 	int nvertices;		/* a point has its vertex twice; a box, two corners; a cover or row, none */
 	PmrRingHeader ring; /* zero, except in a ring entry */
+	uint32 key_hash;	/* zero, except with PMR_ENTRY_KEYED */
 } PmrEntry;
 
 typedef struct PmrEntries
@@ -60,6 +61,9 @@ extern void pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox 
  */
 extern void pmr_entries_add_component(PmrEntries *list, ItemPointer row, const PmrShape *shape,
 									  const PmrComponent *component, int flags);
+
+/* Gives every entry the hash of its row's key.  This is the last step in making them. */
+extern void pmr_entries_set_key(PmrEntries *list, uint32 hash);
 
 /* Reorders the entries to bring each group together: the ring entries of one polygon of one row. */
 extern void pmr_entries_group(PmrEntries *list);
@@ -118,6 +122,7 @@ pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices
 	entry->flags = like->flags;
 	entry->ring.polygon = like->ring.polygon;
 	entry->ring.winding = like->ring.winding;
+	entry->key_hash = like->key_hash;
 	entry->first = list->nvertices;
 	entry->nvertices = nvertices;
 	copy = &list->vertices[list->nvertices];
@@ -125,6 +130,13 @@ pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices
 		copy[i] = vertices[i];
 	list->nvertices += nvertices;
 	return entry;
+}
+
+/* What a leaf tuple with these flags takes up ahead of its entry's own contents. */
+static inline Size
+pmr_leaf_header_size(int flags)
+{
+	return sizeof(PmrLeaf) + (flags & PMR_ENTRY_KEYED ? sizeof(PmrKeyHeader) : 0);
 }
 
 /*
@@ -138,9 +150,19 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 	PmrEntry entry = {.row = tuple->header.heapPtr, .kind = tuple->kind, .flags = tuple->flags};
 	const PmrPoint *vertices = (const PmrPoint *) (tuple + 1);
 	Size size = tuple->header.size - sizeof(PmrLeaf);
-	Size nvertices = size / sizeof(PmrPoint);
+	Size nvertices;
 	PmrPoint pair[2];
 	bool valid;
+
+	if (tuple->flags & PMR_ENTRY_KEYED)
+	{
+		if (size < sizeof(PmrKeyHeader))
+			return false;
+		entry.key_hash = ((const PmrKeyHeader *) vertices)->hash;
+		vertices = (const PmrPoint *) ((const PmrKeyHeader *) vertices + 1);
+		size -= sizeof(PmrKeyHeader);
+	}
+	nvertices = size / sizeof(PmrPoint);
 
 	if (tuple->kind == PMR_ENTRY_LINE)
 		valid = size % sizeof(PmrPoint) == 0 && nvertices >= 2;
@@ -193,7 +215,8 @@ pmr_entries_weight(const PmrEntries *list)
 static inline int
 pmr_leaf_weight(const PmrLeaf *tuple)
 {
-	int nvertices = (tuple->header.size - sizeof(PmrLeaf)) / sizeof(PmrPoint);
+	int nvertices = ((int) tuple->header.size - (int) pmr_leaf_header_size(tuple->flags)) /
+					(int) sizeof(PmrPoint);
 
 	return nvertices > 1 ? nvertices - 1 : nvertices;
 }
@@ -202,8 +225,9 @@ static inline Size
 pmr_entry_tuple_size(const PmrEntry *entry)
 {
 	if (entry->kind == PMR_ENTRY_BOX || entry->kind == PMR_ENTRY_POINT)
-		return sizeof(PmrLeaf) + sizeof(PmrPoint);
-	return sizeof(PmrLeaf) + (entry->kind == PMR_ENTRY_RING ? sizeof(PmrRingHeader) : 0) +
+		return pmr_leaf_header_size(entry->flags) + sizeof(PmrPoint);
+	return pmr_leaf_header_size(entry->flags) +
+		   (entry->kind == PMR_ENTRY_RING ? sizeof(PmrRingHeader) : 0) +
 		   entry->nvertices * sizeof(PmrPoint);
 }
 

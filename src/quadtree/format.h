@@ -34,8 +34,30 @@ typedef enum PmrInnerKind
 	PMR_INNER_ROOT = 1,	   /* the first tuple of each root page */
 	PMR_INNER_SRID = 2,	   /* all rows of one SRID */
 	PMR_INNER_DIVIDED = 3, /* a divided block */
-	PMR_INNER_SPILL = 4	   /* a block with more entries than one chain holds */
+	PMR_INNER_SPILL = 4,   /* a block with more entries than one chain holds */
+	PMR_INNER_TRIE = 5,	   /* divides entries by one digit of their key's hash */
+	PMR_INNER_KEY = 6	   /* the entries of one hash */
 } PmrInnerKind;
+
+/*
+ * In an index with key columns, each tree and list begins with a trie.  A digit is two bits
+ * of the hash, from the top.  Such an index is always of format 2.
+ */
+#define PMR_TRIE_LINKS 4
+#define PMR_TRIE_DEPTH 16
+#define PMR_KEY_LINK 0
+
+static inline bool
+pmr_is_key_kind(int kind)
+{
+	return kind >= PMR_INNER_TRIE;
+}
+
+static inline int
+pmr_key_digit(uint32 hash, int depth)
+{
+	return hash >> 2 * (PMR_TRIE_DEPTH - 1 - depth) & (PMR_TRIE_LINKS - 1);
+}
 
 /* The root on page 1 leads to the SRID tuples; the one on page 2, to the NULL rows. */
 #define PMR_ROOT_LINK 0
@@ -81,7 +103,7 @@ typedef struct PmrPrefix
 {
 	uint8 kind;
 	uint8 flags;
-	int16 level;		   /* log2 of a divided block's side; for an SRID, see PmrSummary */
+	int16 level;		   /* log2 of a divided block's side; a trie's depth; or see PmrSummary */
 	TransactionId retired; /* if retired, its stamp; in the first root, see vacuum_stamp.c */
 	union
 	{
@@ -98,6 +120,7 @@ typedef struct PmrPrefix
 			uint16 threshold;
 		} root;
 		int32 srid;
+		uint32 key_hash;
 	};
 } PmrPrefix;
 
@@ -128,7 +151,8 @@ typedef enum PmrEntryKind
 #define PMR_ENTRY_UNIFORM 0x08	  /* it is not a GEOMETRYCOLLECTION, so it has one dimension */
 #define PMR_ENTRY_ONE_PART 0x10	  /* it is one point, one line or one polygon */
 #define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other entry */
-#define PMR_ENTRY_FLAGS 0x3F
+#define PMR_ENTRY_KEYED 0x40	  /* the index has key columns, and a PmrKeyHeader comes first */
+#define PMR_ENTRY_FLAGS 0x7F
 
 /* SpGistLeafTupleData, with its padding put to use. */
 typedef struct PmrLeaf
@@ -143,6 +167,12 @@ typedef struct PmrLeaf
 	 */
 	uint16 weight_so_far;
 } PmrLeaf;
+
+typedef struct PmrKeyHeader
+{
+	uint32 hash;
+	uint32 unused;
+} PmrKeyHeader;
 
 typedef struct PmrRingHeader
 {

@@ -104,7 +104,7 @@ collect_shares(PmrEncloser *encloser, PmrForest *forest, PmrPoint p, double marg
 				return false;
 		}
 
-		if (node != NULL && node->kind == PMR_INNER_SPILL)
+		if (node != NULL && node->kind != PMR_INNER_DIVIDED)
 			pmr_stack_push_all(stack, &link, node, 0);
 		else if (node != NULL && pmr_block_holds(&node->block, p))
 		{

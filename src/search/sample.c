@@ -87,7 +87,8 @@ count_overlaps(Sampler *sampler, int tree, const PmrReadLink *link, const PmrBox
 
 	for (int i = 0; count < 0 && i < chain->count; i++)
 		total += pmr_boxes_overlap(&((const PmrBox *) chain->vertices)[i], window);
-	if (count > 0 && 2 * link->block.side < pmr_box_extent(window))
+	if (count > 0 &&
+		((below[0].allowed & PMR_ALLOW_KEYS) || 2 * link->block.side < pmr_box_extent(window)))
 		return count * count_overlaps(sampler, tree, &below[random_below(sampler, count)], window);
 	for (int i = 0; i < count; i++)
 		total += count_overlaps(sampler, tree, &below[i], window);

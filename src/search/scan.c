@@ -118,6 +118,8 @@ void
 pmr_scan_start(PmrScan *scan, bool order_is_null)
 {
 	pmr_read_roots(&scan->read);
+	if (pmr_has_key_columns(scan->read.index))
+		pmr_select_keys(&scan->read, &scan->keys);
 	scan->driver = NULL;
 	for (int i = 0; i < scan->nconditions; i++)
 		scan->conditions[i].started = scan->conditions[i].finished = false;

@@ -17,6 +17,7 @@
 #include "search/nearest.h"
 #include "search/rowset.h"
 #include "search/search.h"
+#include "storage/key_set.h"
 
 typedef struct PmrCondition
 {
@@ -37,6 +38,8 @@ typedef struct PmrScan
 	PmrCondition *conditions;
 	Size max_remembered; /* rows, by each condition that does not drive */
 	PmrQuery order;		 /* for the caller to set before each start of an ordered scan */
+
+	PmrKeySet keys; /* likewise, in an index with key columns */
 
 	/* The row last returned.  Its distance is set only in an ordered scan. */
 	PmrNeighbour found;

@@ -106,7 +106,8 @@ pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset)
 	if (SpGistPageIsLeaf(page) || size != sizeof(PmrInner) ||
 		inner->header.tupstate != SPGIST_LIVE || inner->header.nNodes != PMR_LINKS ||
 		inner->header.prefixSize != sizeof(PmrPrefix) || inner->header.size != size ||
-		inner->prefix.kind < PMR_INNER_ROOT || inner->prefix.kind > PMR_INNER_SPILL)
+		inner->prefix.kind < PMR_INNER_ROOT || inner->prefix.kind > PMR_INNER_KEY ||
+		(inner->prefix.kind == PMR_INNER_TRIE && (uint16) inner->prefix.level >= PMR_TRIE_DEPTH))
 		damaged(index, buffer, "An inner tuple is not valid.");
 	return inner;
 }

@@ -76,7 +76,7 @@ extern PmrInner pmr_make_divided(const PmrBlock *block);
  */
 
 /* Makes the metapage or a root page of an empty index. */
-extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold);
+extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version);
 
 extern OffsetNumber pmr_page_add(Page page, const void *tuple, Size size);
 
@@ -97,8 +97,7 @@ pmr_inner_link(PmrInner *inner, int link)
 static inline bool
 pmr_inner_is_retired(const PmrInner *inner)
 {
-	return (inner->prefix.flags & PMR_RETIRED) &&
-		   (inner->prefix.kind == PMR_INNER_DIVIDED || inner->prefix.kind == PMR_INNER_SPILL);
+	return (inner->prefix.flags & PMR_RETIRED) && inner->prefix.kind > PMR_INNER_SRID;
 }
 
 /* The room that a new chain leaves on its page, for the chains there to grow into. */

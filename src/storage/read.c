@@ -48,6 +48,11 @@ pmr_read_end(PmrReadState *state)
 {
 	pmr_read_unpin(state);
 	MemoryContextDelete(state->context);
+	if (state->selection != NULL)
+	{
+		MemoryContextDelete(state->selection);
+		pmr_entries_free(&state->shared_chain);
+	}
 }
 
 /* Share-locks a page of tuples.  Its pin replaces the reader's last one. */
@@ -73,7 +78,9 @@ copy_node(PmrNode *node, const PmrInner *inner, const PmrBlock *block, bool kept
 					  .kind = inner->prefix.kind,
 					  .retired = pmr_inner_is_retired(inner),
 					  .has_long_edges = (inner->prefix.flags & PMR_HAS_LONG_EDGES) != 0,
-					  .kept = kept};
+					  .kept = kept,
+					  .key = inner->prefix.kind == PMR_INNER_TRIE ? inner->prefix.level
+																  : inner->prefix.key_hash};
 	for (int i = 0; i < PMR_LINKS; i++)
 		node->links[i] = inner->nodes[i].t_tid;
 }
@@ -103,6 +110,7 @@ pmr_read_roots(PmrReadState *state)
 	MemoryContextReset(state->context);
 	state->forests = MemoryContextAlloc(state->context, sizeof(PmrForest));
 	state->nforests = 0;
+	state->keys_selected = false;
 	for (link = read_root_link(state, SPGIST_ROOT_BLKNO); ItemPointerIsValid(&link);)
 	{
 		Buffer buffer = lock_page(state, ItemPointerGetBlockNumber(&link));
@@ -132,9 +140,13 @@ pmr_read_roots(PmrReadState *state)
 PmrReadLink
 pmr_null_rows_link(PmrReadState *state)
 {
+	bool selected = state->keys_selected;
+
 	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
-						 .target = read_root_link(state, SPGIST_NULL_BLKNO),
-						 .allowed = PMR_ALLOW_SPILL};
+						 .kept = selected ? &state->selected_null_node : NULL,
+						 .target = selected ? state->selected_null_rows
+											: read_root_link(state, SPGIST_NULL_BLKNO),
+						 .allowed = PMR_ALLOW_KEYS | PMR_ALLOW_SPILL};
 }
 
 static void
@@ -154,22 +166,38 @@ allocate_kept(PmrReadState *state, Size size)
 	return MemoryContextAlloc(state->context, size);
 }
 
+static inline bool
+may_lead_to(const PmrReadLink *link, const PmrInner *inner)
+{
+	int kind = inner->prefix.kind;
+
+	if (!pmr_is_key_kind(kind))
+		return link->allowed & (kind == PMR_INNER_SPILL ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED);
+	return (link->allowed & PMR_ALLOW_KEYS) &&
+		   (kind == PMR_INNER_KEY || inner->prefix.level >= link->steps);
+}
+
 static PmrNode *
 read_node(PmrReadState *state, const PmrReadLink *link, Buffer buffer, OffsetNumber offset)
 {
+	static const uint8 links_in_use[] = {[PMR_INNER_DIVIDED] = PMR_LINKS,
+										 [PMR_INNER_SPILL] = PMR_SPILL_MORE + 1,
+										 [PMR_INNER_TRIE] = PMR_TRIE_LINKS,
+										 [PMR_INNER_KEY] = PMR_KEY_LINK + 1};
 	const PmrInner *inner = pmr_page_inner(state->index, buffer, offset);
-	bool is_spill = inner->prefix.kind == PMR_INNER_SPILL;
-	PmrBlock block =
-		is_spill ? link->block : pmr_inner_block(state->index, buffer, inner, &link->block);
+	int kind = inner->prefix.kind;
+	PmrBlock block = kind >= PMR_INNER_SPILL
+						 ? link->block
+						 : pmr_inner_block(state->index, buffer, inner, &link->block);
 	bool keep = link->kept != NULL && state->room >= sizeof(PmrNode);
 	PmrNode *node = &state->scratch;
 
-	if (!(link->allowed & (is_spill ? PMR_ALLOW_SPILL : PMR_ALLOW_DIVIDED)))
+	if (!may_lead_to(link, inner))
 		pmr_damaged(state->index, BufferGetBlockNumber(buffer), "An inner tuple is out of place.");
 	if (keep)
 		node = *link->kept = allocate_kept(state, sizeof(PmrNode));
 	copy_node(node, inner, &block, keep);
-	for (int i = PMR_SPILL_MORE + 1; is_spill && i < PMR_LINKS; i++)
+	for (int i = links_in_use[kind]; i < PMR_LINKS; i++)
 		ItemPointerSetInvalid(&node->links[i]);
 	return node;
 }

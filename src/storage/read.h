@@ -33,6 +33,7 @@ typedef struct PmrNode
 	bool retired;
 	bool has_long_edges;			  /* its own link may have q-edges, and not only covers */
 	bool kept;						  /* it stays valid until pmr_read_end() */
+	uint32 key;						  /* a trie node's depth, or a key tuple's hash */
 	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
 } PmrNode;
 
@@ -46,7 +47,8 @@ typedef struct PmrKeptChain
 /* What a link may lead to besides a chain.  Anything else means that the index is damaged. */
 #define PMR_ALLOW_DIVIDED 0x01
 #define PMR_ALLOW_SPILL 0x02
-#define PMR_SEALED 0x04 /* the link is in a list of sealed chains */
+#define PMR_SEALED 0x04		/* the link is in a list of sealed chains */
+#define PMR_ALLOW_KEYS 0x08 /* a trie node or a key's tuple */
 
 /* A link that is yet to be followed. */
 typedef struct PmrReadLink
@@ -55,7 +57,7 @@ typedef struct PmrReadLink
 	PmrNode **kept;			/* where a copy of its target is or will be kept, or NULL */
 	ItemPointerData target; /* invalid if the block is empty */
 	uint8 allowed;			/* the flags above */
-	uint32 steps;			/* taken along a list of sealed chains, to detect a cycle */
+	uint32 steps;			/* taken along a list of sealed chains or a trie, to detect a cycle */
 } PmrReadLink;
 
 /* The two trees and two lists that hold the rows of one SRID. */
@@ -65,6 +67,7 @@ typedef struct PmrForest
 	double magnitude; /* 2^summary.level */
 	ItemPointerData tid;
 	PmrNode node;
+	PmrNode whole; /* while keys are selected, what "node" was before */
 } PmrForest;
 
 typedef struct PmrReadState
@@ -84,6 +87,15 @@ typedef struct PmrReadState
 	bool repeated;	 /* this is not the first search, so more are likely */
 	Buffer buffer;	 /* the last page read, still pinned */
 	PmrNode scratch; /* the last node read, if it was not kept */
+
+	/* For key_set.c. */
+	bool keys_selected;
+	MemoryContext selection; /* holds the pruned tries */
+	PmrEntries shared_chain;
+	PmrReadLink all_null_rows;
+	PmrNode *kept_null_rows;
+	ItemPointerData selected_null_rows;
+	PmrNode *selected_null_node;
 } PmrReadState;
 
 /*
@@ -171,16 +183,24 @@ pmr_links_with_edges(const PmrNode *node)
 	return node->has_long_edges ? PMR_LINKS : PMR_QUADRANTS;
 }
 
-/* The link to one of a forest's trees or lists.  Only the trees have divided blocks. */
+/* A link of an SRID's tuple.  Only the trees have divided blocks. */
 static inline PmrReadLink
-pmr_tree_link(PmrForest *forest, int number)
+pmr_top_link(PmrNode *node, int number)
 {
 	bool is_tree = number <= PMR_SRID_BOXES;
 
 	return (PmrReadLink){.block = PMR_ROOT_BLOCK,
-						 .kept = forest->node.kept ? &forest->node.below[number] : NULL,
-						 .target = forest->node.links[number],
-						 .allowed = PMR_ALLOW_SPILL | (is_tree ? PMR_ALLOW_DIVIDED : 0)};
+						 .kept = node->kept ? &node->below[number] : NULL,
+						 .target = node->links[number],
+						 .allowed =
+							 PMR_ALLOW_KEYS | PMR_ALLOW_SPILL | (is_tree ? PMR_ALLOW_DIVIDED : 0)};
+}
+
+/* The link to one of a forest's trees or lists. */
+static inline PmrReadLink
+pmr_tree_link(PmrForest *forest, int number)
+{
+	return pmr_top_link(&forest->node, number);
 }
 
 /* A link of a divided block. */
@@ -195,7 +215,10 @@ pmr_divided_link(PmrNode *node, int number)
 						 .allowed = PMR_ALLOW_SPILL | (own ? 0 : PMR_ALLOW_DIVIDED)};
 }
 
-/* A link of a divided block or a spill tuple, which was reached by the link "above". */
+/*
+ * A link of any node that was reached by the link "above".  Unless the node is a divided
+ * block, all its links stand for the same block as that one.
+ */
 static inline PmrReadLink
 pmr_link_below(const PmrReadLink *above, PmrNode *node, int number)
 {
@@ -203,10 +226,17 @@ pmr_link_below(const PmrReadLink *above, PmrNode *node, int number)
 
 	if (node->kind == PMR_INNER_DIVIDED)
 		return pmr_divided_link(node, number);
+	if (pmr_is_key_kind(node->kind))
+		return (PmrReadLink){.block = node->block,
+							 .kept = node->kept ? &node->below[number] : NULL,
+							 .target = node->links[number],
+							 .allowed = above->allowed &
+										~(node->kind == PMR_INNER_KEY ? PMR_ALLOW_KEYS : 0),
+							 .steps = node->kind == PMR_INNER_TRIE ? node->key + 1 : 0};
 	return (PmrReadLink){.block = node->block,
 						 .kept = node->kept ? &node->below[number] : NULL,
 						 .target = node->links[number],
-						 .allowed = first ? above->allowed & ~PMR_ALLOW_SPILL
+						 .allowed = first ? above->allowed & ~(PMR_ALLOW_SPILL | PMR_ALLOW_KEYS)
 										  : PMR_ALLOW_SPILL | PMR_SEALED,
 						 .steps = first ? 0 : above->steps + 1};
 }

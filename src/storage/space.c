@@ -14,14 +14,34 @@
 #include "utils/rel.h"
 
 #include "compat.h"
+#include "storage/columns.h"
 #include "storage/index_lock.h"
 #include "storage/space.h"
 
 #define MAX_MAP_TRIES 4
 
+/*
+ * SP-GiST fills in its cache only for an index of one column.  Of what is in it, its VACUUM
+ * and we use no more than the last-used pages and the type.
+ */
+static void
+make_spgist_cache(Relation index)
+{
+	Buffer buffer = ReadBuffer(index, SPGIST_METAPAGE_BLKNO);
+	SpGistCache *cache = MemoryContextAllocZero(index->rd_indexcxt, sizeof(SpGistCache));
+
+	cache->attLeafType.type = TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	cache->lastUsedPages = SpGistPageGetMeta(BufferGetPage(buffer))->lastUsedPages;
+	UnlockReleaseBuffer(buffer);
+	index->rd_amcache = cache;
+}
+
 void
 pmr_prepare_space(Relation index)
 {
+	if (unlikely(index->rd_amcache == NULL) && pmr_has_key_columns(index))
+		make_spgist_cache(index);
 	spgGetCache(index);
 }
 

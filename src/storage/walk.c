@@ -9,6 +9,32 @@
 #include "storage/stack.h"
 #include "storage/walk.h"
 
+static void walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, const PmrNode *owner,
+					   PmrEntries *chain);
+
+/* Visits the links in use of a trie node or a key's tuple, noting what each says of the hash. */
+static void
+walk_keys(PmrVisitor *visitor, const PmrReadLink *link, PmrNode *node, PmrEntries *chain)
+{
+	uint32 mask = visitor->key_mask;
+	uint32 bits = visitor->key_bits;
+
+	for (int i = 0; i < PMR_TRIE_LINKS; i++)
+	{
+		int shift = node->kind == PMR_INNER_TRIE ? 2 * (PMR_TRIE_DEPTH - 1 - node->key) : 0;
+
+		if (!pmr_has_link(node, i))
+			continue;
+		visitor->key_mask = node->kind == PMR_INNER_TRIE
+								? mask | (uint32) (PMR_TRIE_LINKS - 1) << shift
+								: PG_UINT32_MAX;
+		visitor->key_bits = node->kind == PMR_INNER_TRIE ? bits | (uint32) i << shift : node->key;
+		walk_block(visitor, pmr_link_below(link, node, i), 0, NULL, chain);
+	}
+	visitor->key_mask = mask;
+	visitor->key_bits = bits;
+}
+
 /*
  * Visits one block: its spill tuples and chains in a loop, and if it is divided, its links
  * by recursion.  If the link is a divided block's own, and so not a leaf of the tree, "owner"
@@ -48,6 +74,11 @@ walk_block(PmrVisitor *visitor, PmrReadLink start, int depth, const PmrNode *own
 			continue;
 		}
 		divided = true;
+		if (pmr_is_key_kind(node.kind))
+		{
+			walk_keys(visitor, &link, &node, chain);
+			continue;
+		}
 		for (int i = 0; i < PMR_LINKS; i++)
 			walk_block(visitor, pmr_link_below(&link, &node, i), depth + 1,
 					   i == PMR_OWN_LINK ? &node : NULL, chain);

@@ -19,6 +19,10 @@ typedef struct PmrVisitor
 
 	/* Set by the walk: the divided block whose own link it is under, or NULL. */
 	const PmrNode *owner;
+
+	/* The way to the tuple has fixed these bits of its entries' key hashes. */
+	uint32 key_mask;
+	uint32 key_bits;
 } PmrVisitor;
 
 /*

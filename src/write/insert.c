@@ -11,39 +11,21 @@
 #include "storage/fault.h"
 #include "storage/index_lock.h"
 #include "write/insert.h"
+#include "write/insert_key.h"
 #include "write/insert_leaf.h"
 
 /* A statement that has inserted so many rows is likely to need another page. */
 #define BULK_ROWS 1000
 
-/*
- * Makes a link that skips levels, to the smaller block, lead to a larger block with the
- * smaller one under it.  Does nothing if another writer has changed the link meanwhile.
- * Either way, the caller must read it again.
- *
- * This is the one step back up the tree, so the link's tuple has not stayed pinned.  Returns
- * false if a merge has retired it.
- */
+/* Makes a link that skips levels, to the smaller block, lead by way of the larger one. */
 static bool
 interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, const PmrBlock *smaller,
 		  const PmrBlock *larger)
 {
 	PmrInner inner = pmr_make_divided(larger);
-	PmrInner *parent;
-	PmrLockedLink locked;
 
-	pmr_writer_switch_page(writer, InvalidBuffer);
-	PMR_FAULT_POINT("before stepping back");
-	parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
-	if (pmr_inner_is_retired(parent))
-		return false;
-	if (ItemPointerEquals(pmr_inner_link(parent, link->number), target))
-	{
-		locked = pmr_writer_locked_link(writer, link);
-		*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *target;
-		pmr_link_inner(writer->index, &locked, &inner);
-	}
-	return true;
+	*pmr_inner_link(&inner, pmr_quadrant_of(larger, smaller->corner)) = *target;
+	return pmr_writer_interpose(writer, link, target, &inner);
 }
 
 static PmrWriteLink
@@ -233,6 +215,29 @@ descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
 	PMR_FAULT_POINT("between blocks");
 }
 
+/*
+ * Inserts entries under the top link of a tree or list.  A key's tuple stays pinned while we
+ * are under it, so that it cannot be merged away, and a descent can start again from it.
+ */
+static void
+insert_from_top(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list)
+{
+	Buffer pinned;
+
+	if (!(list->items[0].flags & PMR_ENTRY_KEYED))
+	{
+		descend(writer, link, list);
+		return;
+	}
+	link.cached = NULL;
+	if (pmr_descend_trie(writer, &link, list))
+		return;
+	pinned = writer->buffer;
+	IncrBufferRefCount(pinned);
+	descend(writer, link, list);
+	ReleaseBuffer(pinned);
+}
+
 void
 pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntries *single,
 		   const PmrEntries *edges)
@@ -249,9 +254,9 @@ pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntr
 		pmr_reserve_page(writer->index);
 	pmr_enter_gate_to_insert(writer->index, writer->version);
 	if (single->count > 0)
-		descend(writer, pmr_writer_find_tree(writer, summary, link), single);
+		insert_from_top(writer, pmr_writer_find_tree(writer, summary, link), single);
 	if (edges->count > 0)
-		descend(writer, pmr_writer_find_tree(writer, summary, PMR_SRID_EDGES), edges);
+		insert_from_top(writer, pmr_writer_find_tree(writer, summary, PMR_SRID_EDGES), edges);
 	pmr_writer_switch_page(writer, InvalidBuffer);
 	pmr_leave_gate(writer->index, writer->version, PMR_GATE_INSERT);
 

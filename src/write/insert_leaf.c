@@ -30,7 +30,8 @@ split(PmrWriter *writer, const PmrLockedLink *locked, Buffer leaf, PmrChainInfo 
 	}
 	pmr_entries_group(old);
 	pmr_divide_afresh(old, divided, parts);
-	done = pmr_split_chain(writer->index, locked, leaf, chain, divided, parts, writer->spare);
+	done = pmr_split_chain(writer->index, locked, leaf, chain, pmr_make_divided(divided), parts,
+						   writer->spare);
 	for (int i = 0; i < PMR_LINKS; i++)
 		pmr_entries_free(&parts[i]);
 	return done;

@@ -6,6 +6,7 @@
 
 #include "utils/memutils.h"
 
+#include "storage/fault.h"
 #include "storage/read.h"
 #include "write/insert_state.h"
 
@@ -56,6 +57,26 @@ pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, int mode, ItemPointer t
 		pmr_writer_switch_page(writer, buffer);
 	}
 	return pmr_writer_lock_inner(writer, target, BUFFER_LOCK_SHARE);
+}
+
+bool
+pmr_writer_interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target,
+					 const PmrInner *inner)
+{
+	PmrInner *parent;
+	PmrLockedLink locked;
+
+	pmr_writer_switch_page(writer, InvalidBuffer);
+	PMR_FAULT_POINT("before stepping back");
+	parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
+	if (pmr_inner_is_retired(parent))
+		return false;
+	if (ItemPointerEquals(pmr_inner_link(parent, link->number), target))
+	{
+		locked = pmr_writer_locked_link(writer, link);
+		pmr_link_inner(writer->index, &locked, inner);
+	}
+	return true;
 }
 
 /* Widens an SRID tuple's summary.  Searches rely on it, so do this before adding the entries. */

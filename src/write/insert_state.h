@@ -66,6 +66,16 @@ extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, 
 										 ItemPointer target, Buffer *leaf);
 
 /*
+ * Points a link at a new inner tuple, which must itself link to the target.  Does nothing if
+ * another writer has changed the link meanwhile.  Either way, the caller must read it again.
+ *
+ * This is the one step back up the tree, so the link's tuple has not stayed pinned.  Returns
+ * false if a merge has retired it.
+ */
+extern bool pmr_writer_interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target,
+								 const PmrInner *inner);
+
+/*
  * The link to one of an SRID's trees or lists, or to the NULL rows.  Adds the SRID's
  * tuple, or widens its summary, if need be.  The writer may be left with a page locked.
  */

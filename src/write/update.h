@@ -43,13 +43,13 @@ extern void pmr_move_chain(Relation index, const PmrLockedLink *link, Buffer buf
 						   Size spare);
 
 /*
- * Replaces a chain with a divided block whose links lead to the parts.  Returns false,
+ * Replaces a chain with an inner tuple whose links lead to the parts.  Returns false,
  * having done nothing, if they do not fit on the two leaf pages that one record can
  * change.
  */
 extern bool pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer,
-							PmrChainInfo *chain, const PmrBlock *block,
-							const PmrEntries parts[PMR_LINKS], Size spare);
+							PmrChainInfo *chain, PmrInner inner, const PmrEntries parts[PMR_LINKS],
+							Size spare);
 
 /* update_link.c: logged with generic records. */
 

@@ -308,7 +308,7 @@ choose_moving_parts(Page source, const PmrChainInfo *chain, const PmrEntries par
  */
 bool
 pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrChainInfo *chain,
-				const PmrBlock *block, const PmrEntries parts[PMR_LINKS], Size spare)
+				PmrInner inner, const PmrEntries parts[PMR_LINKS], Size spare)
 {
 	PmrRequest request = {.leaf = true,
 						  .spare = spare,
@@ -319,7 +319,6 @@ pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrCha
 	PmrTarget pages[SPLIT_PAGES] = {[SPLIT_SOURCE] = {.buffer = buffer}};
 	PmrTarget *destination = &pages[SPLIT_DESTINATION];
 	PmrTarget *inner_page = &pages[SPLIT_INNER];
-	PmrInner divided = pmr_make_divided(block);
 	spgxlogPickSplit record = {.nDelete = chain->count,
 							   .offnumParent = link->offset,
 							   .nodeI = link->number,
@@ -345,7 +344,7 @@ pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrCha
 	START_CRIT_SECTION();
 	init_if_new(destination, SPGIST_LEAF);
 	init_if_new(inner_page, 0);
-	record.offnumInner = pmr_page_add(BufferGetPage(inner_page->buffer), &divided, sizeof(divided));
+	record.offnumInner = pmr_page_add(BufferGetPage(inner_page->buffer), &inner, sizeof(inner));
 	ItemPointerSet(&redirect, BufferGetBlockNumber(inner_page->buffer), record.offnumInner);
 	pmr_page_remove(BufferGetPage(buffer), chain->offsets, chain->count, &redirect,
 					record.stateSrc.PMR_REDIRECT_XID);
@@ -354,11 +353,11 @@ pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrCha
 		int page = moving >> i & 1 ? SPLIT_DESTINATION : SPLIT_SOURCE;
 
 		if (parts[i].count > 0)
-			ItemPointerSet(pmr_inner_link(&divided, i), BufferGetBlockNumber(pages[page].buffer),
+			ItemPointerSet(pmr_inner_link(&inner, i), BufferGetBlockNumber(pages[page].buffer),
 						   insert_chain(index, pages[page].buffer, &parts[i],
 										page == SPLIT_DESTINATION, inserted));
 	}
-	memcpy(tuple_on(inner_page->buffer, record.offnumInner), &divided, sizeof(divided));
+	memcpy(tuple_on(inner_page->buffer, record.offnumInner), &inner, sizeof(inner));
 	set_link(link, inner_page->buffer, record.offnumInner);
 	record.nInsert = inserted->count;
 
@@ -369,7 +368,7 @@ pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrCha
 		XLogRegisterData((char *) chain->offsets, chain->count * sizeof(OffsetNumber));
 		XLogRegisterData((char *) inserted->offsets, inserted->count * sizeof(OffsetNumber));
 		XLogRegisterData((char *) inserted->on_destination, inserted->count);
-		XLogRegisterData((char *) &divided, sizeof(divided));
+		XLogRegisterData((char *) &inner, sizeof(inner));
 		XLogRegisterData(inserted->tuples, inserted->size);
 	}
 	log_record(index, XLOG_SPGIST_PICKSPLIT, pages, lengthof(pages));

@@ -64,6 +64,10 @@ can_promote(const PmrReadLink *link, const PmrNode *node, int number, int kind)
 	if (node->kind == PMR_INNER_DIVIDED)
 		return kind == PMR_INNER_DIVIDED;
 
+	/* In a trie, only a key's tuple means the same at any depth. */
+	if (pmr_is_key_kind(node->kind))
+		return kind == PMR_INNER_KEY;
+
 	/* A sealed chain must stay sealed, as it may hold only part of a group. */
 	return number == (link->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
 }
@@ -77,6 +81,8 @@ should_merge(Merger *merger, const PmrReadLink *link, const PmrNode *node)
 
 	if (pmr_entries_space(merged, 0, merged->count) > PMR_MAX_MERGED_SPACE)
 		return false;
+	if (pmr_is_key_kind(node->kind))
+		return pmr_entries_weight(merged) < pmr_merging_weight(merger->read.threshold);
 	return node->kind == PMR_INNER_SPILL ||
 		   pmr_entries_weight(merged) < pmr_merging_weight(merger->read.threshold) ||
 		   !pmr_plan_split(merged, NULL, &link->block, &divided);
@@ -87,7 +93,7 @@ static void
 gather_chain(Merger *merger, const PmrNode *node, int number)
 {
 	pmr_gather(&merger->merged, &merger->chain, &node->block,
-			   node->kind == PMR_INNER_SPILL ? PMR_OWN_LINK : number);
+			   node->kind == PMR_INNER_DIVIDED ? number : PMR_OWN_LINK);
 }
 
 /*

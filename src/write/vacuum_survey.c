@@ -22,7 +22,7 @@ typedef struct ChainNote
 typedef struct InnerNote
 {
 	ItemPointerData parent; /* invalid at the top of a tree */
-	uint8 kind;				/* 0 unless it is a divided block or spill tuple, and not retired */
+	uint8 kind;				/* 0 for a root, an SRID's tuple, or a retired one */
 	uint8 prospect;
 } InnerNote;
 
@@ -159,7 +159,7 @@ mergeable_tuple(Relation index, Buffer buffer, OffsetNumber offset)
 	if (pmr_page_is_placeholder(index, buffer, offset))
 		return NULL;
 	inner = pmr_page_inner(index, buffer, offset);
-	if (inner->prefix.kind != PMR_INNER_DIVIDED && inner->prefix.kind != PMR_INNER_SPILL)
+	if (inner->prefix.kind <= PMR_INNER_SRID)
 		return NULL;
 	return pmr_inner_is_retired(inner) ? NULL : inner;
 }
@@ -238,6 +238,7 @@ static bool
 may_merge(const PmrSurvey *survey, PmrInner *inner)
 {
 	bool is_spill = inner->prefix.kind == PMR_INNER_SPILL;
+	bool in_trie = pmr_is_key_kind(inner->prefix.kind);
 	bool only_chains = true;
 	bool promotable = is_spill;
 	int used_links = 0;
@@ -265,15 +266,16 @@ may_merge(const PmrSurvey *survey, PmrInner *inner)
 
 			used_links++;
 			only_chains = false;
-			promotable |= below != NULL && below->kind == PMR_INNER_DIVIDED;
+			promotable |=
+				below != NULL && below->kind == (in_trie ? PMR_INNER_KEY : PMR_INNER_DIVIDED);
 		}
 	}
 	if (used_links == 1 && promotable)
 		return true;
-	if (!only_chains || (is_spill ? space : largest) > PMR_MAX_MERGED_SPACE)
+	if (!only_chains || (is_spill || in_trie ? space : largest) > PMR_MAX_MERGED_SPACE)
 		return false;
 	return is_spill || weight < pmr_merging_weight(survey->threshold) ||
-		   4 * long_weight > 3 * weight;
+		   (!in_trie && 4 * long_weight > 3 * weight);
 }
 
 /* Judges the tuples of a locked inner page, and notes them as their children's parents. */

@@ -48,6 +48,7 @@ pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCa
 	pmr_begin_sweep(info->index);
 	PushCopiedSnapshot(GetActiveSnapshot());
 	GetActiveSnapshot()->xmin = pmr_xid_after_all_stamps();
+	pmr_prepare_space(info->index);
 	stats = is_dead ? spgbulkdelete(info, stats, is_dead, arg) : spgvacuumcleanup(info, NULL);
 	PopActiveSnapshot();
 	pmr_end_sweep(info->index);
