@@ -45,6 +45,9 @@ CREATE TABLE zones AS
 SELECT (row_number() OVER ())::int AS id, ST_Segmentize(cell.geom, 10) AS geom
 FROM ST_Dump((SELECT ST_VoronoiPolygons(ST_Collect(geom)) FROM fixes WHERE id <= 300)) AS cell;
 
+-- This one is indexed on (fleet, geom).
+CREATE TABLE keyed_fixes AS TABLE fixes;
+
 CREATE TABLE raw_fixes AS SELECT id, fleet, geom FROM fixes WHERE id <= 20000;
 CREATE TABLE raw_towns AS SELECT id, geom FROM towns WHERE id <= 300;
 

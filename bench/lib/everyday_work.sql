@@ -7,7 +7,7 @@ WITH form (lookup, pairs, checksum, self, nearest, box) AS (VALUES (
     'SELECT count(*), sum(a.id # b.id) FROM %s a %s %s b ON %s',
     'SELECT count(*) FROM %1$s a JOIN %1$s b ON a.id < b.id AND %2$s(a.geom, b.geom)',
     'SELECT round(sum(n.distance)::numeric, 2) FROM %s p CROSS JOIN LATERAL '
-        '(SELECT a.geom <-> p.geom AS distance FROM %s a ORDER BY distance LIMIT %s) n WHERE %s',
+        '(SELECT a.geom <-> p.geom AS distance FROM %2$s a %5$s ORDER BY distance LIMIT %3$s) n WHERE %4$s',
     'SELECT count(*), sum(id) FROM %1$s WHERE geom && (%3$s ST_MakeEnvelope(''-%2$s'', ''-%2$s'', %2$L, %2$L, ST_SRID(square(1))))'))
 SELECT row_number() OVER (), work.*
 FROM form, LATERAL (VALUES
@@ -34,14 +34,19 @@ FROM form, LATERAL (VALUES
     ('joins', 'first ten pairs', 1,
      'SELECT count(*) FROM (SELECT FROM zones a JOIN fixes b ON ST_Contains(a.geom, b.geom) LIMIT 10) AS pairs'),
 
-    ('scans', 'hundred nearest fixes', 3, format(nearest, 'raw_fixes', 'fixes', 100, 'p.id <= 1000')),
-    ('scans', 'road nearest a building', 8, format(nearest, 'buildings', 'roads', 1, 'true')),
+    ('scans', 'hundred nearest fixes', 3, format(nearest, 'raw_fixes', 'fixes', 100, 'p.id <= 1000', '')),
+    ('scans', 'road nearest a building', 8, format(nearest, 'buildings', 'roads', 1, 'true', '')),
     ('scans', 'nearest of too few', 0.9,
      'SELECT sum(n.id) FROM (SELECT a.id FROM roads a WHERE a.id % 2000 = 1 '
          'ORDER BY ST_Distance(a.geom, ST_Centroid(square(1))) LIMIT 10) n'),
     ('scans', 'fixes && 5 km', 1, 'SELECT count(*), sum(a.fleet) FROM fixes a WHERE a.geom && square(5000)'),
     ('scans', 'fixes intersect 5 km', 2, 'SELECT count(*), sum(a.fleet) FROM fixes a WHERE ST_Intersects(a.geom, square(5000))'),
     ('scans', 'roads intersect 10 km', 1.5, 'SELECT count(*), sum(a.id) FROM roads a WHERE ST_Intersects(a.geom, square(10000))'),
+
+    ('keys', 'five nearest of a fleet', 3, format(nearest, 'raw_fixes', 'keyed_fixes', 5, 'true', 'WHERE a.fleet = p.fleet')),
+    ('keys', 'a fleet within 500 m', 2, format(pairs, 'raw_fixes', 'keyed_fixes', 'a.fleet = b.fleet AND ST_DWithin(a.geom, b.geom, 500)')),
+    ('keys', 'five nearest of any fleet', 0.8, format(nearest, 'raw_fixes', 'keyed_fixes', 5, 'p.id <= 20', '')),
+    ('keys', 'a whole fleet', 0.8, 'SELECT count(*), sum(a.id) FROM generate_series(1, 100) AS n, LATERAL (SELECT id FROM keyed_fixes WHERE fleet = n OFFSET 0) a'),
 
     -- A map renderer asks for a whole layer with the largest box that it can write.
     ('unbounded', 'fixes && 1e30', 0.9, format(box, 'fixes', '1e30', '')),

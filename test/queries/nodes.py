@@ -8,14 +8,17 @@ REQUIRED = (
     "Bitmap Index Scan",
     "Index Scan",
     "PmrNearest",
+    "PmrNearest, by key",
     "PmrNearest, rescanned",
     "PmrProbeJoin Anti",
     "PmrProbeJoin Inner",
+    "PmrProbeJoin Inner, by key",
     "PmrProbeJoin Inner, rescanned",
     "PmrProbeJoin Inner, under Gather",
     "PmrProbeJoin Left",
     "PmrProbeJoin Semi",
     "PmrScan",
+    "PmrScan, by key",
     "PmrScan, rescanned",
     "PmrScan, under Gather",
     "PmrTreeJoin",
@@ -27,7 +30,7 @@ REQUIRED = (
 def nodes_run(plan: dict[str, Any], pmr_indexes: set[str], workers: bool = False) -> Iterator[str]:
     """Names each such node that ran, once for every way in which it ran.
 
-    A name is the node's, then its join type if it shows one. It may end in ", rescanned", in
+    A name is the node's, then its join type if it shows one. It may end in ", by key", in ", rescanned", in
     ", under Gather" if workers were launched, and in ", parallel-aware" if they shared its work.
     """
     if plan.get("Actual Loops", 0) > 0 and plan.get("Index Name") in pmr_indexes:
@@ -35,6 +38,8 @@ def nodes_run(plan: dict[str, Any], pmr_indexes: set[str], workers: bool = False
         if "Join Type" in plan:
             name += " " + plan["Join Type"]
         yield name
+        if "Key Cond" in plan:
+            yield name + ", by key"
         if workers:
             yield name + ", under Gather"
             if plan["Parallel Aware"]:

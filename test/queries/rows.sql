@@ -3,6 +3,7 @@
 
 SET client_min_messages = error;
 CREATE EXTENSION IF NOT EXISTS pmr CASCADE;
+CREATE EXTENSION IF NOT EXISTS btree_gist;
 DROP SCHEMA IF EXISTS queries, queries_gist, queries_pmr CASCADE;
 SELECT 'CREATE ROLE queries_reader' WHERE to_regrole('queries_reader') IS NULL \gexec
 CREATE SCHEMA queries;

@@ -40,6 +40,8 @@ class Table:
     large: bool = False
 
 
+KEY_CONDITIONS = ("{t}.k = 1", "{t}.k = 2::bigint", "{t}.k IN (0, 3)", "{t}.k IS NULL", "{t}.k = (SELECT 2)", "{t}.k > 1", "true")
+
 TABLES = (
     Table("points", 8, keys=("{t}.geom", "{t}.geom", "{t}.spot")),
     Table("grown_points", 8),
@@ -55,6 +57,9 @@ TABLES = (
     Table("secured", 3, role="queries_reader"),
     Table("parted_points", 4, partitioned=True),
     Table("parted_shapes", 4, partitioned=True),
+    Table("keyed", 5, keys=("{t}.geom", "{t}.geom", "{t}.spot"),
+          index_conditions=(*KEY_CONDITIONS, "{t}.id % 40 IN (3, 4, 5, 6) AND {t}.ok")),
+    Table("grown_keyed", 5, flawed=True, index_conditions=KEY_CONDITIONS),
     Table("crowd", 1, large=True),
     Table("detailed", 1, large=True),
 )

@@ -20,7 +20,7 @@ END $$;
 SELECT format('CREATE TABLE %I (LIKE model INCLUDING STORAGE) WITH (fillfactor = 60, autovacuum_enabled = off);
                ALTER TABLE %1$I ALTER geom SET STORAGE %s', name, CASE WHEN name ~ 'grown|dirty' THEN 'EXTERNAL' ELSE 'EXTENDED' END)
 FROM unnest('{points, grown_points, crowd, shapes, grown_shapes, probes, lines, parcels, detailed, exotic, partial, reversed,
-              dirty, secured, remote}'::text[]) AS name \gexec
+              dirty, secured, remote, keyed, grown_keyed}'::text[]) AS name \gexec
 ALTER TABLE parcels ALTER geom TYPE outline;
 
 -- The partitions of parted_shapes number their columns differently from it.
@@ -35,6 +35,7 @@ FROM unnest('{parted_points, parted_shapes}'::text[]) AS parent,
 CREATE INDEX ON grown_points USING :method (geom) :deep;
 CREATE INDEX ON grown_shapes USING :method (geom) :deep;
 CREATE INDEX ON dirty USING :method (geom) :deep;
+CREATE INDEX ON grown_keyed USING :method (geom, k) :deep;
 
 -- So do these, in format 1.
 SET pmr.build_format = 1;
@@ -51,7 +52,8 @@ FROM (VALUES ('points', '{points}'), ('grown_points', '{more_points}'), ('crowd'
              ('grown_shapes', '{more_shapes}'), ('probes', '{probes}'), ('lines', '{lines}'), ('parcels', '{parcels}'),
              ('detailed', '{detailed}'), ('exotic', '{exotic}'), ('partial', '{shapes}'), ('reversed', '{more_shapes}'),
              ('dirty', '{shapes, near flaws}'), ('secured', '{more_shapes, near flaws}'), ('remote', '{shapes, far flaws}'),
-             ('parted_points', '{points}'), ('parted_shapes', '{more_shapes}')) AS source (name, sets) \gexec
+             ('parted_points', '{points}'), ('parted_shapes', '{more_shapes}'),
+             ('keyed', '{points}'), ('grown_keyed', '{shapes, near flaws}')) AS source (name, sets) \gexec
 
 -- GiST and a plain scan disagree on empty shapes, and no plain scan can get past this table's flaws to decide.
 DELETE FROM remote WHERE ST_IsEmpty(geom);
@@ -61,6 +63,8 @@ SELECT format('CREATE INDEX ON %I USING %s (geom) %s', name, :'method', :'deep')
 FROM unnest('{points, shapes, lines, parcels, exotic, remote, parted_points}'::text[]) AS name \gexec
 SELECT format('CREATE INDEX ON %I USING %s (geom)', name, :'method') FROM unnest('{crowd, detailed, secured}'::text[]) AS name \gexec
 CREATE INDEX ON shapes USING gist (spot);
+CREATE INDEX ON keyed USING :method (k, geom) :deep;
+CREATE INDEX ON keyed USING :method ((id % 40), ok, spot);
 SET pmr.build_format = 1;
 CREATE INDEX ON partial USING :method (geom) :deep WHERE k = 0;
 CREATE INDEX ON reversed USING :method (ST_Reverse(geom)) :deep;
@@ -77,7 +81,7 @@ CREATE INDEX ON shapes (k);
 DELETE FROM grown_shapes WHERE id % 11 = 0;
 VACUUM grown_shapes, shapes, points, parcels;
 SELECT format(change, name)
-FROM unnest('{grown_points, grown_shapes, dirty, parted_shapes, crowd}'::text[]) AS name,
+FROM unnest('{grown_points, grown_shapes, dirty, parted_shapes, crowd, grown_keyed}'::text[]) AS name,
      unnest(ARRAY['DELETE FROM %I WHERE ok AND id %% 7 = 0',
                   'UPDATE %I SET geom = spot WHERE ok AND id %% 8 = 1',
                   'UPDATE %I SET r = 2 * r WHERE id %% 3 = 0',
