@@ -24,11 +24,8 @@
 #define NS_POINT_ENTRY 25
 #define NS_BOX_ENTRY 500
 
-/*
- * A chain of large rows reaches far into the second tree, whose rows are then read again
- * for later chains.  This is for each pair, if all the vertices are on the first side.
- */
-#define NS_LARGE_ROWS_FIRST 60
+/* For each pair, at worst; see first_side_spread(). */
+#define NS_WIDE_CHAINS 60
 
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
@@ -148,6 +145,18 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		   pairs * passing);
 }
 
+/*
+ * A chain of sparse or large rows reaches far into the second tree, whose rows are then read
+ * again for later chains.  So the side with more rows, or else with smaller ones, is better
+ * first.  This runs from 0 for the better order to 1 for the worse.
+ */
+static double
+first_side_spread(IndexOptInfo *const *indexes, const PmrShapes *shapes)
+{
+	return 0.75 * indexes[1]->tuples / Max(indexes[0]->tuples + indexes[1]->tuples, 1) +
+		   0.25 * shapes[0].vertices / (shapes[0].vertices + shapes[1].vertices);
+}
+
 void
 pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 				   const PmrJoinEstimate *estimate)
@@ -178,8 +187,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	}
 	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)
 		time += (indexes[0]->tuples + indexes[1]->tuples) * NS_BOX_ENTRY + passing * settling +
-				pairs * NS_LARGE_ROWS_FIRST * shapes[0].vertices /
-					(shapes[0].vertices + shapes[1].vertices);
+				pairs * NS_WIDE_CHAINS * first_side_spread(indexes, shapes);
 	else
 		time +=
 			indexes[0]->tuples * (PMR_NS_FETCH + pmr_search_time(estimate)) + passing * settling;

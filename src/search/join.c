@@ -20,6 +20,9 @@
 /* A frontier is not made finer once it has this many blocks. */
 #define MAX_FRONTIER 32
 
+/* With less than this for the second index, it would be full again at once. */
+#define MIN_RENEWED_MEMORY (64 * 1024)
+
 /* The first batch is small, so that the first rows come at once. */
 #define FIRST_BATCH 16
 #define BATCH_GROWTH 4
@@ -315,6 +318,27 @@ begin_chain(PmrJoin *join)
 	pmr_pair_points(join, second != NULL);
 }
 
+/*
+ * The join moves across the map, and does not come back to what it has kept of the second
+ * index.  So when there is no more room, it starts afresh.  The frontiers' links stay good,
+ * but lose their places for copies.
+ */
+static void
+make_room_for_second(PmrJoin *join)
+{
+	PmrReadState *read = join->reads[1];
+
+	if (join->method != PMR_JOIN_BY_EDGES || !pmr_read_is_full(read) ||
+		read->memory < MIN_RENEWED_MEMORY)
+		return;
+	for (int i = 0; i < join->frontiers.count; i++)
+		join->frontiers.items[i].link.kept = NULL;
+	pmr_read_forget(read);
+	pmr_read_roots(read);
+	read->repeated = true;
+	join->forest = pmr_find_forest(read, join->part.srid);
+}
+
 /* One step down the first tree. */
 static void
 step_first(PmrJoin *join)
@@ -348,7 +372,10 @@ pmr_join_next(PmrJoin *join)
 		if ((second = next_near_chain(join)) != NULL)
 			pmr_pair_boxes(join, second);
 		else if (join->first.count > 0)
+		{
+			make_room_for_second(join);
 			step_first(join);
+		}
 		else if (join->points_next)
 			begin_descent(join, PMR_SRID_EDGES);
 		else if ((part = join->next_part(join->arg)) != NULL)

@@ -31,6 +31,7 @@ pmr_read_begin(PmrReadState *state, Relation index, Snapshot snapshot, Size memo
 															   ALLOCSET_DEFAULT_INITSIZE,
 															   MAX_CONTEXT_BLOCK),
 							.keeps = keeps,
+							.memory = keeps ? memory : 0,
 							.room = keeps ? memory : 0,
 							.node_room = memory / NODE_SHARE};
 }
@@ -41,6 +42,14 @@ pmr_read_unpin(PmrReadState *state)
 	if (BufferIsValid(state->buffer))
 		ReleaseBuffer(state->buffer);
 	state->buffer = InvalidBuffer;
+}
+
+void
+pmr_read_forget(PmrReadState *state)
+{
+	state->forests = NULL;
+	state->kept_null_rows = NULL;
+	state->room = state->memory;
 }
 
 void

@@ -82,6 +82,7 @@ typedef struct PmrReadState
 	MemoryContext context;
 	Snapshot snapshot;
 	Size room;		 /* bytes left for kept nodes and chains */
+	Size memory;	 /* that, at first */
 	Size node_room;	 /* the part of that which chains may not take */
 	bool keeps;		 /* the snapshot is an MVCC one, so copies may be kept */
 	bool repeated;	 /* this is not the first search, so more are likely */
@@ -113,6 +114,19 @@ extern void pmr_read_roots(PmrReadState *state);
 
 /* Gives up the pin on the last page read.  Reading may go on afterwards. */
 extern void pmr_read_unpin(PmrReadState *state);
+
+/* Whether there is no more room to keep chains. */
+static inline bool
+pmr_read_is_full(const PmrReadState *state)
+{
+	return state->keeps && state->room < state->node_room + BLCKSZ;
+}
+
+/*
+ * Drops all kept copies, to make room for others.  Forests, nodes, and the places where links
+ * keep their targets are no longer valid.  Call pmr_read_roots() next.
+ */
+extern void pmr_read_forget(PmrReadState *state);
 
 extern void pmr_read_end(PmrReadState *state);
 extern PmrReadLink pmr_null_rows_link(PmrReadState *state);

@@ -54,7 +54,9 @@ def replay(incident: Incident, method: str) -> tuple[Outcome, str]:
     """Runs the query on one twin. Also returns the backtrace of the error, if it recurs."""
     start = LOG.stat().st_size
     session = Session([f"SET backtrace_functions = '{incident.function}'", "SET ROLE queries_reader", "SET statement_timeout = '5s'"])
-    outcome = session.run(["BEGIN", incident.query.replace("queries_pmr.", f"queries_{method}."), "ROLLBACK"])
+    # Whether an error is reached at all can depend on a sample, so both twins must draw the same.
+    query = re.sub(r"tablesample \w+ \([\d.]+\)", r"\g<0> repeatable (0)", incident.query)
+    outcome = session.run(["BEGIN", query.replace("queries_pmr.", f"queries_{method}."), "ROLLBACK"])
     session.close()
     if outcome.crashed:
         wait_for_server()
