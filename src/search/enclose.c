@@ -33,9 +33,9 @@ pmr_encloser_init(PmrEncloser *encloser, PmrReadState *read)
  * Lists each entry's share of a winding number at p, unless it is zero.  Returns false
  * if a q-edge is within the margin of p.
  *
- * A segment can be near p, or cross the way to it, only if it reaches p's latitude or
- * the block's west side.  Few do, so the loop over vertices does little else than test
- * for that.
+ * A segment can be near p, or cross the way to it, only if it reaches p's latitude and
+ * is not wholly east of p, or reaches the block's west side.  Few do, so the loop over vertices
+ * does little else than test for that.
  */
 static bool
 add_shares(PmrEncloser *encloser, const PmrEntries *chain, const PmrBlock *block, PmrPoint p,
@@ -43,6 +43,7 @@ add_shares(PmrEncloser *encloser, const PmrEntries *chain, const PmrBlock *block
 {
 	double south = p.y - Max(margin, 0);
 	double north = p.y + Max(margin, 0);
+	double east = p.x + Max(margin, 0);
 	double west = block->corner.x;
 
 	pmr_work.blocks_visited++;
@@ -55,11 +56,14 @@ add_shares(PmrEncloser *encloser, const PmrEntries *chain, const PmrBlock *block
 
 		for (const PmrPoint *end = v + entry->nvertices - 1; v < end; v++)
 		{
-			bool level = (Min(v[0].y, v[1].y) <= north) & (Max(v[0].y, v[1].y) >= south);
+			double least_x = Min(v[0].x, v[1].x);
+			bool level =
+				(Min(v[0].y, v[1].y) <= north) & (Max(v[0].y, v[1].y) >= south) & (least_x <= east);
 
-			if (!(level | (Min(v[0].x, v[1].x) < west)))
+			if (!(level | (least_x < west)))
 				continue;
-			if (level && margin >= 0 && pmr_segment_distance2(p, v[0], v[1]) <= margin * margin)
+			if (level && margin >= 0 && Max(v[0].x, v[1].x) >= p.x - margin &&
+				pmr_segment_distance2(p, v[0], v[1]) <= margin * margin)
 				return false;
 			if (entry->kind == PMR_ENTRY_RING)
 				change += pmr_winding_change(v, 2, block->corner, p);
