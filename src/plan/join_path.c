@@ -11,6 +11,8 @@
 
 #include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
+#include <math.h>
+
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -23,6 +25,9 @@
 #include "plan/key.h"
 #include "plan/key_columns.h"
 #include "plan/paths.h"
+
+/* A join must cost so many times as much as starting workers does. */
+#define WORKER_PAYBACK 10
 
 static bool
 are_ordinary_columns(List *columns)
@@ -96,36 +101,76 @@ has_anonymous_record(const RelOptInfo *rel)
 	return false;
 }
 
-static void
+/*
+ * PostGIS can overestimate a join's rows a hundredfold, and the planner would then start
+ * workers for a join that is over before they arrive.  Our own cost is the better guide.
+ */
+static bool
+is_worth_workers(Cost cost)
+{
+	return cost >= WORKER_PAYBACK * parallel_setup_cost;
+}
+
+/* Returns the path's cost. */
+static Cost
 add_probe_join(PlannerInfo *root, PmrJoinChoice *choice, const PmrJoinEstimate *estimate,
 			   Path *outer, bool partial)
 {
 	Path *path;
+	Cost cost;
 
 	if (outer->param_info != NULL)
-		return;
+		return INFINITY;
 	choice->outer_path = outer;
 	path = &pmr_make_join_path(choice)->path;
 	path->pathkeys = build_join_pathkeys(root, choice->joinrel, choice->type, outer->pathkeys);
 	path->parallel_workers = outer->parallel_workers;
 	pmr_cost_probe_join(root, path, choice, estimate);
+	cost = path->total_cost;
 	if (partial)
 		add_partial_path(choice->joinrel, path);
 	else
 		add_path(choice->joinrel, path);
+	return cost;
+}
+
+/*
+ * The planner makes no parallel scan of a small table, but a search for each of its rows can
+ * be much work.  The workers are then counted by the size of the index.  May return NULL.
+ */
+static Path *
+share_small_table(PlannerInfo *root, RelOptInfo *rel, const IndexOptInfo *index)
+{
+	int workers;
+
+	if (!IS_SIMPLE_REL(rel) || !pmr_is_plain_scan(root, rel) || rel->fdwroutine != NULL ||
+		!bms_is_empty(rel->lateral_relids) || rel->rel_parallel_workers == 0 || rel->pages < 2)
+		return NULL;
+	workers =
+		compute_parallel_worker(index->rel, -1, index->pages, max_parallel_workers_per_gather);
+	return workers > 0 ? create_seqscan_path(root, rel, NULL, workers) : NULL;
 }
 
 static void
 add_probe_joins(PlannerInfo *root, PmrJoinChoice choice, const PmrJoinEstimate *estimate)
 {
+	Cost least = INFINITY;
+	Path *shared;
 	ListCell *cell;
 
 	foreach(cell, choice.rels[0]->pathlist)
-		add_probe_join(root, &choice, estimate, lfirst(cell), false);
+	{
+		Cost cost = add_probe_join(root, &choice, estimate, lfirst(cell), false);
+
+		least = Min(least, cost);
+	}
 	if (!choice.joinrel->consider_parallel)
 		return;
 	foreach(cell, choice.rels[0]->partial_pathlist)
 		add_probe_join(root, &choice, estimate, lfirst(cell), true);
+	if (choice.rels[0]->partial_pathlist == NIL && is_worth_workers(least) &&
+		(shared = share_small_table(root, choice.rels[0], choice.indexes[1])) != NULL)
+		add_probe_join(root, &choice, estimate, shared, true);
 }
 
 static void
@@ -136,11 +181,10 @@ add_tree_joins(PlannerInfo *root, const PmrJoinChoice *choice, const PmrJoinEsti
 	Path *path = &pmr_make_join_path(choice)->path;
 
 	pmr_cost_tree_join(root, path, choice, estimate);
-	add_path(choice->joinrel, path);
-
-	if (choice->joinrel->consider_parallel)
+	if (choice->joinrel->consider_parallel && is_worth_workers(path->total_cost))
 		workers =
 			compute_parallel_worker(first->rel, -1, first->pages, max_parallel_workers_per_gather);
+	add_path(choice->joinrel, path);
 	if (workers == 0)
 		return;
 	path = &pmr_make_join_path(choice)->path;
