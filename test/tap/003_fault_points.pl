@@ -13,6 +13,9 @@ use Test::More;
 my $node   = start_node('fault_points');
 my %points = map { $_ => 1 } map { slurp_file($_) =~ /PMR_FAULT_POINT\("([^"]+)"\)/g }
   glob 'src/*/*.c';
+
+# Only an index with key columns comes to this one; see 032_key_columns.pl.
+delete $points{'after making way for a key'};
 my $kills = 0;
 
 cmp_ok(scalar keys %points, '>=', 3, 'the sources have fault points');
