@@ -24,12 +24,12 @@ FROM (SELECT source, method, max(rate) FILTER (WHERE writers = 1), max(rate) FIL
       FROM shared_loads GROUP BY source, method) AS best (source, method, one, two)
 ORDER BY source, method;
 
-CREATE TABLE busy_loads (before float8, during float8, seconds float8);
-\set loads `for run in $(seq $RUNS); do "$BENCH/timed-beside-vacuum"; done | paste -s -d ,`
+CREATE TABLE busy_loads (resting float8, computing float8, vacuuming float8, seconds float8);
+\set loads `for run in $(seq $((2 * RUNS))); do "$BENCH/timed-beside-vacuum"; done | paste -s -d ,`
 INSERT INTO busy_loads VALUES :loads;
 
 \echo
-\echo Points inserted a second, one a statement, beside three writers of lines with 200,000 vertices
-SELECT shown(before) AS "before VACUUM", shown(during) AS "during VACUUM", shown(during / before) AS "share kept",
-       shown(seconds) AS "VACUUM's seconds"
+\echo Points inserted a second, one a statement, beside three writers of lines with 200,000 vertices; the mean of all runs
+SELECT shown(avg(resting)) AS "no VACUUM", shown(avg(computing)) AS "beside a busy loop", shown(avg(vacuuming)) AS "beside VACUUM",
+       shown(avg(vacuuming) / avg(resting)) AS "share kept", shown(min(vacuuming / resting)) AS "in the worst run"
 FROM busy_loads;
