@@ -11,13 +11,13 @@
 #include "am/scan_keys.h"
 
 /*
- * All key types share one operator family.  So a column that has been cast, as from citext
- * to text, can come with an equality that is not its own, and of no use for hashing.
+ * All key types share one operator family.  So a column that has been cast, as from varchar
+ * to char, can come with an equality that is not its own, and of no use for hashing.
  */
 static Oid
 hash_function_for(Relation index, const ScanKeyData *key)
 {
-	Oid type = TupleDescAttr(RelationGetDescr(index), key->sk_attno - 1)->atttypid;
+	Oid type = pmr_index_key_type(index, key->sk_attno - 1);
 	const TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_HASH_OPFAMILY);
 	Oid equality =
 		get_opfamily_member(entry->hash_opf, entry->hash_opintype,
@@ -26,7 +26,7 @@ hash_function_for(Relation index, const ScanKeyData *key)
 
 	if (!OidIsValid(equality) || get_opcode(equality) != key->sk_func.fn_oid)
 		return InvalidOid;
-	return pmr_operand_hash_function(type, equality);
+	return pmr_operand_hash_function(type, equality, index->rd_indcollation[key->sk_attno - 1]);
 }
 
 /* Returns false if the scan key does not fix its column. */

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
@@ -62,6 +63,7 @@ add_array(PmrKeySet *keys, ColumnState *column, ArrayType *array)
 	hashes = palloc(nvalues * sizeof(uint32));
 	for (int i = 0; i < nvalues; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (!nulls[i])
 			hashes[count++] =
 				pmr_column_hash(&column->hash_function, column->plan->collation, values[i]);

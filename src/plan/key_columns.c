@@ -9,7 +9,6 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
-
 #include "utils/lsyscache.h"
 
 #include "plan/key.h"
@@ -29,19 +28,33 @@ is_column(const Column *column, Node *operand)
 	return match_index_to_operand(operand, column->number, column->index);
 }
 
-/* Under another collation, values that hash differently might be equal. */
+/*
+ * Under another collation than the index's, values that hash differently might be equal.  But
+ * all deterministic ones compare text by its bytes, and "owner = current_user" is under "C".
+ */
+static bool
+collations_agree(Oid key_type, Oid of_index, Oid of_condition)
+{
+	if (!OidIsValid(of_index) || of_index == of_condition)
+		return true;
+	return key_type == TEXTOID && OidIsValid(of_condition) &&
+		   get_collation_isdeterministic(of_index) && get_collation_isdeterministic(of_condition);
+}
+
 static bool
 match_equality(const Column *column, Oid operator_oid, Oid collation, Node *left, Expr *right,
 			   PmrKeyColumn *match)
 {
 	const TargetEntry *entry = list_nth(column->index->indextlist, column->number);
+	Oid type =
+		pmr_key_type(column->index->opcintype[column->number], exprType((Node *) entry->expr));
 
 	if (!OidIsValid(operator_oid) || !is_column(column, left) ||
-		(OidIsValid(match->collation) && match->collation != collation) ||
+		!collations_agree(type, match->collation, collation) ||
 		!pmr_is_fixed_during_scan(column->root, right, column->index))
 		return false;
 	match->value = right;
-	match->hash_function = pmr_operand_hash_function(exprType((Node *) entry->expr), operator_oid);
+	match->hash_function = pmr_operand_hash_function(type, operator_oid, match->collation);
 	return OidIsValid(match->hash_function);
 }
 

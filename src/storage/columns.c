@@ -15,7 +15,7 @@
 static FmgrInfo *
 hash_function_of(Relation index, int column)
 {
-	Oid type = TupleDescAttr(RelationGetDescr(index), column)->atttypid;
+	Oid type = pmr_index_key_type(index, column);
 	TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_HASH_PROC_FINFO);
 
 	if (!OidIsValid(entry->hash_proc_finfo.fn_oid))
@@ -78,14 +78,18 @@ pmr_row_key_hash(const PmrColumns *columns, const Datum *values, const bool *isn
 }
 
 Oid
-pmr_operand_hash_function(Oid column_type, Oid operator_oid)
+pmr_operand_hash_function(Oid key_type, Oid operator_oid, Oid collation)
 {
-	Oid family = lookup_type_cache(column_type, TYPECACHE_HASH_OPFAMILY)->hash_opf;
+	Oid family = lookup_type_cache(key_type, TYPECACHE_HASH_OPFAMILY)->hash_opf;
 	Oid left;
 	Oid right;
 
 	if (!OidIsValid(family) || !op_in_opfamily(operator_oid, family))
 		return InvalidOid;
 	op_input_types(operator_oid, &left, &right);
+
+	/* A name is compared under the collation, but PostgreSQL hashes its bytes. */
+	if ((left == NAMEOID || right == NAMEOID) && !get_collation_isdeterministic(collation))
+		return InvalidOid;
 	return get_opfamily_proc(family, right, right, HASHSTANDARD_PROC);
 }

@@ -3,13 +3,14 @@
  *	  An index's spatial column and key columns, and the hash of a key.
  *
  * A row's key is the values of its key columns.  The index stores only a 32-bit hash of it,
- * made with each type's default hash operator class.  Two keys may share a hash, so whoever
- * searches by key must test the key on the row as well.
+ * made with the default hash operator class of each column's key type.  Two keys may share a
+ * hash, so whoever searches by key must test the key on the row as well.
  */
 #ifndef PMR_COLUMNS_H
 #define PMR_COLUMNS_H
 
 #include "access/transam.h"
+#include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "fmgr.h"
 #include "utils/rel.h"
@@ -35,6 +36,24 @@ pmr_has_key_columns(Relation index)
 	return IndexRelationGetNumberOfKeyAttributes(index) > 1;
 }
 
+/*
+ * The type that a key column is hashed as: its operator class's, unless that is polymorphic.
+ * ALTER TABLE keeps an index's file if the class stays the same, as from text to citext, so
+ * the hash must not depend on more than the class.  It does rebuild under a polymorphic one.
+ */
+static inline Oid
+pmr_key_type(Oid opclass_type, Oid column_type)
+{
+	return IsPolymorphicType(opclass_type) ? column_type : opclass_type;
+}
+
+static inline Oid
+pmr_index_key_type(Relation index, int column)
+{
+	return pmr_key_type(index->rd_opcintype[column],
+						TupleDescAttr(RelationGetDescr(index), column)->atttypid);
+}
+
 /* Raises an error unless one column is spatial, and all the others can be hashed. */
 extern PmrColumns *pmr_columns_create(Relation index);
 
@@ -42,10 +61,11 @@ extern PmrColumns *pmr_columns_create(Relation index);
 extern uint32 pmr_row_key_hash(const PmrColumns *columns, const Datum *values, const bool *isnull);
 
 /*
- * The function that hashes an operator's right operand as a key column of the given type is
- * hashed.  InvalidOid unless the operator is that type's equality.
+ * The function that hashes an operator's right operand as the given key type is hashed.
+ * InvalidOid unless the operator is that type's equality, and equal values hash alike under
+ * the collation.
  */
-extern Oid pmr_operand_hash_function(Oid column_type, Oid operator_oid);
+extern Oid pmr_operand_hash_function(Oid key_type, Oid operator_oid, Oid collation);
 
 #define PMR_NULL_HASH 0
 
