@@ -246,9 +246,16 @@ is(vacuum_until_merged($node, 'places'), 1, 'nothing is left of the trie when al
 create_places('given');
 run(points($stranger, 2) . points($key, 9) . points($neighbour, 9));
 my %hash = map { $_ => run("SELECT key_hash($_)") } $key, $stranger;
-my $path = $node->data_dir . '/' . run(q{SELECT pg_relation_filepath('places_pmr')});
-$node->stop;
-my $sound = slurp_file($path);
+
+sub path_of
+{
+	my ($index) = @_;
+
+	return $node->data_dir . '/' . run("SELECT pg_relation_filepath('$index')");
+}
+
+run('CHECKPOINT');
+my $sound = slurp_file(path_of('places_pmr'));
 
 # Where in the file the first live tuple is whose bytes, from an offset on, match a pattern.
 sub find_tuple
@@ -282,7 +289,7 @@ sub link_of
 }
 
 # The last column says whether the damage shows without reading the table's rows.
-for my $case (
+my @damage = (
 	[ 'a node too deep for a hash', $second + 10, pack('s', 16), 'not valid', 1 ],
 	[ 'a node at the wrong depth',  $second + 10, pack('s', 2), 'out of place|wrong key', 1 ],
 	[ 'a node that leads to itself', $second + 32, link_of($top, 0), 'out of place', 1 ],
@@ -293,20 +300,29 @@ for my $case (
 	[ "a key's tuple that leads to a node", $tuple + 32, link_of($top, 0), 'out of place', 1 ],
 	[ "another hash in a key's tree", $own + 16, pack('L', $hash{$key} ^ 1), 'wrong key', 1 ],
 	[ 'an entry in the wrong shared chain', $shared + 16, pack('L', $hash{$stranger} ^ 1 << 31), 'wrong key', 1 ],
-	[ 'another hash in a shared chain', $shared + 16, pack('L', $hash{$stranger} ^ 1), 'geometry and key', 0 ])
+	[ 'another hash in a shared chain', $shared + 16, pack('L', $hash{$stranger} ^ 1), 'geometry and key', 0 ]);
+
+# Each case has an index of its own, whose file is replaced by a damaged copy.
+run("CREATE INDEX damaged_$_ ON places USING pmr (fleet, geom)") for 0 .. $#damage;
+my @paths = map { path_of("damaged_$_") } 0 .. $#damage;
+$node->stop;
+for my $number (0 .. $#damage)
 {
-	my ($name, $at, $bytes, $detail, $is_in_index) = @{$case};
+	my (undef, $at, $bytes) = @{ $damage[$number] };
 	my $damaged = $sound;
 
 	substr $damaged, $at, length $bytes, $bytes;
-	open my $file, '>:raw', $path or croak "$path: $!";
-	print {$file} $damaged or croak "$path: $!";
-	close $file            or croak "$path: $!";
-	$node->start;
+	unlink $paths[$number] or croak "$paths[$number]: $!";
+	append_to_file($paths[$number], $damaged);
+}
+$node->start;
+for my $number (0 .. $#damage)
+{
+	my ($name, undef, undef, $detail, $is_in_index) = @{ $damage[$number] };
 	my (undef, undef, $error) = $node->psql('postgres',
-		"\\set VERBOSITY verbose\nSELECT pmr_check('places_pmr', heap => $is_in_index = 0)");
+		"\\set VERBOSITY verbose\nSELECT pmr_check('damaged_$number', heap => $is_in_index = 0)");
+
 	like($error, qr/XX002: .*DETAIL: .*(?:$detail)/s, "pmr_check finds $name");
-	$node->stop;
 }
 
 done_testing();
