@@ -54,12 +54,21 @@ unpin_before(PmrFetcher *fetcher, int place)
 }
 
 void
-pmr_fetcher_close(PmrFetcher *fetcher)
+pmr_fetcher_unpin(PmrFetcher *fetcher)
 {
-	ExecClearTuple(fetcher->slot);
 	unpin_before(fetcher, fetcher->npages);
 	if (BufferIsValid(fetcher->map_buffer))
 		ReleaseBuffer(fetcher->map_buffer);
+	fetcher->map_buffer = InvalidBuffer;
+	if (fetcher->fetch != NULL)
+		table_index_fetch_reset(fetcher->fetch);
+}
+
+void
+pmr_fetcher_close(PmrFetcher *fetcher)
+{
+	ExecClearTuple(fetcher->slot);
+	pmr_fetcher_unpin(fetcher);
 	if (fetcher->fetch != NULL)
 		table_index_fetch_end(fetcher->fetch);
 	index_close(fetcher->index, NoLock);

@@ -48,6 +48,9 @@ extern void pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid
 							 TupleTableSlot *slot);
 extern void pmr_fetcher_close(PmrFetcher *fetcher);
 
+/* Gives up all pins but the slot's.  Fetching may go on afterwards. */
+extern void pmr_fetcher_unpin(PmrFetcher *fetcher);
+
 /* Puts the row's visible version in the slot, if it has one. */
 extern bool pmr_fetch(PmrFetcher *fetcher, const ItemPointerData *tid);
 

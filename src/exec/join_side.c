@@ -111,6 +111,19 @@ pmr_side_close(PmrJoinSide *side)
 	pmr_fetcher_close(&side->fetcher);
 }
 
+/* For when the join is over, as it may be one partition's of many. */
+void
+pmr_side_unpin(PmrJoinSide *side)
+{
+	if (side->fetcher.index == NULL)
+		return;
+	ExecClearTuple(side->fetcher.slot);
+	ItemPointerSetInvalid(&side->in_slot);
+	side->latest = NULL;
+	pmr_read_unpin(&side->read);
+	pmr_fetcher_unpin(&side->fetcher);
+}
+
 static void
 set_keeping(PmrJoinSide *side, bool keeps)
 {

@@ -71,6 +71,7 @@ extern void pmr_side_init(PmrJoinSide *side, ScanState *node, const PmrSidePlan 
 /* Opens its table and index, and gives it so many bytes for the index and for rows. */
 extern void pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory);
 extern void pmr_side_close(PmrJoinSide *side);
+extern void pmr_side_unpin(PmrJoinSide *side);
 extern void pmr_side_forget(PmrJoinSide *side);
 extern void pmr_side_keep_nothing(PmrJoinSide *side);
 

@@ -128,6 +128,7 @@ exec_join(CustomScanState *node)
 		if (pmr_join_filter_passes(&state->join, state->filter))
 			return ExecProject(node->ss.ps.ps_ProjInfo);
 	}
+	pmr_side_unpin(&state->join.sides[1]);
 	return NULL;
 }
 

@@ -98,6 +98,13 @@ pmr_table_scan_next(PmrTableScan *state)
 	CHECK_FOR_INTERRUPTS();
 	if (!state->exhausted)
 		state->exhausted = !pmr_scan_next(state->scan);
+
+	/* The node may be one partition's of many, and is not closed until the query ends. */
+	if (state->exhausted)
+	{
+		pmr_read_unpin(&state->scan->read);
+		pmr_fetcher_unpin(&state->fetcher);
+	}
 	return !state->exhausted;
 }
 

@@ -290,6 +290,8 @@ exec_join(CustomScanState *node)
 	found = next_joined_row(state);
 	if (unlikely(node->ss.ps.instrument != NULL))
 		count_work(state, 1);
+	for (int i = 0; !found && i < PMR_SIDES; i++)
+		pmr_side_unpin(&state->join.sides[i]);
 	return found ? ExecProject(node->ss.ps.ps_ProjInfo) : NULL;
 }
 
