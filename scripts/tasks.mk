@@ -75,6 +75,11 @@ lint:
 	@scripts/need-packages $(LINT_PACKAGES)
 	@$(MAKE) --no-print-directory lint-only
 
+# All that the targets in .ci/run would install for themselves.
+.PHONY: ci-packages
+ci-packages:
+	@scripts/need-packages $(TEST_PACKAGES) $(LINT_PACKAGES) mypy rsync zip unzip clang libclang-rt-dev
+
 # A make of its own, because PostgreSQL's flags are known only once its packages are there.
 .PHONY: lint-only
 lint-only:

@@ -24,7 +24,7 @@ count_crossings(const PmrShape *shape, int level, int index, PmrPoint p, int *lo
 
 	if (level > 0)
 	{
-		int crossed[PMR_SHAPE_FANOUT];
+		int crossed[PMR_SHAPE_FANOUT] = {0};
 		int count = 0;
 		int end = pmr_shape_children_end(shape, level, index);
 

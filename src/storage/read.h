@@ -90,13 +90,13 @@ typedef struct PmrReadState
 	PmrNode scratch; /* the last node read, if it was not kept */
 
 	/* For key_set.c. */
-	bool keys_selected;
 	MemoryContext selection; /* holds the pruned tries */
 	PmrEntries shared_chain;
 	PmrReadLink all_null_rows;
 	PmrNode *kept_null_rows;
-	ItemPointerData selected_null_rows;
 	PmrNode *selected_null_node;
+	ItemPointerData selected_null_rows;
+	bool keys_selected;
 } PmrReadState;
 
 /*
