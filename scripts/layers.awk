@@ -3,7 +3,7 @@
 # compat.h knows which PostgreSQL it is compiled for.
 
 BEGIN {
-	count = split("geom;postgis;quadtree linework;storage;search write check;am;exec;plan;api", layers, ";")
+	count = split("geom;sphere;postgis;quadtree linework;storage;search write check;am;exec;plan;api", layers, ";")
 	for (i = 1; i <= count; i++) {
 		split(layers[i], folders, " ")
 		for (j in folders)

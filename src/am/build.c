@@ -14,6 +14,7 @@
 #include "am/am.h"
 #include "am/spool.h"
 #include "compat.h"
+#include "postgis/postgis.h"
 #include "storage/columns.h"
 #include "storage/page.h"
 
@@ -57,9 +58,24 @@ begin_phase(Phase phase, int64 units)
 	pgstat_progress_update_multi_param(lengthof(fields), fields, values);
 }
 
+static PmrSpace
+space_of(Relation index)
+{
+	for (int i = 0; i < IndexRelationGetNumberOfKeyAttributes(index); i++)
+	{
+		if (index->rd_opcintype[i] == pmr_geography_type())
+			return PMR_SPACE_SPHERE;
+	}
+	return PMR_SPACE_PLANE;
+}
+
 static void
 create_fixed_pages(Relation index, ForkNumber fork)
 {
+	PmrSpace space = space_of(index);
+	int version = pmr_has_key_columns(index) || space != PMR_SPACE_PLANE ? PMR_FORMAT_VERSION
+																		 : pmr_build_format;
+
 	for (BlockNumber blkno = 0; blkno <= SPGIST_LAST_FIXED_BLKNO; blkno++)
 	{
 		Buffer buffer = pmr_extend_fork(index, fork, NULL);
@@ -68,7 +84,7 @@ create_fixed_pages(Relation index, ForkNumber fork)
 			elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
 		START_CRIT_SECTION();
 		pmr_init_fixed_page(BufferGetPage(buffer), blkno, pmr_index_options(index).threshold,
-							pmr_has_key_columns(index) ? PMR_FORMAT_VERSION : pmr_build_format);
+							version, space);
 		MarkBufferDirty(buffer);
 		if (fork == INIT_FORKNUM || RelationNeedsWAL(index))
 			log_newpage_buffer(buffer, true);

@@ -25,6 +25,7 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 			  IndexUniqueCheck check, bool unchanged, IndexInfo *info)
 {
 	Inserter *inserter = info->ii_AmCache;
+	int fillfactor = pmr_index_options(index).fillfactor;
 	PmrRow *row;
 	int spatial;
 
@@ -35,13 +36,14 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 		inserter = palloc(sizeof(Inserter));
 		inserter->writer = pmr_writer_create();
 		inserter->columns = pmr_columns_create(index);
-		pmr_row_init(&inserter->row);
+		pmr_writer_use(inserter->writer, index, fillfactor);
+		pmr_row_init(&inserter->row, inserter->writer->space);
 		info->ii_AmCache = inserter;
 		MemoryContextSwitchTo(caller);
 	}
 	row = &inserter->row;
 	spatial = inserter->columns->spatial;
-	pmr_writer_use(inserter->writer, index, pmr_index_options(index).fillfactor);
+	pmr_writer_use(inserter->writer, index, fillfactor);
 	pmr_row_read(row, tid, values[spatial], isnull[spatial], inserter->writer->version);
 	pmr_fit_point_to_forest(inserter->writer, row);
 	if (pmr_has_key_columns(index))

@@ -152,13 +152,13 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 	filler->spool->counts.units++;
 }
 
-/* Whether the row's box holds its edges.  A stand-in extends a little beyond the box. */
+/* Whether the row's box holds its edges.  Those of a stand-in or a geography may leave it. */
 static bool
 box_anchors_edges(const PmrRow *row)
 {
 	PmrBox box = pmr_entry_box(&row->single, &row->single.items[0]);
 
-	return pmr_box_contains(&box, &row->shape.box);
+	return row->sphere == NULL && pmr_box_contains(&box, &row->shape.box);
 }
 
 static void
@@ -207,7 +207,7 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 		.columns = pmr_columns_create(index),
 		.slot = MakeSingleTupleTableSlot(spool->slot->tts_tupleDescriptor, &TTSOpsVirtual)};
 
-	pmr_row_init(&filler.row);
+	pmr_row_init(&filler.row, pmr_index_space(index));
 	initStringInfo(&filler.bytes);
 	MemoryContextSwitchTo(caller);
 	spool->counts.heap_rows =

@@ -16,17 +16,22 @@ pmr_strategy_operand(int strategy)
 		return "pmr_buffer";
 	if (strategy == PMR_STRATEGY_PROBE || strategy == PMR_STRATEGY_PROBE_DISTANCE)
 		return "pmr_probe";
+	if (strategy == PMR_STRATEGY_GEOGRAPHY_CONDITION)
+		return "pmr_geography_condition";
 	return strategy == PMR_STRATEGY_CONDITION ? "pmr_condition" : NULL;
 }
 
 /* The box strategies come in two stretches, each in the order of PmrPredicate. */
 bool
-pmr_strategy_box_predicate(int strategy, PmrPredicate *predicate)
+pmr_strategy_box_test(int strategy, PmrTest *test)
 {
-	if (strategy >= PMR_STRATEGY_BOX_OVERLAPS && strategy <= PMR_STRATEGY_BOX_AROUND)
-		*predicate = PMR_BOX_OVERLAPS + (strategy - PMR_STRATEGY_BOX_OVERLAPS);
+	*test = (PmrTest){.predicate = PMR_BOX_OVERLAPS, .arbiter = PMR_BY_EXACT};
+	if (strategy == PMR_STRATEGY_GEOGRAPHY_OVERLAPS)
+		test->surface = PMR_ON_SPHERE;
+	else if (strategy >= PMR_STRATEGY_BOX_OVERLAPS && strategy <= PMR_STRATEGY_BOX_AROUND)
+		test->predicate = PMR_BOX_OVERLAPS + (strategy - PMR_STRATEGY_BOX_OVERLAPS);
 	else if (strategy >= PMR_STRATEGY_BOX_SAME && strategy <= PMR_STRATEGY_BOX_ABOVE)
-		*predicate = PMR_BOX_SAME + (strategy - PMR_STRATEGY_BOX_SAME);
+		test->predicate = PMR_BOX_SAME + (strategy - PMR_STRATEGY_BOX_SAME);
 	else
 		return false;
 	return true;
@@ -60,12 +65,21 @@ text_is(Datum value, const char *wanted)
 		   memcmp(VARDATA_ANY(given), wanted, strlen(wanted)) == 0;
 }
 
+static bool
+serves_geography(PmrPredicate predicate)
+{
+	return pmr_is_distance_predicate(predicate) || predicate == PMR_COVERS ||
+		   predicate == PMR_COVERED_BY;
+}
+
 bool
-pmr_read_condition(PmrQuery *query, Datum condition)
+pmr_read_condition(PmrQuery *query, Datum condition, bool of_geography)
 {
 	HeapTupleHeader row = DatumGetHeapTupleHeader(condition);
 	Datum fields[PMR_CONDITION_FIELDS];
-	PmrTest test = {.lossy = true};
+	PmrTest test = {.arbiter = PMR_BY_POSTGIS,
+					.lossy = true,
+					.surface = of_geography ? PMR_ON_SPHEROID : PMR_ON_PLANE};
 	double distance;
 
 	for (int i = 0; i < PMR_CONDITION_FIELDS; i++)
@@ -79,13 +93,18 @@ pmr_read_condition(PmrQuery *query, Datum condition)
 	while (test.predicate < PMR_IS_NULL &&
 		   !text_is(fields[PMR_CONDITION_PREDICATE], pmr_predicate_name(test.predicate)))
 		test.predicate++;
-	test.arbiter = text_is(fields[PMR_CONDITION_RULES], pmr_arbiter_name(PMR_BY_EXACT))
-					   ? PMR_BY_EXACT
-					   : PMR_BY_POSTGIS;
+	if (!text_is(fields[PMR_CONDITION_RULES], pmr_rules_name(&test)))
+	{
+		if (of_geography)
+			test.surface = PMR_ON_SPHERE;
+		else
+			test.arbiter = PMR_BY_EXACT;
+	}
 	distance = DatumGetFloat8(fields[PMR_CONDITION_DISTANCE]);
 
 	if (test.predicate == PMR_IS_NULL ||
-		!text_is(fields[PMR_CONDITION_RULES], pmr_arbiter_name(test.arbiter)) ||
+		!text_is(fields[PMR_CONDITION_RULES], pmr_rules_name(&test)) ||
+		(of_geography && !serves_geography(test.predicate)) ||
 		(pmr_is_topological_predicate(test.predicate) && test.arbiter == PMR_BY_EXACT) ||
 		((pmr_is_topological_predicate(test.predicate) || test.predicate == PMR_INTERSECTS) &&
 		 distance != 0))
@@ -106,8 +125,10 @@ pmr_read_scan_key(PmrQuery *query, ScanKey key)
 		test.predicate = key->sk_flags & SK_SEARCHNULL ? PMR_IS_NULL : PMR_IS_NOT_NULL;
 	else if (key->sk_flags & SK_ISNULL)
 		return false;
-	else if (key->sk_strategy == PMR_STRATEGY_CONDITION)
-		return pmr_read_condition(query, key->sk_argument);
+	else if (key->sk_strategy == PMR_STRATEGY_CONDITION ||
+			 key->sk_strategy == PMR_STRATEGY_GEOGRAPHY_CONDITION)
+		return pmr_read_condition(query, key->sk_argument,
+								  pmr_is_geography_strategy(key->sk_strategy));
 	else if (pmr_strategy_operand(key->sk_strategy) != NULL)
 	{
 		read_probe(query, key->sk_argument);
@@ -119,7 +140,7 @@ pmr_read_scan_key(PmrQuery *query, ScanKey key)
 		test.predicate = PMR_DWITHIN;
 	else if (key->sk_strategy == PMR_STRATEGY_BOX_DISTANCE)
 		test.predicate = PMR_BOX_OVERLAPS;
-	else if (!pmr_strategy_box_predicate(key->sk_strategy, &test.predicate))
+	else if (!pmr_strategy_box_test(key->sk_strategy, &test))
 		elog(ERROR, "unrecognized pmr strategy number: %d", key->sk_strategy);
 	pmr_query_set(query, test, key->sk_argument, 0);
 	return true;

@@ -29,17 +29,28 @@ typedef enum PmrStrategy
 	PMR_STRATEGY_BOX_OVERABOVE = 16, /* |&> */
 	PMR_STRATEGY_BOX_ABOVE = 17,	 /* |>> */
 	PMR_STRATEGY_BOX_DISTANCE = 18,	 /* <#> */
-	PMR_STRATEGY_CONDITION = 19		 /* <&> pmr_condition */
+	PMR_STRATEGY_CONDITION = 19,	 /* <&> pmr_condition */
+
+	/* The operator class for geography has these, and only these. */
+	PMR_STRATEGY_GEOGRAPHY_OVERLAPS = 20, /* && */
+	PMR_STRATEGY_GEOGRAPHY_CONDITION = 21 /* <&> pmr_geography_condition */
 } PmrStrategy;
 
 /* The only strategy of a key column. */
 #define PMR_STRATEGY_KEY_EQUALS 1
 
-#define PMR_STRATEGIES PMR_STRATEGY_CONDITION
+#define PMR_STRATEGIES PMR_STRATEGY_GEOGRAPHY_CONDITION
+
+static inline bool
+pmr_is_geography_strategy(int strategy)
+{
+	return strategy >= PMR_STRATEGY_GEOGRAPHY_OVERLAPS;
+}
 
 /*
  * The fields of pmr_condition, the row type in which the planner hands a condition to a
  * bitmap scan.  A row needs no function to make it, and so no right to call one.
+ * pmr_geography_condition has the same fields, with a geography.
  */
 typedef enum PmrConditionField
 {
@@ -50,11 +61,13 @@ typedef enum PmrConditionField
 	PMR_CONDITION_FIELDS
 } PmrConditionField;
 
-/* The field "rules" of a pmr_condition. */
+/* The field "rules" of a condition: whose they are for geometry, or else the surface. */
 static inline const char *
-pmr_arbiter_name(PmrArbiter arbiter)
+pmr_rules_name(const PmrTest *test)
 {
-	return arbiter == PMR_BY_EXACT ? "pmr" : "PostGIS";
+	if (pmr_is_geodetic(test))
+		return test->surface == PMR_ON_SPHEROID ? "spheroid" : "sphere";
+	return test->arbiter == PMR_BY_EXACT ? "pmr" : "PostGIS";
 }
 
 static inline bool
@@ -64,17 +77,17 @@ pmr_is_ordering_strategy(int strategy)
 		   strategy == PMR_STRATEGY_BOX_DISTANCE;
 }
 
-/* The name of the type on the operator's right, or NULL for geometry. */
+/* The name of the type on the operator's right, or NULL for the indexed type. */
 extern const char *pmr_strategy_operand(int strategy);
 
 /* Returns false unless the strategy is that of a box operator. */
-extern bool pmr_strategy_box_predicate(int strategy, PmrPredicate *predicate);
+extern bool pmr_strategy_box_test(int strategy, PmrTest *test);
 
 /*
  * Sets the query from a pmr_condition, as a lossy one.  Returns false if a field is NULL,
  * so that nothing matches.  The query may point into the current memory context.
  */
-extern bool pmr_read_condition(PmrQuery *query, Datum condition);
+extern bool pmr_read_condition(PmrQuery *query, Datum condition, bool of_geography);
 
 /* The same for a scan key, which is a condition or an ordering. */
 extern bool pmr_read_scan_key(PmrQuery *query, ScanKey key);

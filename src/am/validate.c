@@ -33,11 +33,18 @@ complain(Form_pg_opclass opclass, const char *problem, const char *culprit)
 
 /* A scan reads the right operand by the strategy number alone. */
 static Oid
-operand_type(int strategy)
+operand_type(int strategy, Oid indexed)
 {
 	const char *name = pmr_strategy_operand(strategy);
 
-	return name != NULL ? pmr_find_type(pmr_extension_schema("pmr"), name) : pmr_geometry_type();
+	return name != NULL ? pmr_find_type(pmr_extension_schema("pmr"), name) : indexed;
+}
+
+static bool
+belongs_in(Form_pg_opclass opclass, int strategy)
+{
+	return strategy >= 1 && strategy <= PMR_STRATEGIES &&
+		   pmr_is_geography_strategy(strategy) == (opclass->opcintype == pmr_geography_type());
 }
 
 static bool
@@ -46,13 +53,13 @@ operator_is_valid(Form_pg_opclass opclass, Form_pg_amop member)
 	const char *name = format_operator(member->amopopr);
 	bool ordering = pmr_is_ordering_strategy(member->amopstrategy);
 
-	if (member->amopstrategy < 1 || member->amopstrategy > PMR_STRATEGIES)
+	if (!belongs_in(opclass, member->amopstrategy))
 		return complain(opclass, "has an operator with an unknown strategy number", name);
 	if (ordering != (member->amoppurpose == AMOP_ORDER) ||
 		(ordering && !opfamily_can_sort_type(member->amopsortfamily, FLOAT8OID)))
 		return complain(opclass, "has an operator with the wrong ORDER BY specification", name);
-	if (!check_amop_signature(member->amopopr, ordering ? FLOAT8OID : BOOLOID, pmr_geometry_type(),
-							  operand_type(member->amopstrategy)))
+	if (!check_amop_signature(member->amopopr, ordering ? FLOAT8OID : BOOLOID, opclass->opcintype,
+							  operand_type(member->amopstrategy, opclass->opcintype)))
 		return complain(opclass, "has an operator with the wrong signature", name);
 	return true;
 }
@@ -85,8 +92,10 @@ pmr_am_validate(Oid opclass_oid)
 		elog(ERROR, "cache lookup failed for operator class %u", opclass_oid);
 	opclass = (Form_pg_opclass) GETSTRUCT(tuple);
 	for_keys = pmr_is_key_column(opclass->opcintype);
-	if (!for_keys && opclass->opcintype != pmr_geometry_type())
-		valid = complain(opclass, "is not for geometry", format_type_be(opclass->opcintype));
+	if (!for_keys && opclass->opcintype != pmr_geometry_type() &&
+		opclass->opcintype != pmr_geography_type())
+		valid = complain(opclass, "is not for geometry or geography",
+						 format_type_be(opclass->opcintype));
 
 	config = get_opfamily_proc(opclass->opcfamily, opclass->opcintype, opclass->opcintype,
 							   SPGIST_CONFIG_PROC);
@@ -110,7 +119,7 @@ pmr_am_validate(Oid opclass_oid)
 	}
 	for (int strategy = 1; !for_keys && strategy <= PMR_STRATEGIES; strategy++)
 	{
-		if (!present[strategy])
+		if (!present[strategy] && belongs_in(opclass, strategy))
 			valid = complain(opclass, "lacks an operator for a strategy", psprintf("%d", strategy));
 	}
 

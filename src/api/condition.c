@@ -1,8 +1,8 @@
 /*
  * condition.c
- *	  The operator of the type pmr_condition.
+ *	  The operators of the types pmr_condition and pmr_geography_condition.
  *
- * It is a bitmap scan's index condition, and a lossy one, so no plan calls its function.
+ * Each is a bitmap scan's index condition, and a lossy one, so no plan calls its function.
  */
 #include "postgres.h"
 
@@ -10,6 +10,7 @@
 
 #include "am/strategy.h"
 #include "search/recheck.h"
+#include "search/sphere_query.h"
 
 /* False only if the geometry surely does not satisfy the condition. */
 PG_FUNCTION_INFO_V1(pmr_may_satisfy);
@@ -22,7 +23,7 @@ pmr_may_satisfy(PG_FUNCTION_ARGS)
 
 	pmr_query_init(&query);
 	pmr_shape_init(&shape);
-	if (!pmr_read_condition(&query, PG_GETARG_DATUM(1)))
+	if (!pmr_read_condition(&query, PG_GETARG_DATUM(1), false))
 		PG_RETURN_NULL();
 	if (!pmr_screen(&query, geometry, &shape))
 		PG_RETURN_BOOL(false);
@@ -30,4 +31,16 @@ pmr_may_satisfy(PG_FUNCTION_ARGS)
 		PG_RETURN_BOOL(true);
 	pmr_read_for_test(&shape, geometry, &query.test);
 	PG_RETURN_BOOL(pmr_compare(&query, &shape) != PMR_NO);
+}
+
+PG_FUNCTION_INFO_V1(pmr_geography_may_satisfy);
+Datum
+pmr_geography_may_satisfy(PG_FUNCTION_ARGS)
+{
+	PmrQuery query;
+
+	pmr_query_init(&query);
+	if (!pmr_read_condition(&query, PG_GETARG_DATUM(1), true))
+		PG_RETURN_NULL();
+	PG_RETURN_BOOL(pmr_sphere_screen(&query, PG_GETARG_DATUM(0)));
 }

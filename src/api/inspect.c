@@ -20,6 +20,7 @@
 #include "compat.h"
 #include "geom/counters.h"
 #include "postgis/serialized.h"
+#include "sphere/atlas.h"
 #include "storage/walk.h"
 
 typedef struct Opened
@@ -33,6 +34,7 @@ typedef struct BlockLister
 	PmrVisitor visitor;
 	ReturnSetInfo *result;
 	PmrHeader header;
+	bool on_sphere;
 	StringInfoData outline;
 } BlockLister;
 
@@ -122,6 +124,25 @@ pmr_stats(PG_FUNCTION_ARGS)
 	return make_row(fcinfo, values);
 }
 
+/*
+ * Returns false if the block is off the faces.  One that takes in several, as only the blocks
+ * of a very small index do, is a multipolygon.
+ */
+static bool
+write_on_sphere(StringInfo out, const PmrBox *box)
+{
+	PmrPoint rings[PMR_FACES][5];
+	int count = 0;
+
+	for (int face = 0; face < PMR_FACES; face++)
+		count += pmr_area_corners(face, box, rings[count]);
+	if (count > 1)
+		pmr_write_member(out, PMR_TYPE_MULTIPOLYGON, count);
+	for (int i = 0; i < count; i++)
+		pmr_write_simple(out, PMR_TYPE_POLYGON, rings[i], lengthof(rings[i]));
+	return count > 0;
+}
+
 static void
 list_block(PmrVisitor *visitor, const PmrBlock *block, int depth, int64 q_edges)
 {
@@ -133,7 +154,10 @@ list_block(PmrVisitor *visitor, const PmrBlock *block, int depth, int64 q_edges)
 
 	pmr_box_outline(&box, ring);
 	pmr_write_header(&lister->outline, &lister->header);
-	pmr_write_simple(&lister->outline, PMR_TYPE_POLYGON, ring, lengthof(ring));
+	if (!lister->on_sphere)
+		pmr_write_simple(&lister->outline, PMR_TYPE_POLYGON, ring, lengthof(ring));
+	else if (!write_on_sphere(&lister->outline, &box))
+		return;
 	values[0] = pmr_write_end(&lister->outline);
 	tuplestore_putvalues(lister->result->setResult, lister->result->setDesc, values, nulls);
 }
@@ -148,6 +172,7 @@ pmr_blocks(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	initStringInfo(&lister.outline);
+	lister.on_sphere = pmr_index_space(opened.index) == PMR_SPACE_SPHERE;
 	pmr_read_begin(&read, opened.index, NULL, 0);
 	pmr_read_roots(&read);
 	for (int i = 0; i < read.nforests; i++)

@@ -11,6 +11,7 @@
 #include "geom/kernel.h"
 #include "plan/hooks.h"
 #include "quadtree/format.h"
+#include "sphere/arc_kernel.h"
 #include "storage/fault.h"
 
 PG_MODULE_MAGIC;
@@ -23,6 +24,7 @@ static void
 assign_simd(bool enable, void *extra)
 {
 	pmr_choose_kernels(enable);
+	pmr_choose_arc_kernel(enable);
 }
 
 void

@@ -33,7 +33,7 @@ typedef struct RowTally
 	char status;		 /* simplehash's */
 	bool in_table;		 /* the scan of the table found it */
 	uint8 singles;		 /* its boxes, bare rows and lone points, up to two: there should be one */
-	uint8 flags;		 /* of the first entry that was met, apart from PMR_ENTRY_REVERSED */
+	uint8 flags;		 /* of the first entry that was met, apart from those of its own run */
 	bool flags_differ;	 /* another entry has other flags */
 	bool beyond_summary; /* its SRID's tuple lacks a flag that an entry calls for */
 	bool hidden;		 /* it has a q-edge on an own link that searches pass over */
@@ -133,7 +133,7 @@ static void
 tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool is_first)
 {
 	const PmrNode *owner = checker->visitor.owner;
-	int flags = entry->flags & ~PMR_ENTRY_REVERSED;
+	int flags = entry->flags & ~(PMR_ENTRY_REVERSED | PMR_ENTRY_GEODETIC);
 	int needed =
 		pmr_summary_flags_for(flags) | (entry->kind == PMR_ENTRY_RING ? PMR_HAS_POLYGONS : 0);
 
@@ -367,7 +367,7 @@ pmr_check_entries(Relation heap, Relation index, bool against_heap)
 					   .passes = 1 + needed / (maintenance_work_mem * 1024.0)};
 
 	pmr_read_begin(&read, index, NULL, 0);
-	pmr_row_init(&checker.row);
+	pmr_row_init(&checker.row, pmr_index_space(index));
 	for (checker.pass = 0; checker.pass < checker.passes; checker.pass++)
 	{
 		checker.tallies = tallies_create(CurrentMemoryContext, 1024, NULL);

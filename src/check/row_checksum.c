@@ -64,13 +64,18 @@ pmr_checksum_add(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntr
 
 	if (entry->kind <= PMR_ENTRY_BOX)
 	{
-		checksum->content += entry->nvertices > 0 ? hash_points(v, entry->nvertices, seed) : seed;
+		checksum->content +=
+			entry->nvertices > 0
+				? hash_points(v, pmr_stored_points(entry->flags, entry->nvertices), seed)
+				: seed;
 		return;
 	}
 	for (int i = 0; i < entry->nvertices - 1; i++)
 	{
 		uint64 segment = hash_points(&v[i], 2, seed);
 
+		if (entry->flags & PMR_ENTRY_GEODETIC)
+			segment = hash_points(&pmr_entry_degrees(entries, entry)[i], 2, segment);
 		if (pmr_block_holds(block, v[i]))
 			checksum->content += segment;
 		checksum->balance += hash_entry_line(v[i], v[i + 1], block, segment) -

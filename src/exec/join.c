@@ -47,7 +47,7 @@ pmr_join_settle(PmrJoinNode *join, PmrJoinSide *side, PmrJoinRow *row, PmrCertai
 	Datum geometry;
 	bool isnull;
 
-	if (!side->test.lossy && side->test.predicate < PMR_BOX_OVERLAPS)
+	if (!side->test.lossy && pmr_compares_shapes(&side->test))
 	{
 		shape = pmr_side_kept_shape(side, row);
 		if (shape == NULL && certainty == PMR_BY_BOX && pmr_search_defer(side->search, row->tid))

@@ -103,7 +103,8 @@ measure(NearestState *state, double bound)
 
 /*
  * For the row in the scan slot, a bound before which it must not be measured.  Measuring
- * a row of another SRID is an error, which GiST raises only on coming to the row's box.
+ * a row of another SRID is an error, which GiST raises only on coming to the row's box.  And a
+ * geography that the index has no place for is large, and slow to measure.
  */
 static double
 earliest_measurement(NearestState *state)
@@ -113,8 +114,8 @@ earliest_measurement(NearestState *state)
 	bool isnull;
 	Datum geometry;
 
-	if (table->scan->draining == NULL || table->order_is_null ||
-		order->test.arbiter == PMR_BY_EXACT)
+	if (table->order_is_null || order->test.arbiter == PMR_BY_EXACT ||
+		(table->scan->draining == NULL && !(pmr_is_geodetic(&order->test) && state->next.key == 0)))
 		return 0;
 	geometry = pmr_table_scan_geometry(table, &isnull);
 	return isnull ? 0 : pmr_other_srid_gap(order, geometry, &table->shape);

@@ -42,6 +42,8 @@ transfer_key(Transfer *transfer, PmrKey *key)
 	NUMBER(key->test.predicate);
 	NUMBER(key->test.arbiter);
 	NUMBER(key->test.lossy);
+	NUMBER(key->test.commuted);
+	NUMBER(key->test.surface);
 	EXPRESSION(key->clause);
 	EXPRESSION(key->geometry);
 	EXPRESSION(key->distance);

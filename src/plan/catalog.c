@@ -35,9 +35,12 @@ pmr_catalog(void)
 	known.buffer_type = pmr_find_type(schema, "pmr_buffer");
 	known.probe_type = pmr_find_type(schema, "pmr_probe");
 	known.condition_type = pmr_find_type(schema, "pmr_condition");
+	known.geography_condition_type = pmr_find_type(schema, "pmr_geography_condition");
 	known.mindist = find_function(schema, "pmr_mindist", geometry, geometry, InvalidOid);
 	known.intersects = find_function(schema, "pmr_intersects", geometry, geometry, InvalidOid);
 	known.dwithin = find_function(schema, "pmr_dwithin", geometry, geometry, FLOAT8OID);
+	known.sphere_dwithin = find_function(schema, "pmr_sphere_dwithin", pmr_geography_type(),
+										 pmr_geography_type(), FLOAT8OID);
 	known.incident = find_function(schema, "pmr_incident", geometry, geometry, InvalidOid);
 	known.coincident = find_function(schema, "pmr_coincident", geometry, geometry, InvalidOid);
 	known.make_buffer = find_function(schema, "pmr_buffer", geometry, FLOAT8OID, InvalidOid);

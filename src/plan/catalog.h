@@ -9,12 +9,14 @@ typedef struct PmrCatalog
 {
 	Oid buffer_type;
 	Oid probe_type;
-	Oid condition_type; /* invalid until the extension is updated from 0.1.0 */
+	Oid condition_type;			  /* invalid until the extension is updated from 0.1.0 */
+	Oid geography_condition_type; /* likewise */
 
 	/* Functions. */
 	Oid mindist;
 	Oid intersects;
 	Oid dwithin;
+	Oid sphere_dwithin; /* invalid until the extension is updated from 0.1.0 */
 	Oid incident;
 	Oid coincident;
 	Oid make_buffer;

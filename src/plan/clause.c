@@ -45,11 +45,41 @@ fill(PmrClause *clause, List *arguments, PmrPredicate predicate, PmrArbiter arbi
 	return true;
 }
 
+/*
+ * For one of PostGIS's functions, whose last argument for geography may be use_spheroid.  If
+ * that is not a constant, the spheroid's bounds hold for the sphere too, but it may be NULL.
+ */
+static bool
+fill_postgis(PmrClause *clause, PmrFunction function, List *arguments, PmrPredicate predicate,
+			 bool lossy)
+{
+	fill(clause, arguments, predicate, PMR_BY_POSTGIS, lossy);
+	if (!pmr_takes_geography(function))
+		return true;
+
+	clause->test.surface =
+		function == PMR_GEOGRAPHY_DISTANCE_OPERATOR ? PMR_ON_SPHERE_UNROUNDED : PMR_ON_SPHERE;
+	if (function == PMR_GEOGRAPHY_DISTANCE || function == PMR_GEOGRAPHY_DWITHIN)
+	{
+		const Const *use_spheroid = llast(arguments);
+
+		if (list_length(arguments) != (function == PMR_GEOGRAPHY_DISTANCE ? 3 : 4))
+			return false;
+		clause->test.lossy = !IsA(use_spheroid, Const) || use_spheroid->constisnull;
+		if (clause->test.lossy || DatumGetBool(use_spheroid->constvalue))
+			clause->test.surface = PMR_ON_SPHEROID;
+		if (function == PMR_GEOGRAPHY_DISTANCE)
+			clause->distance = NULL;
+	}
+	return true;
+}
+
 bool
 pmr_parse_distance(Expr *expression, PmrClause *clause)
 {
 	List *arguments;
 	Oid function = function_of(expression, &arguments);
+	PmrFunction known;
 
 	if (function < FirstNormalObjectId)
 		return false;
@@ -60,11 +90,14 @@ pmr_parse_distance(Expr *expression, PmrClause *clause)
 			   !clause->in_buffer &&
 			   fill(clause, list_make2(clause->geometries[0], clause->geometries[1]), PMR_DWITHIN,
 					PMR_BY_POSTGIS, false);
-	switch (pmr_postgis_identify(function))
+	known = pmr_postgis_identify(function);
+	switch (known)
 	{
 		case PMR_ST_DISTANCE:
 		case PMR_ST_DISTANCE_OPERATOR:
-			return fill(clause, arguments, PMR_DWITHIN, PMR_BY_POSTGIS, false);
+		case PMR_GEOGRAPHY_DISTANCE:
+		case PMR_GEOGRAPHY_DISTANCE_OPERATOR:
+			return fill_postgis(clause, known, arguments, PMR_DWITHIN, false);
 		case PMR_BOX_DISTANCE_OPERATOR:
 			return fill(clause, arguments, PMR_BOX_OVERLAPS, PMR_BY_EXACT, false);
 		default:
@@ -88,7 +121,7 @@ parse_comparison(Oid function, List *arguments, PmrClause *clause)
 	clause->test.predicate = strict ? PMR_DISTANCE_BELOW : PMR_DISTANCE_AT_MOST;
 
 	/* An exact search includes the bound itself. */
-	clause->test.lossy = strict && clause->test.arbiter == PMR_BY_EXACT;
+	clause->test.lossy |= strict && clause->test.arbiter == PMR_BY_EXACT;
 	return true;
 }
 
@@ -144,7 +177,9 @@ pmr_parse_condition(Expr *expression, Oid family, PmrClause *clause)
 	List *arguments;
 	Oid function = function_of(expression, &arguments);
 	const PmrCatalog *ours;
+	PmrFunction known;
 	PmrPredicate predicate;
+	PmrTest test;
 	bool lossy;
 
 	if (IsA(expression, NullTest))
@@ -157,15 +192,25 @@ pmr_parse_condition(Expr *expression, Oid family, PmrClause *clause)
 		return fill(clause, arguments, PMR_INTERSECTS, PMR_BY_EXACT, function != ours->intersects);
 	if (function == ours->dwithin)
 		return fill(clause, arguments, PMR_DWITHIN, PMR_BY_EXACT, false);
+	if (function == ours->sphere_dwithin)
+	{
+		fill(clause, arguments, PMR_DWITHIN, PMR_BY_EXACT, false);
+		clause->test.surface = PMR_ON_SPHERE;
+		return true;
+	}
 	if (function == ours->within_buffer)
 		return pmr_parse_buffer(linitial(arguments), lsecond(arguments), clause);
 	if (function == ours->buffer_reaches)
 		return pmr_parse_buffer(lsecond(arguments), linitial(arguments), clause);
-	if (pmr_predicate_of_function(pmr_postgis_identify(function), &predicate, &lossy))
-		return fill(clause, arguments, predicate, PMR_BY_POSTGIS, lossy);
+	known = pmr_postgis_identify(function);
+	if (pmr_predicate_of_function(known, &predicate, &lossy))
+		return fill_postgis(clause, known, arguments, predicate, lossy);
 
-	return IsA(expression, OpExpr) && OidIsValid(family) &&
-		   pmr_strategy_box_predicate(
-			   get_op_opfamily_strategy(((OpExpr *) expression)->opno, family), &predicate) &&
-		   fill(clause, arguments, predicate, PMR_BY_EXACT, false);
+	if (!IsA(expression, OpExpr) || !OidIsValid(family) ||
+		!pmr_strategy_box_test(get_op_opfamily_strategy(((OpExpr *) expression)->opno, family),
+							   &test))
+		return false;
+	fill(clause, arguments, test.predicate, test.arbiter, false);
+	clause->test = test;
+	return true;
 }

@@ -13,6 +13,7 @@
 #include "plan/key.h"
 #include "plan/selectivity.h"
 #include "search/sample.h"
+#include "sphere/atlas.h"
 
 /* What a row takes in an index on a real map: its box and first entry, and each further vertex. */
 #define BYTES_PER_ROW 100
@@ -25,6 +26,8 @@
 #define SAMPLE_ROWS 32
 #define LARGE_SAMPLE_ROWS 256
 #define LARGE_JOIN_ROWS 512
+/* The atlas's scale on Earth, on average. */
+#define ATLAS_PER_METRE (1.4 / 6371000)
 
 #define SAMPLE_MEMORY (256 * 1024UL)
 #define REMEMBERED_SAMPLES 16
@@ -153,6 +156,8 @@ pmr_estimate_join(PlannerInfo *root, IndexOptInfo *index, const PmrKey *key,
 	*estimate = (PmrJoinEstimate){.shapes = {unknown, unknown},
 								  .distance = pmr_planned_distance(root, key->distance),
 								  .candidates = 1};
+	if (pmr_is_geodetic(&key->test))
+		estimate->distance = Min(estimate->distance * ATLAS_PER_METRE, PMR_CELL_SIDE);
 	if (!can_sample(root, index))
 		return;
 	if (!can_sample(root, other))

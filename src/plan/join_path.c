@@ -203,6 +203,7 @@ tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
 	return choice->type == JOIN_INNER && choice->indexes[0] != NULL &&
 		   choice->indexes[0]->nkeycolumns == 1 && choice->indexes[1]->nkeycolumns == 1 &&
 		   choice->indexes[0]->rel == choice->rels[0] && predicate <= PMR_EQUALS &&
+		   !pmr_is_geodetic(&choice->key.test) &&
 		   !contain_var_clause((Node *) choice->key.distance) &&
 		   table_is_plain(root, choice->rels[0]);
 }

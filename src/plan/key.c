@@ -69,6 +69,7 @@ pmr_clause_key(PlannerInfo *root, const PmrClause *clause, IndexOptInfo *index, 
 						.geometry = clause->geometries[1 - side],
 						.distance = clause->distance,
 						.in_buffer = clause->in_buffer};
+		key->test.commuted = side == 1;
 		*indexed = clause->geometries[side];
 		if ((side == 0 || pmr_commute(&key->test.predicate)) &&
 			match_index_to_operand((Node *) *indexed, pmr_spatial_column(index), index) &&

@@ -28,12 +28,10 @@
 #define UNKNOWN_SELECTIVITY 0.0001
 
 static Oid
-overlap_operator(void)
+overlap_operator(Oid type)
 {
-	Oid geometry = pmr_geometry_type();
-
 	return GetSysCacheOid4(OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum("&&"),
-						   ObjectIdGetDatum(geometry), ObjectIdGetDatum(geometry),
+						   ObjectIdGetDatum(type), ObjectIdGetDatum(type),
 						   ObjectIdGetDatum(pmr_postgis_schema()));
 }
 
@@ -44,23 +42,37 @@ type_of(List *arguments, int number)
 										   : InvalidOid;
 }
 
+static bool
+is_spatial(Oid type)
+{
+	return type == pmr_geometry_type() || type == pmr_geography_type();
+}
+
+/* Geometry or geography. */
+static Oid
+clause_type(const PmrClause *clause)
+{
+	return getBaseType(exprType((Node *) clause->geometries[0]));
+}
+
 /* Finds the two geometries and the distance.  Returns false if it cannot. */
 static bool
 unpack(List *arguments, PmrClause *clause)
 {
 	const PmrCatalog *ours = pmr_catalog();
-	int side = type_of(arguments, 0) == pmr_geometry_type() ? 0 : 1;
+	int side = is_spatial(type_of(arguments, 0)) ? 0 : 1;
 	Oid other = type_of(arguments, 1 - side);
 	Expr *operand;
 
-	if (type_of(arguments, side) != pmr_geometry_type() || !OidIsValid(other))
+	if (!is_spatial(type_of(arguments, side)) || !OidIsValid(other))
 		return false;
 	*clause = (PmrClause){.geometries = {list_nth(arguments, side), list_nth(arguments, 1 - side)}};
 	operand = clause->geometries[1];
 
 	if (other == ours->buffer_type || other == ours->probe_type)
 		return pmr_parse_buffer(clause->geometries[0], operand, clause) && !clause->in_buffer;
-	if (other == ours->condition_type && IsA(operand, RowExpr))
+	if ((other == ours->condition_type || other == ours->geography_condition_type) &&
+		IsA(operand, RowExpr))
 	{
 		clause->geometries[1] = list_nth(((RowExpr *) operand)->args, PMR_CONDITION_GEOMETRY);
 		clause->distance = list_nth(((RowExpr *) operand)->args, PMR_CONDITION_DISTANCE);
@@ -68,7 +80,7 @@ unpack(List *arguments, PmrClause *clause)
 	}
 	if (type_of(arguments, 2) == FLOAT8OID)
 		clause->distance = lthird(arguments);
-	return other == pmr_geometry_type();
+	return other == clause_type(clause);
 }
 
 static bool
@@ -110,6 +122,16 @@ widened(Datum geometry, double distance)
 	return pmr_geometry_constant(pmr_write_end(&out));
 }
 
+/* PostGIS widens a geography's box, and leaves the rest of it as it is. */
+static Expr *
+widened_geography(Datum geography, double distance)
+{
+	return (Expr *) makeConst(pmr_geography_type(), -1, InvalidOid, -1,
+							  OidFunctionCall2(pmr_postgis_function(PMR_GEOGRAPHY_EXPAND),
+											   geography, Float8GetDatum(distance)),
+							  false, false);
+}
+
 double
 pmr_planned_distance(PlannerInfo *root, Expr *distance)
 {
@@ -123,14 +145,19 @@ pmr_planned_distance(PlannerInfo *root, Expr *distance)
 Selectivity
 pmr_clause_selectivity(PlannerInfo *root, const PmrClause *clause, int var_relid)
 {
+	Oid type = clause_type(clause);
+
 	for (int side = 0; side < 2 && !clause->in_buffer; side++)
 	{
 		Datum geometry;
 		Expr *window;
 
-		if (constant_value(root, clause->geometries[side], &geometry) &&
-			(window = widened(geometry, pmr_planned_distance(root, clause->distance))) != NULL)
-			return restriction_selectivity(root, overlap_operator(),
+		if (!constant_value(root, clause->geometries[side], &geometry))
+			continue;
+		window = (type == pmr_geography_type() ? widened_geography : widened)(
+			geometry, pmr_planned_distance(root, clause->distance));
+		if (window != NULL)
+			return restriction_selectivity(root, overlap_operator(type),
 										   list_make2(clause->geometries[1 - side], window),
 										   InvalidOid, var_relid);
 	}
@@ -155,7 +182,7 @@ pmr_join_selectivity(PlannerInfo *root, List *arguments, JoinType type, SpecialJ
 
 	if (!unpack(arguments, &clause))
 		return UNKNOWN_SELECTIVITY;
-	return join_selectivity(root, overlap_operator(),
+	return join_selectivity(root, overlap_operator(clause_type(&clause)),
 							list_make2(clause.geometries[0], clause.geometries[1]), InvalidOid,
 							type, join);
 }

@@ -46,8 +46,9 @@ make_condition(const PmrKey *key, Expr *distance)
 
 	/* In the order of PmrConditionField. */
 	row->args = list_make4(text_constant(pmr_predicate_name(key->test.predicate)), key->geometry,
-						   distance, text_constant(pmr_arbiter_name(key->test.arbiter)));
-	row->row_typeid = pmr_catalog()->condition_type;
+						   distance, text_constant(pmr_rules_name(&key->test)));
+	row->row_typeid = pmr_is_geodetic(&key->test) ? pmr_catalog()->geography_condition_type
+												  : pmr_catalog()->condition_type;
 	row->row_format = COERCE_EXPLICIT_CAST;
 	row->location = -1;
 	return (Expr *) row;
@@ -81,7 +82,8 @@ key_operator(const PmrKey *key, Expr *indexed, IndexOptInfo *index)
 
 	if (!key->in_buffer && OidIsValid(pmr_catalog()->condition_type))
 	{
-		strategy = PMR_STRATEGY_CONDITION;
+		strategy =
+			pmr_is_geodetic(&key->test) ? PMR_STRATEGY_GEOGRAPHY_CONDITION : PMR_STRATEGY_CONDITION;
 		argument = make_condition(key, distance);
 	}
 	else if (key->test.predicate == PMR_EQUALS)

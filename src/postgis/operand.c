@@ -25,24 +25,15 @@ pmr_operand_holds(const PmrOperand *operand, Datum geometry)
 		   memcmp(operand->key, bytes, operand->key_size) == 0;
 }
 
-PmrShape *
-pmr_operand_shape(PmrOperand *operand, Datum geometry)
+void
+pmr_operand_remember(PmrOperand *operand, Datum geometry)
 {
 	const char *bytes = DatumGetPointer(geometry);
 	Size size = VARSIZE_ANY(bytes);
 
-	if (pmr_operand_holds(operand, geometry))
-		return &operand->shape;
-	operand->key_size = 0;
-	pmr_shape_read(&operand->shape, geometry);
-
-	/* A point is quicker to read than to recognise. */
-	if (operand->shape.class == PMR_SHAPE_REGULAR && operand->shape.is_point)
-		return &operand->shape;
-
 	/* A pointer into memory says nothing of what will be there next time. */
 	if (VARATT_IS_EXTERNAL(bytes) && !VARATT_IS_EXTERNAL_ONDISK(bytes))
-		return &operand->shape;
+		return;
 	if (size > operand->key_capacity)
 	{
 		char *key = MemoryContextAlloc(operand->shape.context, size);
@@ -54,5 +45,18 @@ pmr_operand_shape(PmrOperand *operand, Datum geometry)
 	}
 	memcpy(operand->key, bytes, size);
 	operand->key_size = size;
+}
+
+PmrShape *
+pmr_operand_shape(PmrOperand *operand, Datum geometry)
+{
+	if (pmr_operand_holds(operand, geometry))
+		return &operand->shape;
+	operand->key_size = 0;
+	pmr_shape_read(&operand->shape, geometry);
+
+	/* A point is quicker to read than to recognise. */
+	if (operand->shape.class != PMR_SHAPE_REGULAR || !operand->shape.is_point)
+		pmr_operand_remember(operand, geometry);
 	return &operand->shape;
 }

@@ -26,6 +26,9 @@ extern bool pmr_operand_holds(const PmrOperand *operand, Datum geometry);
 /* The shape is good until the next call. */
 extern PmrShape *pmr_operand_shape(PmrOperand *operand, Datum geometry);
 
+/* For a caller that has made the shape itself, after forgetting the last: notes whose it is. */
+extern void pmr_operand_remember(PmrOperand *operand, Datum geometry);
+
 /* A caller that changes the shape must call this. */
 static inline void
 pmr_operand_forget(PmrOperand *operand)

@@ -22,7 +22,7 @@ typedef enum Role
 typedef struct Function
 {
 	const char *name;
-	int nargs; /* two geometries, and then a distance */
+	int nargs; /* see find_function() */
 	Role role;
 	PmrPredicate predicate;
 } Function;
@@ -48,17 +48,43 @@ static const Function functions[PMR_FUNCTION_COUNT] = {
 	[PMR_ST_3D_DWITHIN] = {"st_3ddwithin", 3, IMPLIES, PMR_BOX_OVERLAPS},
 	[PMR_ST_3D_DFULLY_WITHIN] = {"st_3ddfullywithin", 3, IMPLIES, PMR_BOX_OVERLAPS},
 	[PMR_ST_CURVE_TO_LINE] = {"st_curvetoline", 4},
+	[PMR_GEOGRAPHY_DISTANCE] = {"st_distance", 3},
+	[PMR_GEOGRAPHY_DISTANCE_OPERATOR] = {"geography_distance_knn", 2},
+	[PMR_GEOGRAPHY_DWITHIN] = {"st_dwithin", 4, TESTS, PMR_DWITHIN},
+	[PMR_GEOGRAPHY_INTERSECTS] = {"st_intersects", 2, TESTS, PMR_INTERSECTS},
+	[PMR_GEOGRAPHY_COVERS] = {"st_covers", 2, TESTS, PMR_COVERS},
+	[PMR_GEOGRAPHY_COVERED_BY] = {"st_coveredby", 2, TESTS, PMR_COVERED_BY},
+	[PMR_GEOGRAPHY_EXPAND] = {"_st_expand", 2},
 };
 
 typedef struct Catalog
 {
 	Oid schema;
 	Oid geometry;
+	Oid geography;
 	Oid functions[PMR_FUNCTION_COUNT];
 } Catalog;
 
 static Catalog catalog;
 static uint64 catalog_version; /* of pg_proc, when the above was read; 0 for never */
+
+/* The arguments are two geometries, a distance and use_spheroid, with three exceptions. */
+static Oid
+find_function(PmrFunction function)
+{
+	Oid type = pmr_takes_geography(function) ? catalog.geography : catalog.geometry;
+	Oid types[] = {type, type, FLOAT8OID, BOOLOID};
+
+	if (function == PMR_ST_CURVE_TO_LINE || function == PMR_GEOGRAPHY_EXPAND)
+	{
+		types[1] = FLOAT8OID;
+		types[2] = types[3] = INT4OID;
+	}
+	else if (function == PMR_GEOGRAPHY_DISTANCE)
+		types[2] = BOOLOID;
+	return pmr_find_member("postgis", catalog.schema, functions[function].name,
+						   functions[function].nargs, types);
+}
 
 static const Catalog *
 current_catalog(void)
@@ -69,15 +95,9 @@ current_catalog(void)
 		return &catalog;
 	catalog.schema = pmr_extension_schema("postgis");
 	catalog.geometry = pmr_find_type(catalog.schema, "geometry");
+	catalog.geography = pmr_find_type(catalog.schema, "geography");
 	for (int i = PMR_NOT_POSTGIS + 1; i < PMR_FUNCTION_COUNT; i++)
-	{
-		Oid usual[] = {catalog.geometry, catalog.geometry, FLOAT8OID};
-		Oid for_curves[] = {catalog.geometry, FLOAT8OID, INT4OID, INT4OID};
-
-		catalog.functions[i] =
-			pmr_find_member("postgis", catalog.schema, functions[i].name, functions[i].nargs,
-							i == PMR_ST_CURVE_TO_LINE ? for_curves : usual);
-	}
+		catalog.functions[i] = find_function(i);
 	catalog_version = version;
 	return &catalog;
 }
@@ -92,6 +112,12 @@ Oid
 pmr_geometry_type(void)
 {
 	return current_catalog()->geometry;
+}
+
+Oid
+pmr_geography_type(void)
+{
+	return current_catalog()->geography;
 }
 
 Oid

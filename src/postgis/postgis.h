@@ -37,6 +37,15 @@ typedef enum PmrFunction
 	PMR_ST_3D_DFULLY_WITHIN,
 	PMR_ST_CURVE_TO_LINE,
 
+	/* The rest take geography.  ST_Distance and ST_DWithin end with use_spheroid. */
+	PMR_GEOGRAPHY_DISTANCE,
+	PMR_GEOGRAPHY_DISTANCE_OPERATOR, /* <-> */
+	PMR_GEOGRAPHY_DWITHIN,
+	PMR_GEOGRAPHY_INTERSECTS,
+	PMR_GEOGRAPHY_COVERS,
+	PMR_GEOGRAPHY_COVERED_BY,
+	PMR_GEOGRAPHY_EXPAND,
+
 	PMR_FUNCTION_COUNT
 } PmrFunction;
 
@@ -51,6 +60,13 @@ extern Oid pmr_postgis_function(PmrFunction function);
 extern PmrFunction pmr_postgis_identify(Oid function);
 extern Oid pmr_postgis_schema(void);
 extern Oid pmr_geometry_type(void);
+extern Oid pmr_geography_type(void);
+
+static inline bool
+pmr_takes_geography(PmrFunction function)
+{
+	return function >= PMR_GEOGRAPHY_DISTANCE;
+}
 
 /*
  * The predicate that a function tests, if it is a condition that an index can serve.

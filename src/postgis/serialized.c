@@ -48,6 +48,7 @@ pmr_read_header(const struct varlena *value, PmrHeader *header)
 	header->has_z = (flags & FLAG_Z) != 0;
 	header->has_m = (flags & FLAG_M) != 0;
 	header->has_box = (flags & (FLAG_BOX | FLAG_GEODETIC)) == FLAG_BOX;
+	header->has_geodetic_box = (flags & FLAG_BOX) && (flags & FLAG_GEODETIC);
 
 	box_offset = (flags & FLAG_VERSION_2) && (flags & FLAG_EXTENDED) ? 12 : 4;
 	header->size = box_offset;
@@ -279,6 +280,18 @@ pmr_write_header(StringInfo out, const PmrHeader *like)
 	bytes[VARHDRSZ + 3] = FLAG_VERSION_2 | (like->has_z ? FLAG_Z : 0) | (like->has_m ? FLAG_M : 0);
 	resetStringInfo(out);
 	appendBinaryStringInfo(out, (char *) bytes, sizeof(bytes));
+}
+
+/* The same for a geography, which may be given the box of the whole sphere. */
+void
+pmr_write_geodetic_header(StringInfo out, const PmrHeader *like, bool boxed)
+{
+	static const float4 sides[] = {-1, 1, -1, 1, -1, 1};
+
+	pmr_write_header(out, like);
+	out->data[out->len - 1] |= FLAG_GEODETIC | (boxed ? FLAG_BOX : 0);
+	if (boxed)
+		appendBinaryStringInfo(out, (const char *) sides, sizeof(sides));
 }
 
 /* Starts a member.  The caller appends its vertices or members. */

@@ -36,8 +36,9 @@ typedef struct PmrHeader
 	bool has_z;
 	bool has_m;
 	bool has_box;
-	int size;	/* without the varlena word */
-	PmrBox box; /* rounded outward to float4; of a polygon, only the shell counts */
+	bool has_geodetic_box; /* instead: the six float4 that end the header */
+	int size;			   /* without the varlena word */
+	PmrBox box;			   /* rounded outward to float4; of a polygon, only the shell counts */
 } PmrHeader;
 
 /* The vertices of one point, line or ring. */
@@ -116,6 +117,7 @@ pmr_sequence_point(const PmrSequence *sequence, int index)
 }
 
 extern void pmr_write_header(StringInfo out, const PmrHeader *like);
+extern void pmr_write_geodetic_header(StringInfo out, const PmrHeader *like, bool boxed);
 extern void pmr_write_member(StringInfo out, PmrType type, uint32 count);
 extern void pmr_write_simple(StringInfo out, PmrType type, const PmrPoint *vertices, int count);
 extern Datum pmr_write_end(StringInfo out);

@@ -206,8 +206,12 @@ pmr_entry_encode(const PmrEntries *list, int index, void *out)
 		float4 sides[4] = {vertices[0].x, vertices[0].y, vertices[1].x, vertices[1].y};
 
 		memcpy(payload, sides, sizeof(sides));
+		if (entry->flags & PMR_ENTRY_GEODETIC)
+			memcpy(payload + sizeof(sides), pmr_entry_degrees(list, entry), sizeof(PmrGeodeticBox));
 		return tuple;
 	}
+	if (entry->kind == PMR_ENTRY_POINT)
+		vertices++; /* its second copy, which any degrees follow */
 	if (entry->kind == PMR_ENTRY_RING)
 	{
 		memcpy(payload, &entry->ring, sizeof(PmrRingHeader));

@@ -6,6 +6,9 @@
  * and a block being loaded.  The vertices of all its entries lie end to end, so
  * that a kernel can pass over a whole chain at once.
  *
+ * Only this module knows that an entry with PMR_ENTRY_GEODETIC is twice as long as it says.
+ * Whatever copies a part of such a run copies its degrees too.
+ *
  * Adding to a list may move its arrays, and so invalidates pointers into them.  A
  * range of entries runs from "start" up to, but not including, "end".
  */
@@ -98,22 +101,48 @@ pmr_is_lone_point(const PmrEntry *entry)
 	return (entry->flags & PMR_ENTRY_LONE_POINT) != 0;
 }
 
+/* An entry's further points.  For a run, they are the degrees of its arcs' ends, before any
+ * cutting. */
+static inline const PmrPoint *
+pmr_entry_degrees(const PmrEntries *list, const PmrEntry *entry)
+{
+	Assert(entry->flags & PMR_ENTRY_GEODETIC);
+	return &list->vertices[entry->first + entry->nvertices];
+}
+
+/* Whether a q-edge of geography is a part of its row, and not a cover or a face's border. */
+static inline bool
+pmr_entry_is_on_sphere(const PmrEntry *entry)
+{
+	return (entry->flags & PMR_ENTRY_GEODETIC) && entry->nvertices > 0;
+}
+
+/* How many points an entry with these flags stores for so many vertices. */
+static inline int
+pmr_stored_points(int flags, int nvertices)
+{
+	return flags & PMR_ENTRY_GEODETIC ? 2 * nvertices : nvertices;
+}
+
 static inline PmrBox
 pmr_entry_box(const PmrEntries *list, const PmrEntry *entry)
 {
 	return pmr_box_of(pmr_entry_vertices(list, entry), entry->nvertices);
 }
 
-/* Adds a copy of "like" with the given vertices, which must not be in this list. */
+/*
+ * Adds a copy of "like" with the given vertices, which must not be in this list.  If it is
+ * geodetic, the vertices must be some of its own.
+ */
 static inline PmrEntry *
 pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices, int nvertices)
 {
+	int stored = pmr_stored_points(like->flags, nvertices);
 	PmrEntry *entry;
 	PmrPoint *copy;
 
-	if (unlikely(list->count == list->capacity ||
-				 nvertices > list->vertex_capacity - list->nvertices))
-		pmr_entries_grow(list, 1, nvertices);
+	if (unlikely(list->count == list->capacity || stored > list->vertex_capacity - list->nvertices))
+		pmr_entries_grow(list, 1, stored);
 	entry = &list->items[list->count++];
 
 	/* Copying the whole struct would stall on fields that the caller has only just stored. */
@@ -128,7 +157,9 @@ pmr_entries_add(PmrEntries *list, const PmrEntry *like, const PmrPoint *vertices
 	copy = &list->vertices[list->nvertices];
 	for (int i = 0; i < nvertices; i++)
 		copy[i] = vertices[i];
-	list->nvertices += nvertices;
+	for (int i = nvertices; unlikely(i < stored); i++)
+		copy[i] = vertices[like->nvertices + i - nvertices];
+	list->nvertices += stored;
 	return entry;
 }
 
@@ -137,6 +168,16 @@ static inline Size
 pmr_leaf_header_size(int flags)
 {
 	return sizeof(PmrLeaf) + (flags & PMR_ENTRY_KEYED ? sizeof(PmrKeyHeader) : 0);
+}
+
+/* The size of a point's or a box's contents.  A point has its vertex once, and a box is as small.
+ */
+static inline Size
+pmr_pair_size(int kind, int flags)
+{
+	if (likely(!(flags & PMR_ENTRY_GEODETIC)))
+		return sizeof(PmrPoint);
+	return sizeof(PmrPoint) + (kind == PMR_ENTRY_BOX ? sizeof(PmrGeodeticBox) : sizeof(PmrPoint));
 }
 
 /*
@@ -151,7 +192,7 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 	const PmrPoint *vertices = (const PmrPoint *) (tuple + 1);
 	Size size = tuple->header.size - sizeof(PmrLeaf);
 	Size nvertices;
-	PmrPoint pair[2];
+	PmrPoint pair[4]; /* a point's or a box's two vertices, and two further points */
 	bool valid;
 
 	if (tuple->flags & PMR_ENTRY_KEYED)
@@ -173,20 +214,31 @@ pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
 		vertices = (const PmrPoint *) ((const PmrRingHeader *) vertices + 1);
 	}
 	else if ((tuple->kind == PMR_ENTRY_BOX || tuple->kind == PMR_ENTRY_POINT) &&
-			 size == sizeof(PmrPoint))
+			 size == pmr_pair_size(tuple->kind, tuple->flags))
 	{
 		const float4 *sides = (const float4 *) vertices;
 
 		valid = true;
 		pair[0] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[0], sides[1]} : vertices[0];
 		pair[1] = tuple->kind == PMR_ENTRY_BOX ? (PmrPoint){sides[2], sides[3]} : vertices[0];
+		if (unlikely(entry.flags & PMR_ENTRY_GEODETIC))
+		{
+			pair[2] = vertices[1];
+			pair[3] = vertices[nvertices - 1];
+		}
 		vertices = pair;
-		nvertices = 2;
+		nvertices = pmr_stored_points(entry.flags, 2);
 	}
 	else
 		valid = tuple->kind == PMR_ENTRY_ROW && size == 0;
 
-	if (!valid || nvertices > PMR_MAX_RUN_SEGMENTS + 1 || (entry.flags & ~PMR_ENTRY_FLAGS) ||
+	if (unlikely(entry.flags & PMR_ENTRY_GEODETIC))
+	{
+		valid &= entry.kind != PMR_ENTRY_ROW && nvertices % 2 == 0 && nvertices != 2;
+		nvertices /= 2;
+		entry.nvertices = nvertices;
+	}
+	if (!valid || nvertices > PMR_MAX_RUN_SEGMENTS + 1 ||
 		(pmr_is_lone_point(&entry) && entry.kind != PMR_ENTRY_POINT) ||
 		!ItemPointerIsValid(&entry.row))
 		return false;
@@ -218,6 +270,8 @@ pmr_leaf_weight(const PmrLeaf *tuple)
 	int nvertices = ((int) tuple->header.size - (int) pmr_leaf_header_size(tuple->flags)) /
 					(int) sizeof(PmrPoint);
 
+	if (tuple->flags & PMR_ENTRY_GEODETIC)
+		nvertices /= 2;
 	return nvertices > 1 ? nvertices - 1 : nvertices;
 }
 
@@ -225,10 +279,10 @@ static inline Size
 pmr_entry_tuple_size(const PmrEntry *entry)
 {
 	if (entry->kind == PMR_ENTRY_BOX || entry->kind == PMR_ENTRY_POINT)
-		return pmr_leaf_header_size(entry->flags) + sizeof(PmrPoint);
+		return pmr_leaf_header_size(entry->flags) + pmr_pair_size(entry->kind, entry->flags);
 	return pmr_leaf_header_size(entry->flags) +
 		   (entry->kind == PMR_ENTRY_RING ? sizeof(PmrRingHeader) : 0) +
-		   entry->nvertices * sizeof(PmrPoint);
+		   pmr_stored_points(entry->flags, entry->nvertices) * sizeof(PmrPoint);
 }
 
 #endif

@@ -19,8 +19,12 @@
 #define PMR_OLDEST_FORMAT_VERSION 1
 #define PMR_FORMAT_VERSION 2
 
-/* What the coordinates mean.  An operator class on geography would take the next number. */
-#define PMR_SPACE_PLANE 1
+/* What the coordinates mean. */
+typedef enum PmrSpace
+{
+	PMR_SPACE_PLANE = 1, /* geometry's own */
+	PMR_SPACE_SPHERE = 2 /* geography, on the faces of a cube; see row_sphere.h */
+} PmrSpace;
 
 #define PMR_MIN_THRESHOLD 2
 #define PMR_MAX_THRESHOLD 128
@@ -152,7 +156,12 @@ typedef enum PmrEntryKind
 #define PMR_ENTRY_ONE_PART 0x10	  /* it is one point, one line or one polygon */
 #define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other entry */
 #define PMR_ENTRY_KEYED 0x40	  /* the index has key columns, and a PmrKeyHeader comes first */
-#define PMR_ENTRY_FLAGS 0x7F
+
+/*
+ * An entry of geography, which has two more doubles for each vertex, after them all.  For a point
+ * or a run they are longitudes and latitudes, and for a box they are a PmrGeodeticBox.
+ */
+#define PMR_ENTRY_GEODETIC 0x80
 
 /* SpGistLeafTupleData, with its padding put to use. */
 typedef struct PmrLeaf
@@ -179,6 +188,14 @@ typedef struct PmrRingHeader
 	uint32 polygon; /* numbers the polygons of one row */
 	int32 winding;	/* its share of the polygon's winding number at the block's corner */
 } PmrRingHeader;
+
+/* What && compares.  As with a PmrGeographyBox, the true sides are within the slack of these. */
+typedef struct PmrGeodeticBox
+{
+	float4 min[3];
+	float4 max[3];
+	float8 slack;
+} PmrGeodeticBox;
 
 #define PMR_MAX_RUN_SEGMENTS 128
 

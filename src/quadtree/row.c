@@ -7,13 +7,21 @@
 #include "postgis/shape_read.h"
 #include "quadtree/grid.h"
 #include "quadtree/row.h"
+#include "sphere/atlas.h"
 
 void
-pmr_row_init(PmrRow *row)
+pmr_row_init(PmrRow *row, PmrSpace space)
 {
 	pmr_entries_init(&row->single);
 	pmr_entries_init(&row->edges);
 	pmr_shape_init(&row->shape);
+	row->sphere = NULL;
+	if (space == PMR_SPACE_SPHERE)
+	{
+		row->sphere = palloc(sizeof(PmrSphereRow));
+		pmr_figure_init(&row->sphere->figure);
+		pmr_outline_init(&row->sphere->outline);
+	}
 }
 
 static int
@@ -50,6 +58,34 @@ classify(PmrShape *shape, PmrBox *box, int *flags)
 	return PMR_SRID_BOXES;
 }
 
+static void
+read_geography(PmrRow *row, ItemPointer tid, Datum geography)
+{
+	PmrFigure *figure = &row->sphere->figure;
+	PmrGeographyBox *box = &row->sphere->box;
+	int flags;
+
+	pmr_figure_read(figure, geography, box);
+	row->summary.srid = figure->srid;
+	if (figure->class != PMR_SHAPE_REGULAR)
+	{
+		row->link = box->is_empty ? PMR_SRID_EMPTY : PMR_SRID_UNPLACED;
+		pmr_entries_add_row(&row->single, tid);
+		return;
+	}
+
+	flags = figure->degenerate ? PMR_ENTRY_DEGENERATE : 0;
+	if (figure->is_point && !figure->degenerate && !box->is_present)
+		flags = PMR_ENTRY_LONE_POINT;
+	else
+		pmr_add_figure_box(&row->single, row->sphere, tid, flags);
+	pmr_add_figure_entries(&row->edges, row->sphere, tid, flags);
+	row->link = PMR_SRID_BOXES;
+	row->summary.level = PMR_ATLAS_LEVEL;
+	row->summary.flags =
+		pmr_summary_flags_for(flags) | (figure->npolygons > 0 ? PMR_HAS_POLYGONS : 0);
+}
+
 void
 pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int version)
 {
@@ -63,6 +99,11 @@ pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnull, int vers
 	pmr_entries_clear(&row->edges);
 	row->summary = (PmrSummary){.level = PMR_MIN_LEVEL};
 	row->link = PMR_NULL_ROWS;
+	if (row->sphere != NULL && !isnull)
+	{
+		read_geography(row, tid, geometry);
+		return;
+	}
 	if (!isnull)
 	{
 		pmr_shape_read(shape, geometry);
@@ -101,6 +142,6 @@ pmr_box_lone_point(PmrSummary *summary, PmrEntries *single, PmrEntries *edges)
 
 	Assert(single->count == 0 && edges->count == 1 && pmr_is_lone_point(point));
 	point->flags &= ~PMR_ENTRY_LONE_POINT;
-	pmr_entries_add_box(single, &point->row, &box, point->flags);
+	pmr_entries_add_box(single, &point->row, &box, point->flags & ~PMR_ENTRY_GEODETIC);
 	summary->flags = pmr_summary_flags_for(point->flags);
 }

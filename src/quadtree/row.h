@@ -5,7 +5,7 @@
 #ifndef PMR_ROW_H
 #define PMR_ROW_H
 
-#include "quadtree/entries.h"
+#include "quadtree/row_sphere.h"
 
 /* PmrRow.link for a NULL.  No entry goes under PMR_SRID_NEXT, so its number is free to use. */
 #define PMR_NULL_ROWS PMR_SRID_NEXT
@@ -46,10 +46,11 @@ typedef struct PmrRow
 	PmrEntries single; /* its box, or else a bare row; nothing for a lone point */
 	PmrEntries edges;  /* if the link is PMR_SRID_BOXES, what goes in the PMR quadtree */
 	PmrShape shape;
+	PmrSphereRow *sphere; /* takes the shape's place in an index of geography; else NULL */
 } PmrRow;
 
 /* The row's lists will be allocated in the memory context that is current now. */
-extern void pmr_row_init(PmrRow *row);
+extern void pmr_row_init(PmrRow *row, PmrSpace space);
 
 /*
  * Replaces the row's contents with the entries for a geometry, in the given format version.

@@ -35,8 +35,8 @@ pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrForest
 	resetStringInfo(&measurer->point);
 }
 
-static void
-reserve(PmrMeasuredChain *chain)
+void
+pmr_reserve_gaps(PmrMeasuredChain *chain)
 {
 	int needed = Max(chain->entries.count, chain->entries.nvertices) + PMR_KERNEL_OVERRUN;
 
@@ -58,7 +58,7 @@ pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
 	int64 tests = 0;
 
 	/* One pass takes in the false segments between entries too, which is still the cheaper way. */
-	reserve(chain);
+	pmr_reserve_gaps(chain);
 	if (shape->is_point)
 		pmr_kernels.each(shape->box.min, entries->vertices, entries->nvertices,
 						 chain->segment_gaps2);
@@ -104,6 +104,19 @@ query_point(PmrMeasurer *measurer)
 	return PointerGetDatum(measurer->point.data);
 }
 
+double
+pmr_measure_by_postgis(PmrMeasurer *measurer, PmrFunction function, Datum a, Datum b)
+{
+	MemoryContext caller = MemoryContextSwitchTo(measurer->scratch);
+	bool isnull;
+	double distance =
+		DatumGetFloat8(pmr_postgis_call(&measurer->postgis, function, a, b, 0, &isnull));
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(measurer->scratch);
+	return distance;
+}
+
 static double
 postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvertices)
 {
@@ -112,14 +125,8 @@ postgis_distance(PmrMeasurer *measurer, int kind, const PmrPoint *run, int nvert
 		kind == PMR_ENTRY_POINT
 			? write_geometry(&measurer->run_geometry, PMR_TYPE_POINT, run, 1)
 			: write_geometry(&measurer->run_geometry, PMR_TYPE_LINE, run, nvertices);
-	MemoryContext caller = MemoryContextSwitchTo(measurer->scratch);
-	bool isnull;
-	double distance = DatumGetFloat8(
-		pmr_postgis_call(&measurer->postgis, PMR_ST_DISTANCE, run_geometry, point, 0, &isnull));
 
-	MemoryContextSwitchTo(caller);
-	MemoryContextReset(measurer->scratch);
-	return distance;
+	return pmr_measure_by_postgis(measurer, PMR_ST_DISTANCE, run_geometry, point);
 }
 
 /*

@@ -9,6 +9,7 @@
 #include "geom/area.h"
 #include "postgis/postgis.h"
 #include "search/query.h"
+#include "sphere/figure.h"
 
 typedef struct PmrMeasuredChain
 {
@@ -24,6 +25,10 @@ typedef struct PmrMeasurer
 	const PmrQuery *query;
 	double magnitude;
 	double max_error;
+
+	/* For geography, which sphere_measure.h measures.  The figure is NULL for geometry. */
+	const PmrFigure *figure;
+	double least_scale;
 
 	/* Neighbouring blocks share segments, and real maps repeat them. */
 	PmrPoint last_segment[2];
@@ -42,6 +47,12 @@ extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query,
 extern void pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain);
 extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
 								double *distance);
+
+/* Calls one of PostGIS's distances, which must always be the same one for a measurer. */
+extern double pmr_measure_by_postgis(PmrMeasurer *measurer, PmrFunction function, Datum a, Datum b);
+
+/* Makes room in a chain's two arrays, for the entries that it has. */
+extern void pmr_reserve_gaps(PmrMeasuredChain *chain);
 
 /*
  * A lower bound on the squared distance from a query to an area.  The gap between their boxes

@@ -18,6 +18,8 @@
  * error that must come no sooner than under GiST; the rows that PostGIS may misjudge,
  * such as triangles; and for <#>, all rows.  Lone points are not in that tree, so
  * they are queued in the same way from among the q-edges.
+ *
+ * Geography differs only in how things are measured, and has no use for the boxes.
  */
 #include "postgres.h"
 
@@ -33,6 +35,8 @@
 #include "search/queue.h"
 #include "search/rowset.h"
 #include "search/search.h"
+#include "search/sphere_measure.h"
+#include "search/sphere_query.h"
 
 typedef enum ItemKind
 {
@@ -115,6 +119,12 @@ push_row(PmrNearest *nearest, ItemPointerData row, double key, bool sure)
 				   (PmrQueued){.key = key, .kind = sure ? MEASURED_ROW : BOUNDED_ROW, .row = row});
 }
 
+static inline bool
+is_on_sphere(const PmrNearest *nearest)
+{
+	return unlikely(nearest->measurer.figure != NULL);
+}
+
 static void
 push_link(PmrNearest *nearest, PmrReadLink link)
 {
@@ -126,7 +136,9 @@ push_link(PmrNearest *nearest, PmrReadLink link)
 		return;
 	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
 	*copy = link;
-	push(nearest, EDGE_LINK, pmr_lower_bound(&nearest->measurer, pmr_rough_gap2(shape, &area)),
+	push(nearest, EDGE_LINK,
+		 is_on_sphere(nearest) ? pmr_sphere_block_bound(&nearest->measurer, &link.block)
+							   : pmr_lower_bound(&nearest->measurer, pmr_rough_gap2(shape, &area)),
 		 copy);
 }
 
@@ -147,7 +159,10 @@ push_outside(PmrNearest *nearest)
 	box = pmr_block_box(&block);
 	x = Min(query->min.x - box.min.x, box.max.x - query->max.x);
 	y = Min(query->min.y - box.min.y, box.max.y - query->max.y);
-	push(nearest, OUTSIDE, pmr_lower_bound(&nearest->measurer, Min(x * x, y * y)), NULL);
+	push(nearest, OUTSIDE,
+		 is_on_sphere(nearest) ? pmr_sphere_outside_bound(&nearest->measurer, Min(x, y))
+							   : pmr_lower_bound(&nearest->measurer, Min(x * x, y * y)),
+		 NULL);
 }
 
 static void
@@ -224,7 +239,10 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 		if (!was_reported(nearest, chain->entries.items[best].row))
 		{
 			chain->nearest = best;
-			push(nearest, CHAIN, pmr_lower_bound(&nearest->measurer, least), chain);
+			push(nearest, CHAIN,
+				 is_on_sphere(nearest) ? pmr_sphere_chain_bound(&nearest->measurer, least)
+									   : pmr_lower_bound(&nearest->measurer, least),
+				 chain);
 			return;
 		}
 		gaps2[best] = INFINITY;
@@ -242,7 +260,10 @@ open_link(PmrNearest *nearest, PmrReadLink *link)
 	if (node == NULL)
 	{
 		pmr_work.blocks_visited++;
-		pmr_measure_roughly(&nearest->measurer, chain);
+		if (is_on_sphere(nearest))
+			pmr_sphere_measure_roughly(&nearest->measurer, chain);
+		else
+			pmr_measure_roughly(&nearest->measurer, chain);
 		push_chain(nearest, chain);
 	}
 	else
@@ -317,7 +338,10 @@ open_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 	if (!was_reported(nearest, row))
 	{
 		double distance;
-		bool sure = pmr_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance);
+		bool sure =
+			is_on_sphere(nearest)
+				? pmr_sphere_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance)
+				: pmr_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance);
 
 		push_row(nearest, row, distance, sure);
 	}
@@ -361,6 +385,22 @@ start_own_forest(PmrNearest *nearest, PmrForest *forest)
 		push_box_link(nearest, DEGENERATE_BOX_LINK, pmr_tree_link(forest, PMR_SRID_BOXES));
 }
 
+/* Rows of another SRID are in the same atlas, so they are searched in the same way. */
+static void
+start_geodetic_forest(PmrNearest *nearest, PmrForest *forest)
+{
+	PmrQuery *query = nearest->query;
+	PmrReadLink top = pmr_tree_link(forest, PMR_SRID_EDGES);
+	bool one_srid = nearest->read->nforests == 1 && forest->summary.srid == query->srid;
+
+	pmr_sphere_measurer_start(&nearest->measurer, query, one_srid);
+	pmr_find_enclosing(&nearest->encloser, forest, query->shape, found_enclosing, nearest);
+	if (one_srid)
+		start_at_own_block(nearest, top);
+	else
+		push_link(nearest, top);
+}
+
 /* The rows to return at once, with no bound on their distance, from the query's SRID or another. */
 static int
 stray_rows(const PmrQuery *query, bool own_srid)
@@ -396,13 +436,20 @@ pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 		return;
 	}
 
+	if (pmr_is_geodetic(&query->test) && query->sphere->is_unread)
+		pmr_sphere_query_read(query);
 	other_strays = stray_rows(query, false);
 	pmr_search_start_list(nearest->list, query->srid, stray_rows(query, true), other_strays);
 	for (int i = 0; i < nearest->read->nforests; i++)
 	{
 		PmrForest *forest = &nearest->read->forests[i];
 
-		if (forest->summary.srid == query->srid && !is_by_box(query))
+		if (pmr_is_geodetic(&query->test))
+		{
+			if (query->scope == PMR_SCOPE_SHAPE)
+				start_geodetic_forest(nearest, forest);
+		}
+		else if (forest->summary.srid == query->srid && !is_by_box(query))
 		{
 			if (query->scope == PMR_SCOPE_SHAPE)
 				start_own_forest(nearest, forest);

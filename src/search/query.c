@@ -17,6 +17,7 @@ void
 pmr_query_init(PmrQuery *query)
 {
 	pmr_operand_init(&query->operand);
+	query->sphere = NULL;
 }
 
 static void
@@ -184,6 +185,8 @@ pmr_query_set(PmrQuery *query, PmrTest test, Datum geometry, double distance)
 	reset(query, test, geometry, distance);
 	if (test.predicate >= PMR_IS_NULL)
 		query->scope = PMR_SCOPE_ANYTHING;
+	else if (pmr_is_geodetic(&test))
+		pmr_sphere_query_set(query);
 	else if (pmr_is_box_predicate(test.predicate))
 		query->scope = scope_of_box_query(query);
 	else

@@ -11,6 +11,15 @@
 #include "search/match.h"
 #include "storage/read.h"
 
+/* What distances are measured on.  Any but the first means that the arguments are geography. */
+typedef enum PmrSurface
+{
+	PMR_ON_PLANE,
+	PMR_ON_SPHEROID,
+	PMR_ON_SPHERE,
+	PMR_ON_SPHERE_UNROUNDED /* by <->, whose last digits differ from ST_Distance's */
+} PmrSurface;
+
 /*
  * What a condition asks, apart from its arguments.  An ordering is described as the
  * condition that bounds it: PMR_DWITHIN for a distance, PMR_BOX_OVERLAPS for <#>.
@@ -20,7 +29,15 @@ typedef struct PmrTest
 	PmrPredicate predicate;
 	PmrArbiter arbiter; /* PMR_BY_EXACT for pmr's own operators, the box operators and NULL tests */
 	bool lossy;			/* the condition only implies the predicate, so no row is sure */
+	bool commuted; /* the row is the second argument, which can change a distance's last bits */
+	PmrSurface surface;
 } PmrTest;
+
+static inline bool
+pmr_is_geodetic(const PmrTest *test)
+{
+	return unlikely(test->surface != PMR_ON_PLANE);
+}
 
 /*
  * Whether the shape is an envelope with no width or height, which this test replaces with
@@ -62,6 +79,7 @@ typedef struct PmrQuery
 	PmrBox box;
 
 	PmrOperand operand;
+	struct PmrSphereQuery *sphere; /* see sphere_query.h; NULL until there is a geography */
 } PmrQuery;
 
 /* The query's storage comes from the memory context that is current now. */
@@ -73,8 +91,11 @@ extern void pmr_query_init(PmrQuery *query);
  */
 extern void pmr_query_set(PmrQuery *query, PmrTest test, Datum geometry, double distance);
 
+/* Its last step for geography, which decides the scope.  This is in sphere_query.c. */
+extern void pmr_sphere_query_set(PmrQuery *query);
+
 /*
- * The same for a regular point.  No geometry goes with it, so the query serves only
+ * Like pmr_query_set(), for a regular point.  No geometry goes with it, so the query serves only
  * for searching.  The distance must be from 0 to less than FLT_MAX.
  */
 extern void pmr_query_set_point(PmrQuery *query, PmrTest test, PmrPoint p, int32 srid,

@@ -8,6 +8,7 @@
 #include "geom/relate.h"
 #include "postgis/postgis.h"
 #include "search/recheck.h"
+#include "search/sphere_query.h"
 
 bool
 pmr_screen(PmrQuery *query, Datum geometry, PmrShape *shape)
@@ -16,6 +17,8 @@ pmr_screen(PmrQuery *query, Datum geometry, PmrShape *shape)
 	PmrHeader header;
 	PmrBox box;
 
+	if (pmr_is_geodetic(&query->test))
+		return pmr_sphere_screen(query, geometry);
 	if (query->test.arbiter == PMR_BY_EXACT || isnan(query->distance) || query->distance >= FLT_MAX)
 		return true;
 
@@ -129,6 +132,8 @@ pmr_other_srid_gap(PmrQuery *query, Datum geometry, PmrShape *shape)
 	PmrHeader header;
 	double gap2;
 
+	if (pmr_is_geodetic(&query->test))
+		return pmr_sphere_box_gap(query, geometry);
 	pmr_peek_header(geometry, &header);
 	if (header.srid == query->srid)
 		return 0;
@@ -147,6 +152,8 @@ pmr_true_distance(const PmrQuery *query, Datum geometry)
 	Datum geometries[2] = {geometry, query->geometry};
 	PmrShape shapes[2];
 
+	if (pmr_is_geodetic(&query->test))
+		return pmr_sphere_true_distance(query->sphere, geometry);
 	for (int i = 0; i < 2; i++)
 	{
 		pmr_shape_init(&shapes[i]);

@@ -22,11 +22,18 @@
  */
 extern bool pmr_screen(PmrQuery *query, Datum geometry, PmrShape *shape);
 
+/* Whether pmr_compare() can do anything for a test. */
+static inline bool
+pmr_compares_shapes(const PmrTest *test)
+{
+	return test->predicate < PMR_BOX_OVERLAPS && !pmr_is_geodetic(test);
+}
+
 /* Whether to read a row's shape and compare it.  The q-edges have often done all that it could. */
 static inline bool
 pmr_is_worth_comparing(const PmrTest *test, PmrCertainty certainty, bool toasted)
 {
-	if (test->predicate >= PMR_BOX_OVERLAPS)
+	if (!pmr_compares_shapes(test))
 		return false;
 	return certainty != PMR_UNSETTLED || !toasted || !pmr_is_distance_predicate(test->predicate);
 }
@@ -48,7 +55,8 @@ extern PmrVerdict pmr_compare(PmrQuery *query, const PmrShape *row);
  */
 extern PmrVerdict pmr_recheck_collapsed(PmrQuery *query, const PmrShape *row, Datum geometry);
 
-/* For a row of another SRID, the distance between its box and the query's.  Otherwise 0. */
+/* The distance between the query's box and a geography's, or a geometry's of another SRID; else 0.
+ */
 extern double pmr_other_srid_gap(PmrQuery *query, Datum geometry, PmrShape *shape);
 
 /*

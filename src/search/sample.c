@@ -55,7 +55,6 @@ open_link(Sampler *sampler, PmrReadState *read, int tree, const PmrReadLink *lin
 			pmr_entries_select_points(&sampler->points, *chain);
 			*chain = &sampler->points;
 		}
-		pmr_require_boxes(read, *chain);
 		return -1;
 	}
 	for (int number = 0; number < PMR_LINKS && link->steps < MAX_SEALED_CHAINS; number++)
@@ -86,7 +85,11 @@ count_overlaps(Sampler *sampler, int tree, const PmrReadLink *link, const PmrBox
 	double total = 0;
 
 	for (int i = 0; count < 0 && i < chain->count; i++)
-		total += pmr_boxes_overlap(&((const PmrBox *) chain->vertices)[i], window);
+	{
+		PmrBox box = pmr_entry_box(chain, &chain->items[i]);
+
+		total += pmr_boxes_overlap(&box, window);
+	}
 	if (count > 0 &&
 		((below[0].allowed & PMR_ALLOW_KEYS) || 2 * link->block.side < pmr_box_extent(window)))
 		return count * count_overlaps(sampler, tree, &below[random_below(sampler, count)], window);
@@ -135,7 +138,7 @@ sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, dou
 
 	/* Counting the overlaps reads into the scratch list, so copy the boxes first. */
 	for (int i = 0; count < 0 && i < taken; i++)
-		boxes[i] = ((const PmrBox *) chain->vertices)[(start + i * choices / taken) % choices];
+		boxes[i] = pmr_entry_box(chain, &chain->items[(start + i * choices / taken) % choices]);
 	for (int i = 0; i < taken; i++)
 	{
 		if (count < 0)

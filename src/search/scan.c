@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "search/scan.h"
+#include "search/sphere_query.h"
 
 /* How many rows a further condition looks ahead at first, and then for each row of the scan. */
 #define FIRST_STRIDE 128
@@ -65,7 +66,8 @@ bounds_order(const PmrQuery *query, const PmrQuery *order)
 {
 	return pmr_is_distance_predicate(query->test.predicate) && query->scope == PMR_SCOPE_SHAPE &&
 		   order->scope == PMR_SCOPE_SHAPE && !query->degenerate && !order->degenerate &&
-		   !isinf(query->distance) && pmr_same_shape(query->shape, order->shape);
+		   !pmr_is_geodetic(&query->test) && !isinf(query->distance) &&
+		   pmr_same_shape(query->shape, order->shape);
 }
 
 static void
@@ -98,7 +100,6 @@ static double
 breadth(PmrQuery *query)
 {
 	PmrPredicate implied = pmr_implied_box_predicate(query->test.predicate);
-	const PmrBox *box;
 	double sides;
 
 	if (query->scope == PMR_SCOPE_NOTHING || implied == PMR_IS_NULL)
@@ -107,8 +108,18 @@ breadth(PmrQuery *query)
 		return INFINITY;
 	if (implied == PMR_BOX_AROUND || implied == PMR_BOX_SAME)
 		return 0;
-	box = pmr_query_box(query);
-	sides = (box->max.x - box->min.x) + (box->max.y - box->min.y);
+	if (pmr_is_geodetic(&query->test))
+	{
+		PmrVectorBox reach = pmr_sphere_query_reach(query, false);
+
+		sides = sqrt(pmr_chord2(reach.min, reach.max));
+	}
+	else
+	{
+		const PmrBox *box = pmr_query_box(query);
+
+		sides = (box->max.x - box->min.x) + (box->max.y - box->min.y);
+	}
 
 	/* Of two about as wide, let the box be the one to be rechecked, as that is cheap. */
 	return pmr_is_box_predicate(query->test.predicate) ? 2 * sides : sides;

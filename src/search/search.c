@@ -8,6 +8,7 @@
 
 #include "geom/counters.h"
 #include "search/search.h"
+#include "search/sphere_search.h"
 
 /* The first batch is small, for LIMIT and EXISTS.  Later ones let each page be pinned once. */
 #define FIRST_BATCH 48
@@ -196,6 +197,21 @@ start_forest(PmrSearch *search, PmrForest *forest)
 		push_lists(search, forest, PMR_ROWS_BOXED, PMR_COMPARE_BOXES);
 }
 
+/* Empty rows match nothing here, and rows of other SRIDs are found by their boxes. */
+static void
+start_geodetic_forest(PmrSearch *search, PmrForest *forest)
+{
+	PmrScope scope = search->query->scope;
+
+	if (scope == PMR_SCOPE_ANYTHING)
+		push_lists(search, forest, PMR_ROWS_NOT_NULL, PMR_SUGGEST_ROWS);
+	else if (scope != PMR_SCOPE_NOTHING)
+	{
+		push_lists(search, forest, PMR_ROWS_UNPLACED, PMR_SUGGEST_ROWS);
+		pmr_sphere_start(search, forest);
+	}
+}
+
 void
 pmr_search_start(PmrSearch *search, PmrQuery *query)
 {
@@ -213,6 +229,8 @@ pmr_search_start(PmrSearch *search, PmrQuery *query)
 
 		if (predicate == PMR_IS_NOT_NULL)
 			push_lists(search, forest, PMR_ROWS_NOT_NULL, PMR_TAKE_ROWS);
+		else if (pmr_is_geodetic(&query->test))
+			start_geodetic_forest(search, forest);
 		else if (pmr_is_box_predicate(predicate) || forest->summary.srid == query->srid)
 			start_forest(search, forest);
 		else
@@ -317,7 +335,10 @@ pmr_search_fill_batch(PmrSearch *search)
 			PmrStackItem item = search->stack.items[--search->stack.count];
 
 			CHECK_FOR_INTERRUPTS();
-			visit(search, &item.link, item.note);
+			if (unlikely(item.note & PMR_FOR_SPHERE))
+				pmr_sphere_visit(search, &item.link, item.note);
+			else
+				visit(search, &item.link, item.note);
 			if (search->goal == PMR_ALL_ROWS && search->seen->members > MAX_SEEN_ROWS &&
 				boxes_can_serve(search->forest))
 				switch_to_boxes(search);

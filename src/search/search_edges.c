@@ -20,30 +20,6 @@
 #include "geom/relate.h"
 #include "search/search_state.h"
 
-static inline void
-promote(PmrSearch *search, ItemPointerData row, PmrRowProgress progress, PmrCertainty best)
-{
-	PmrRowState *seen = search->goal == PMR_DEFERRED_ROWS ? pmr_rows_lookup(search->seen, row)
-														  : pmr_rowset_enter(search->seen, row);
-
-	if (seen == NULL)
-		return;
-	if (best != PMR_SURE)
-		progress = PMR_ROW_REPORTED; /* nothing could make it sure, so it need not wait */
-	if (progress <= seen->state)
-	{
-		pmr_work.duplicates_skipped++;
-		return;
-	}
-	search->waiting += (seen->state == PMR_ROW_UNSEEN) - (progress == PMR_ROW_REPORTED);
-	seen->state = progress;
-	if (progress == PMR_ROW_REPORTED)
-	{
-		search->found += search->goal == PMR_ALL_ROWS;
-		pmr_batch_add(&search->batch, row, best);
-	}
-}
-
 void
 pmr_edges_release_waiting(PmrSearch *search)
 {
@@ -66,9 +42,9 @@ found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
 {
 	PmrSearch *search = arg;
 
-	promote(search, row,
-			pmr_touching_is_sure(&search->radius) ? PMR_ROW_REPORTED : PMR_ROW_ENCLOSES,
-			pmr_enclosure_certainty(search->query, flags, valid));
+	pmr_search_promote(search, row,
+					   pmr_touching_is_sure(&search->radius) ? PMR_ROW_REPORTED : PMR_ROW_ENCLOSES,
+					   pmr_enclosure_certainty(search->query, flags, valid));
 }
 
 static void
@@ -163,7 +139,8 @@ test_entry(PmrSearch *search, const PmrEntry *entry, const PmrPoint *run, const 
 	}
 	verdict = test_run(search, run, entry->nvertices, box);
 	if (verdict != PMR_NO)
-		promote(search, entry->row, verdict == PMR_YES ? PMR_ROW_REPORTED : PMR_ROW_NEAR, best);
+		pmr_search_promote(search, entry->row, verdict == PMR_YES ? PMR_ROW_REPORTED : PMR_ROW_NEAR,
+						   best);
 }
 
 /* Box reject comes first, for the whole chain, where it needs no unpredictable branch. */
@@ -201,7 +178,7 @@ take_edges(PmrSearch *search, const PmrEntries *chain)
 		if (!(entry->flags & PMR_ENTRY_LONE_POINT))
 		{
 			if (entry->nvertices > 0 && search->goal != PMR_LONE_POINTS)
-				promote(search, entry->row, PMR_ROW_REPORTED, best);
+				pmr_search_promote(search, entry->row, PMR_ROW_REPORTED, best);
 		}
 		else if (search->goal != PMR_DEFERRED_ROWS)
 			pmr_batch_add(&search->batch, entry->row, best);
@@ -257,12 +234,10 @@ pmr_edges_visit_node(PmrSearch *search, PmrNode *node, PmrTask task)
 	}
 }
 
-/* Skips the levels, already in memory, where all that is within the radius is in one quadrant. */
-static PmrReadLink
-skip_ahead(PmrSearch *search, PmrReadLink link)
+void
+pmr_edges_push_tree(PmrSearch *search, PmrForest *forest, PmrBox box, int note)
 {
-	PmrBox box = pmr_box_expand(&search->query->shape->box,
-								sqrt(search->radius.limit2) + search->radius.max_error);
+	PmrReadLink link = pmr_tree_link(forest, PMR_SRID_EDGES);
 	PmrNode *node = link.kept != NULL ? *link.kept : NULL;
 	PmrNode *parent = NULL;
 	int taken = 0;
@@ -275,22 +250,23 @@ skip_ahead(PmrSearch *search, PmrReadLink link)
 		if (quadrant != pmr_quadrant_of(&node->block, box.max))
 			break;
 		if (node->has_long_edges)
-			pmr_stack_push(&search->stack, pmr_divided_link(node, PMR_OWN_LINK), PMR_TEST_EDGES);
+			pmr_stack_push(&search->stack, pmr_divided_link(node, PMR_OWN_LINK), note);
 		parent = node;
 		taken = quadrant;
 		node = node->below[quadrant];
 	}
-	return parent != NULL ? pmr_divided_link(parent, taken) : link;
+	pmr_stack_push(&search->stack, parent != NULL ? pmr_divided_link(parent, taken) : link, note);
 }
 
 void
 pmr_edges_start(PmrSearch *search, PmrEdgeGoal goal)
 {
+	PmrBox reach = pmr_box_expand(&search->query->shape->box,
+								  sqrt(search->radius.limit2) + search->radius.max_error);
+
 	search->goal = goal;
 	if (goal != PMR_LONE_POINTS)
 		pmr_find_enclosing(&search->encloser, search->forest, search->query->shape, found_enclosing,
 						   search);
-	pmr_stack_push(&search->stack,
-				   skip_ahead(search, pmr_tree_link(search->forest, PMR_SRID_EDGES)),
-				   PMR_TEST_EDGES);
+	pmr_edges_push_tree(search, search->forest, reach, PMR_TEST_EDGES);
 }

@@ -5,9 +5,11 @@
 #ifndef PMR_SEARCH_STATE_H
 #define PMR_SEARCH_STATE_H
 
+#include "geom/counters.h"
 #include "search/enclose.h"
 #include "search/query.h"
 #include "search/rowset.h"
+#include "sphere/spheroid.h"
 #include "storage/stack.h"
 
 /* What a search needs to know of its caller.  It may be changed at any time. */
@@ -30,6 +32,9 @@ typedef enum PmrTask
 
 /* Added to a task for boxes or rows, to say that it is for the lone points among the q-edges. */
 #define PMR_FOR_POINTS 0x100
+
+/* A note with this bit is one of the tasks in sphere_search.c instead. */
+#define PMR_FOR_SPHERE 0x200
 
 /* Which rows the walk over the q-edges is looking for. */
 typedef enum PmrEdgeGoal
@@ -68,6 +73,10 @@ typedef struct PmrSearch
 	int waiting;		 /* rows in it that are seen, but not yet reported */
 	PmrBatch deferred;
 
+	/* For geography, these take the places of the radius and the goal. */
+	PmrChords chords;
+	bool by_cubes; /* the q-edges are now only for the lone points */
+
 	PmrBox window; /* the lone points that satisfy the implied box predicate */
 
 	/* Rows found by this search, and by recent ones on average, apart from lone points. */
@@ -87,6 +96,35 @@ pmr_box_certainty(const PmrQuery *query, PmrTask task)
 		return PMR_UNSETTLED;
 	return pmr_is_topological_predicate(query->test.predicate) ? PMR_BY_BOX : PMR_UNSCREENED;
 }
+
+/* Takes a row in the set on to a later state, and reports it if that is the last. */
+static inline void
+pmr_search_promote(PmrSearch *search, ItemPointerData row, PmrRowProgress progress,
+				   PmrCertainty best)
+{
+	PmrRowState *seen = search->goal == PMR_DEFERRED_ROWS ? pmr_rows_lookup(search->seen, row)
+														  : pmr_rowset_enter(search->seen, row);
+
+	if (seen == NULL)
+		return;
+	if (best != PMR_SURE)
+		progress = PMR_ROW_REPORTED; /* nothing could make it sure, so it need not wait */
+	if (progress <= seen->state)
+	{
+		pmr_work.duplicates_skipped++;
+		return;
+	}
+	search->waiting += (seen->state == PMR_ROW_UNSEEN) - (progress == PMR_ROW_REPORTED);
+	seen->state = progress;
+	if (progress == PMR_ROW_REPORTED)
+	{
+		search->found += search->goal == PMR_ALL_ROWS;
+		pmr_batch_add(&search->batch, row, best);
+	}
+}
+
+/* Pushes a forest's q-edges, skipping the levels in memory where the box is in one quadrant. */
+extern void pmr_edges_push_tree(PmrSearch *search, PmrForest *forest, PmrBox box, int note);
 
 /* search_edges.c */
 extern bool pmr_edges_locate_point(PmrSearch *search);

@@ -222,7 +222,7 @@ pmr_page_root(Relation index, Buffer buffer)
 		damaged(index, buffer, "The root tuple is not that of a pmr index.");
 	if (root->prefix.root.version < PMR_OLDEST_FORMAT_VERSION ||
 		root->prefix.root.version > PMR_FORMAT_VERSION ||
-		root->prefix.root.space != PMR_SPACE_PLANE)
+		(root->prefix.root.space != PMR_SPACE_PLANE && root->prefix.root.space != PMR_SPACE_SPHERE))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("index \"%s\" has format version %d, which this pmr cannot read",
@@ -235,16 +235,16 @@ pmr_page_root(Relation index, Buffer buffer)
 	return root;
 }
 
-int
-pmr_index_version(Relation index)
+PmrPrefix
+pmr_root_prefix(Relation index)
 {
 	Buffer buffer = pmr_pin_page(index, SPGIST_ROOT_BLKNO);
-	int version;
+	PmrPrefix prefix;
 
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
-	version = pmr_page_root(index, buffer)->prefix.root.version;
+	prefix = pmr_page_root(index, buffer)->prefix;
 	UnlockReleaseBuffer(buffer);
-	return version;
+	return prefix;
 }
 
 PmrBlock

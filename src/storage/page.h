@@ -59,8 +59,20 @@ extern void pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head
 /* The root tuple of either root page.  Every use of an index starts here, to check its format. */
 extern const PmrInner *pmr_page_root(Relation index, Buffer buffer);
 
-/* The index's format version.  Unlike the rest, this locks the page itself. */
-extern int pmr_index_version(Relation index);
+/* What the root says of the whole index.  Unlike the rest, these lock the page themselves. */
+extern PmrPrefix pmr_root_prefix(Relation index);
+
+static inline int
+pmr_index_version(Relation index)
+{
+	return pmr_root_prefix(index).root.version;
+}
+
+static inline PmrSpace
+pmr_index_space(Relation index)
+{
+	return pmr_root_prefix(index).root.space;
+}
 
 /* The block of a divided tuple.  Checks that it is within the given one, so every descent ends. */
 extern PmrBlock pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner,
@@ -76,7 +88,8 @@ extern PmrInner pmr_make_divided(const PmrBlock *block);
  */
 
 /* Makes the metapage or a root page of an empty index. */
-extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version);
+extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version,
+								PmrSpace space);
 
 extern OffsetNumber pmr_page_add(Page page, const void *tuple, Size size);
 

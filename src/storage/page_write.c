@@ -42,7 +42,7 @@ pmr_make_divided(const PmrBlock *block)
 
 /* The root is an inner tuple from the start, because VACUUM would treat a leaf root specially. */
 void
-pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version)
+pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version, PmrSpace space)
 {
 	PmrInner root = pmr_make_inner(PMR_INNER_ROOT);
 
@@ -53,7 +53,7 @@ pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version)
 	}
 	root.prefix.root.magic = PMR_MAGIC;
 	root.prefix.root.version = version;
-	root.prefix.root.space = PMR_SPACE_PLANE;
+	root.prefix.root.space = space;
 	root.prefix.root.threshold = threshold;
 	SpGistInitPage(page, blkno == SPGIST_NULL_BLKNO ? SPGIST_NULLS : 0);
 	pmr_page_add(page, &root, sizeof(root));

@@ -32,7 +32,12 @@ pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
 {
 	writer->index = index;
 	if (writer->version == 0)
-		writer->version = pmr_index_version(index);
+	{
+		PmrPrefix prefix = pmr_root_prefix(index);
+
+		writer->version = prefix.root.version;
+		writer->space = prefix.root.space;
+	}
 	writer->spare = Max(pmr_spare_space(fillfactor), GROWING_ROOM);
 }
 

@@ -17,6 +17,7 @@ typedef struct PmrWriter
 {
 	Relation index;
 	int version; /* of its format */
+	PmrSpace space;
 	int threshold;
 	int64 rows;			   /* inserted so far */
 	Size spare;			   /* room that a new chain leaves on its page */

@@ -49,6 +49,12 @@ INSERT INTO pools VALUES
                                  shapes, (SELECT distance FROM distances UNION ALL SELECT 0 FROM generate_series(1, 9)) AS d,
                                  unnest('{PostGIS, PostGIS, pmr, other}'::text[]) AS rules
                             ORDER BY random() LIMIT 500)),
+    ('pmr_geography_condition', ARRAY(SELECT ROW(predicate, geom::geography, distance, rules)::pmr_geography_condition::text
+                                      FROM unnest('{intersects, within distance, distance below, covers, touches, &&, NULL}'::text[]) AS predicate,
+                                           (SELECT geom FROM shapes WHERE GeometryType(geom) !~ 'CIRC|TIN' AND ST_XMax(geom) <= 4) AS s,
+                                           (SELECT distance FROM distances UNION ALL SELECT 0 FROM generate_series(1, 9)) AS d,
+                                           unnest('{sphere, spheroid, pmr}'::text[]) AS rules
+                                      ORDER BY random() LIMIT 500)),
     ('integer', '{NULL, -2147483648, -1, 0, 1, 2, 7, 31, 32, 2147483647}'),
     ('boolean', '{NULL, true, false}'),
     ('name', '{NULL, geom, geom, "", ctid, "\"; --", relname}'),

@@ -1,0 +1,169 @@
+/*
+ * figure_pair.c
+ *	  Chan's filters on boxes in space, and branch and bound over two figures' trees.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "geom/counters.h"
+#include "sphere/figure_pair.h"
+#include "sphere/figure_search.h"
+
+/* Rounding leaves arcs that touch up to about 2^-52 apart.  A chord of 2^-50, or 6 nm, counts as 0.
+ */
+#define TOUCHING2 0x1p-100
+
+/* Divides the node with more runs, and takes its nearer child first. */
+static void
+approach_nodes(const PmrFigure *figures[2], const PmrFigureNode nodes[2], PmrClosest *closest)
+{
+	int side = nodes[1].nruns >= nodes[0].nruns;
+	PmrFigureNode pairs[2][2];
+	double gaps2[2];
+
+	if (nodes[1].nruns == 1)
+	{
+		const PmrRun *run = &figures[1]->runs[nodes[1].first_run];
+
+		CHECK_FOR_INTERRUPTS();
+		for (int i = 0; i < run->count - 1 && closest->gap2 > closest->enough2; i++)
+			pmr_figure_approach(figures[0], nodes[0], &figures[1]->vectors[run->first + i],
+								closest);
+		return;
+	}
+	for (int i = 0; i < 2; i++)
+	{
+		pairs[i][side] = pmr_figure_child(nodes[side], i);
+		pairs[i][!side] = nodes[!side];
+		gaps2[i] = pmr_vector_box_gap2(&figures[0]->boxes[pairs[i][0].box],
+									   &figures[1]->boxes[pairs[i][1].box]);
+	}
+	for (int turn = 0, i = gaps2[1] < gaps2[0]; turn < 2; turn++, i = !i)
+	{
+		if (gaps2[i] < closest->gap2 && closest->gap2 > closest->enough2)
+			approach_nodes(figures, pairs[i], closest);
+	}
+}
+
+/* Goes on with a search for the closest points of two figures' arcs. */
+static void
+approach_figures(PmrFigure *a, PmrFigure *b, PmrClosest *closest)
+{
+	pmr_figure_build_tree(a);
+	pmr_figure_build_tree(b);
+	pmr_work.mindist_calls++;
+	approach_nodes((const PmrFigure *[]){a, b},
+				   (PmrFigureNode[]){pmr_figure_root(a), pmr_figure_root(b)}, closest);
+}
+
+/* If no arcs meet, each component is wholly inside or wholly outside, and one vertex tells. */
+static bool
+encloses_part(PmrFigure *outer, const PmrFigure *inner)
+{
+	if (outer->npolygons == 0)
+		return false;
+	pmr_figure_build_tree(outer);
+	for (int i = 0; i < inner->ncomponents; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (pmr_figure_encloses(outer, inner->vectors[inner->components[i].first]) != PMR_NO)
+			return true;
+	}
+	return false;
+}
+
+double
+pmr_figures_angle(PmrFigure *a, PmrFigure *b, double limit)
+{
+	PmrClosest closest = {.gap2 = limit * limit, .enough2 = TOUCHING2, .arc = -1};
+
+	if (pmr_vector_box_gap2(&a->box, &b->box) > closest.gap2)
+	{
+		pmr_work.box_rejects++;
+		return INFINITY;
+	}
+	if (encloses_part(a, b) || encloses_part(b, a))
+		return 0;
+	approach_figures(a, b, &closest);
+	if (closest.arc < 0)
+		return INFINITY;
+	return closest.gap2 <= TOUCHING2 ? 0 : pmr_angle_between(closest.points[0], closest.points[1]);
+}
+
+/*
+ * An upper bound on the squared chord between two things, from the least boxes around them.
+ * Each touches all six sides of its box.  So on any axis, two sides hold a point of each,
+ * and those are no farther apart on the other axes than the boxes' far ends.
+ */
+static inline double
+touching_bound2(const PmrVectorBox *a, const PmrVectorBox *b)
+{
+	double near2[PMR_AXES];
+	double far2[PMR_AXES];
+
+	for (int i = 0; i < PMR_AXES; i++)
+	{
+		double above = fabs(a->max.c[i] - b->min.c[i]);
+		double below = fabs(a->min.c[i] - b->max.c[i]);
+		double near = Min(fabs(a->min.c[i] - b->min.c[i]), fabs(a->max.c[i] - b->max.c[i]));
+		double far = Max(above, below);
+
+		near = Min(near, Min(above, below));
+		near2[i] = near * near;
+		far2[i] = far * far;
+	}
+	return Min(near2[0] + far2[1] + far2[2],
+			   Min(far2[0] + near2[1] + far2[2], far2[0] + far2[1] + near2[2]));
+}
+
+/* The 1-object filter: the larger figure's vertices against the smaller one's box. */
+static bool
+passes_one_object(const PmrFigure *a, const PmrFigure *b, double sure2)
+{
+	bool a_is_larger = pmr_chord2(a->box.min, a->box.max) > pmr_chord2(b->box.min, b->box.max);
+	const PmrFigure *larger = a_is_larger ? a : b;
+	const PmrFigure *smaller = a_is_larger ? b : a;
+
+	for (int i = 0; i < larger->nvertices; i++)
+	{
+		PmrVectorBox vertex = {larger->vectors[i], larger->vectors[i]};
+
+		if (touching_bound2(&vertex, &smaller->outline_box) <= sure2)
+			return true;
+	}
+	return false;
+}
+
+/* A figure that has its tree is in repeated use, and MinDist is then quicker than a pass over it.
+ */
+PmrVerdict
+pmr_figures_within(PmrFigure *a, PmrFigure *b, PmrChords chords)
+{
+	double sure = chords.sure - PMR_LEAST_ERROR;
+	double limit = chords.limit + PMR_LEAST_ERROR;
+	PmrClosest closest = {
+		.gap2 = limit * limit, .enough2 = Max(sure * fabs(sure), TOUCHING2), .arc = -1};
+
+	if (pmr_vector_box_gap2(&a->box, &b->box) > closest.gap2)
+	{
+		pmr_work.box_rejects++;
+		return PMR_NO;
+	}
+	if (touching_bound2(&a->outline_box, &b->outline_box) <= closest.enough2)
+	{
+		pmr_work.zero_object_hits++;
+		return PMR_YES;
+	}
+	if (sure > 0 && a->nruns <= 1 && b->nruns <= 1 && passes_one_object(a, b, closest.enough2))
+	{
+		pmr_work.one_object_hits++;
+		return PMR_YES;
+	}
+	if (encloses_part(a, b) || encloses_part(b, a))
+		return PMR_YES;
+	approach_figures(a, b, &closest);
+	if (closest.arc < 0)
+		return PMR_NO;
+	return closest.gap2 <= closest.enough2 ? PMR_YES : PMR_MAYBE;
+}
