@@ -99,6 +99,7 @@ def scan(d: Draft) -> Query:
 @form(2)
 def guarded_arms(d: Draft) -> Query:
     """Each arm of an OR has a guard of its own. They are cheap ones, since the planner moves a shared condition."""
+    d.sql_type = SIMPLE.sql_type
     a = d.plain_source(d.table(lambda table: table.flawed))
     arms = [conjunction([*d.guard(a.alias, cheap=True), d.predicate(a)]) for _ in range(2)]
     return consumed(d, d.columns(a), f"{a.sql} WHERE {' OR '.join(arms)}")
@@ -107,6 +108,7 @@ def guarded_arms(d: Draft) -> Query:
 @form(2)
 def guarded_by_join(d: Draft) -> Query:
     """The join's own condition keeps the SRIDs apart, and rows of the other SRID do pair up."""
+    d.sql_type = SIMPLE.sql_type
     table = d.table(lambda table: table.flawed)
     a, b = Source(table, "a", f"{table.name} a"), Source(table, "b", f"{table.name} b")
     guards = [f"{t}.flaw IN ('none', 'srid')" for t in "ab"] + ["ST_SRID(a.geom) = ST_SRID(b.geom)"]

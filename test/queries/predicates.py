@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tables import EXOTIC, LINE, SIMPLE, Kind
+from tables import EXOTIC, GLOBAL, LINE, SIMPLE, Kind
 
 ANY_GEOMETRY = (LINE, SIMPLE, EXOTIC)
 
@@ -20,6 +20,11 @@ class Spelling:
 
 def relation(name: str, weight: float) -> Spelling:
     return Spelling(name + "({a}, {b})", weight, (LINE, SIMPLE), cached=True)
+
+
+def on_globe(template: str, weight: float, local: bool = True) -> Spelling:
+    """One step of the grid is a thousand times as many metres as it is units of the plane."""
+    return Spelling(template.replace("{d}", "1000 * {d}"), weight, (GLOBAL,), local)
 
 
 PREDICATES = (
@@ -49,6 +54,13 @@ PREDICATES = (
     ),
     Spelling("pmr_incident({a}, ST_Points({b}))", 0.7, (LINE, SIMPLE), local=False),
     Spelling("pmr_coincident({a}, {b})", 0.7, (LINE, SIMPLE), local=False),
+    *(on_globe(template, 4) for template in ("ST_Intersects({a}, {b})", "ST_DWithin({a}, {b}, {d})")),
+    *(on_globe(template, 2) for template in ("ST_Covers({a}, {b})", "ST_CoveredBy({a}, {b})", "{a} && {b}")),
+    *(on_globe("ST_DWithin({a}, {b}, {d}, " + spheroid + ")", 1) for spheroid in ("false", "stable(true)")),
+    *(
+        on_globe(template, 1, local=False)
+        for template in ("ST_Distance({a}, {b}) < {d}", "{d} >= {a} <-> {b}", "pmr_sphere_dwithin({a}, {b}, {d})")
+    ),
 )
 
 DISTANCES = (
@@ -57,4 +69,7 @@ DISTANCES = (
     Spelling("{a} <~> {b}", 3),
     Spelling("pmr_mindist({a}, {b})", 1),
     Spelling("{a} <#> {b}", 2),
+    on_globe("{a} <-> {b}", 6),
+    on_globe("ST_Distance({a}, {b})", 2),
+    on_globe("ST_Distance({a}, {b}, false)", 1),
 )

@@ -11,6 +11,7 @@ GRANT USAGE ON SCHEMA queries TO PUBLIC;
 SET search_path = queries, public;
 SET test.seed = :'seed';
 \ir ../lib/generators.sql
+\ir ../lib/geography.sql
 SELECT FROM seed(1) \gset
 
 -- More frames with exact coordinates. In the first, a box of floats is coarser than the grid.
@@ -85,6 +86,20 @@ FROM (VALUES ('invalid', 'POLYGON((-3 -3,3 3,3 -3,-3 3,-3 -3))'),
              ('srid', 'POLYGON((-5 -5,5 -5,0 5,-5 -5))')) AS flawed (flaw, shape),
      (VALUES ('near flaws', 0), ('far flaws', 10000)) AS place (set, away);
 
+-- Geography, at one of the hard places. Each shape is moved a little off the grid, because PostGIS's answer
+-- for shapes that touch depends on what it has seen before.
+UPDATE places SET unit = frames.unit * 1000 / 111195, tangent = true FROM frames WHERE frame = :'frame';
+SELECT random_choice(array_agg(place ORDER BY place)) AS place FROM places \gset
+INSERT INTO rows (set, geom)
+SELECT set, at_place(ST_Translate(ST_RemoveRepeatedPoints(shape), random(), random()), :'place')::geometry
+FROM (SELECT 'global_points', grid_point() FROM generate_series(1, 60)
+      UNION ALL SELECT 'global_shapes', drawn(30, VARIADIC simple_kinds())
+      UNION ALL SELECT 'more_global', drawn(30, VARIADIC geography_kinds())
+      UNION ALL SELECT 'global_constants', drawn(40, VARIADIC geography_kinds())) AS s (set, shape)
+WHERE NOT has_collapsed_line(shape)
+UNION ALL SELECT unnest('{global_points, global_shapes, more_global}'::text[]), NULL
+UNION ALL SELECT unnest('{global_shapes, more_global, global_constants}'::text[]), 'SRID=4326;POINT EMPTY';
+
 UPDATE rows SET k = nullif(random_int(0, 5), 5),
                 r = unit * random_choice('{0, 0.5, 1, 1, 2, 3, 5, NULL}'::float8[]),
                 spot = ST_SetSRID(in_frame(grid_point(), frame), 3857)
@@ -99,8 +114,10 @@ WITH drawn (kind, geom) AS (
           UNION ALL SELECT unnest('{POINT EMPTY:POLYGON EMPTY:POINT(90 -70)}'::geometry[])) AS s (shape)
     UNION ALL
     SELECT CASE set WHEN 'lines' THEN 'line' WHEN 'exotic' THEN 'exotic' ELSE 'simple' END, geom
-    FROM rows WHERE set IN ('lines', 'exotic') OR set IN ('points', 'shapes', 'parcels') AND random() < 0.2)
-SELECT row_number() OVER ()::int AS id, kind, geom FROM drawn WHERE geom IS NOT NULL AND (kind = 'exotic' OR ST_IsValid(geom));
+    FROM rows WHERE set IN ('lines', 'exotic') OR set IN ('points', 'shapes', 'parcels') AND random() < 0.2
+    UNION ALL
+    SELECT 'global', geom FROM rows WHERE set = 'global_constants' OR set IN ('global_points', 'global_shapes') AND random() < 0.1)
+SELECT row_number() OVER ()::int AS id, kind, geom FROM drawn WHERE geom IS NOT NULL AND (kind IN ('exotic', 'global') OR ST_IsValid(geom));
 GRANT SELECT ON constants TO PUBLIC;
 ANALYZE constants;
 

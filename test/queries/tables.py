@@ -17,7 +17,8 @@ class Kind:
 LINE = Kind("line")  # single linestrings
 SIMPLE = Kind("simple")  # valid points, lines and polygons, single or multiple
 EXOTIC = Kind("exotic")  # collections and curves
-KINDS = (LINE, SIMPLE, EXOTIC)
+GLOBAL = Kind("global", "geography")  # like SIMPLE, but no two shapes merely touch
+KINDS = (LINE, SIMPLE, EXOTIC, GLOBAL)
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,9 @@ TABLES = (
     Table("grown_keyed", 5, flawed=True, index_conditions=KEY_CONDITIONS),
     Table("crowd", 1, large=True),
     Table("detailed", 1, large=True),
+    Table("global_points", 4, kind=GLOBAL),
+    Table("global_shapes", 6, kind=GLOBAL),
+    Table("grown_global", 6, kind=GLOBAL),
 )
 
 # Its flawed rows are far from every search. Only an index keeps them from PostGIS's functions.
@@ -78,7 +82,7 @@ FLAW_GUARDS = (
 # Ordinary conditions, from those that pass every row to those that pass none.
 FILTERS = (
     "{t}.id > 0", "{t}.k IS NOT NULL", "{t}.id % 3 <> 0", "{t}.k < 3", "{t}.k IN (0, 2)", "{t}.r > 0", "{t}.k = 2",
-    "{t}.note IS NULL", "{t}.id % 16 = 1", "{t}.id::text LIKE '%7'", "{t}.id = 17", "ST_NPoints({t}.geom) < 6",
+    "{t}.note IS NULL", "{t}.id % 16 = 1", "{t}.id::text LIKE '%7'", "{t}.id = 17", "ST_NPoints({t}.geom::geometry) < 6",
     "{t}.geom IS NOT NULL", "{t}.id < (SELECT max(id) FROM constants) * 12", "{t}.id % 2 = leader_only(1)",
     "current_setting('work_mem') <> ''", "{t}.id < 0",
 )

@@ -20,8 +20,10 @@ END $$;
 SELECT format('CREATE TABLE %I (LIKE model INCLUDING STORAGE) WITH (fillfactor = 60, autovacuum_enabled = off);
                ALTER TABLE %1$I ALTER geom SET STORAGE %s', name, CASE WHEN name ~ 'grown|dirty' THEN 'EXTERNAL' ELSE 'EXTENDED' END)
 FROM unnest('{points, grown_points, crowd, shapes, grown_shapes, probes, lines, parcels, detailed, exotic, partial, reversed,
-              dirty, secured, remote, keyed, grown_keyed}'::text[]) AS name \gexec
+              dirty, secured, remote, keyed, grown_keyed, global_points, global_shapes, grown_global}'::text[]) AS name \gexec
 ALTER TABLE parcels ALTER geom TYPE outline;
+SELECT format('ALTER TABLE %I ALTER geom TYPE geography, ALTER geom SET STORAGE EXTERNAL', name)
+FROM unnest('{global_points, global_shapes, grown_global}'::text[]) AS name \gexec
 
 -- The partitions of parted_shapes number their columns differently from it.
 CREATE TABLE parted_points (LIKE model INCLUDING STORAGE) PARTITION BY LIST (k);
@@ -36,6 +38,7 @@ CREATE INDEX ON grown_points USING :method (geom) :deep;
 CREATE INDEX ON grown_shapes USING :method (geom) :deep;
 CREATE INDEX ON dirty USING :method (geom) :deep;
 CREATE INDEX ON grown_keyed USING :method (geom, k) :deep;
+CREATE INDEX ON grown_global USING :method (geom) :deep;
 
 -- So do these, in format 1.
 SET pmr.build_format = 1;
@@ -53,14 +56,15 @@ FROM (VALUES ('points', '{points}'), ('grown_points', '{more_points}'), ('crowd'
              ('detailed', '{detailed}'), ('exotic', '{exotic}'), ('partial', '{shapes}'), ('reversed', '{more_shapes}'),
              ('dirty', '{shapes, near flaws}'), ('secured', '{more_shapes, near flaws}'), ('remote', '{shapes, far flaws}'),
              ('parted_points', '{points}'), ('parted_shapes', '{more_shapes}'),
-             ('keyed', '{points}'), ('grown_keyed', '{shapes, near flaws}')) AS source (name, sets) \gexec
+             ('keyed', '{points}'), ('grown_keyed', '{shapes, near flaws}'), ('global_points', '{global_points}'),
+             ('global_shapes', '{global_shapes}'), ('grown_global', '{more_global}')) AS source (name, sets) \gexec
 
 -- GiST and a plain scan disagree on empty shapes, and no plain scan can get past this table's flaws to decide.
 DELETE FROM remote WHERE ST_IsEmpty(geom);
 
 -- These are built in bulk. Both twins have GiST on shapes.spot, to combine with the other index.
 SELECT format('CREATE INDEX ON %I USING %s (geom) %s', name, :'method', :'deep')
-FROM unnest('{points, shapes, lines, parcels, exotic, remote, parted_points}'::text[]) AS name \gexec
+FROM unnest('{points, shapes, lines, parcels, exotic, remote, parted_points, global_points, global_shapes}'::text[]) AS name \gexec
 SELECT format('CREATE INDEX ON %I USING %s (geom)', name, :'method') FROM unnest('{crowd, detailed, secured}'::text[]) AS name \gexec
 CREATE INDEX ON shapes USING gist (spot);
 CREATE INDEX ON keyed USING :method (k, geom) :deep;

@@ -45,6 +45,9 @@ for my $format (formats())
 {
 	$node->safe_psql('postgres', 'DROP TABLE IF EXISTS places; ALTER SEQUENCE ids RESTART');
 	create_table($node, 'places', built => 300, format => $format);
+	$node->safe_psql('postgres',
+		'CREATE INDEX places_pmr_globe ON places USING pmr (on_globe(geom)) WITH (threshold = 4)')
+	  if $format > 1;
 	for my $kill (1 .. $kills)
 	{
 		recover_after($node, sub { kill_under_load($kill % 2 ? 'add_rows' : 'VACUUM') });

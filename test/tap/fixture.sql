@@ -36,6 +36,13 @@ BEGIN
     END;
 END $$;
 
+-- The same rows as geography, across a corner of the cube. A curve, which geography lacks, becomes a line
+-- between near antipodes, which is left to PostGIS too.
+CREATE FUNCTION on_globe(shape geometry) RETURNS geography
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN GeometryType(shape) = 'CIRCULARSTRING' THEN 'LINESTRING(45 30,-135.01 -30)'
+            ELSE ST_Affine(ST_RemoveRepeatedPoints(shape), 0.0101, 0.0013, -0.0017, 0.0097, 42.5, 33) END::geography;
+
 CREATE SEQUENCE ids;
 
 CREATE FUNCTION add_rows(tab regclass, n int) RETURNS void LANGUAGE plpgsql AS $$
@@ -61,6 +68,15 @@ CREATE FUNCTION queries(seed bigint) RETURNS SETOF text LANGUAGE sql IMMUTABLE A
                  ('<~>', 'ALL', 'sum(hashint8(id))')) nearest (operator, k, found)
 $$;
 
+-- The same for a table with an index on on_globe(geom), which is named like places_pmr_globe.
+CREATE FUNCTION globe_queries(seed bigint) RETURNS SETOF text LANGUAGE sql IMMUTABLE AS $$
+    SELECT format(query, ST_AsText(on_globe(ST_Translate(spot(seed), 0.3, 0.6))), 1000 * (5 + draw(seed, 3, 150)))
+    FROM unnest(ARRAY['SELECT array_agg(id ORDER BY id)::text FROM %%s t WHERE ST_DWithin(on_globe(geom), %L::geography, %s)',
+                      'SELECT array_agg(id ORDER BY id)::text FROM %%s t WHERE on_globe(geom) && _ST_Expand(%L::geography, %s)',
+                      'SELECT array_agg(d)::text FROM (SELECT on_globe(geom) <-> %L::geography AS d
+                       FROM %%s t ORDER BY d LIMIT 20) nearest']) query
+$$;
+
 CREATE FUNCTION plan_of(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     plan text;
@@ -82,7 +98,8 @@ BEGIN
     -- From PostgreSQL 16, this would let an aggregate choose the order of its input.
     PERFORM set_config(name, 'off', true) FROM unnest('{enable_presorted_aggregate}'::text[]) name
     WHERE current_setting(name, true) IS NOT NULL;
-    FOR query IN SELECT queries(seed) LOOP
+    FOR query IN SELECT queries(seed)
+                 UNION ALL SELECT globe_queries(seed) WHERE to_regclass(tab || '_pmr_globe') IS NOT NULL LOOP
         IF plan_of(format(query, tab)) !~ 'Index Name: "\w+_pmr' THEN
             RAISE 'the index is not used: %', plan_of(format(query, tab));
         END IF;
@@ -99,7 +116,7 @@ END $$;
 CREATE FUNCTION verify(tab regclass) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pmr_check(indexrelid) FROM pg_index
-    WHERE indexrelid = (tab || '_pmr')::regclass OR indexrelid = to_regclass(tab || '_pmr_1');
+    WHERE indexrelid = (tab || '_pmr')::regclass OR indexrelid IN (to_regclass(tab || '_pmr_1'), to_regclass(tab || '_pmr_globe'));
     PERFORM compare(tab, seed) FROM generate_series(1, 2) seed;
     RETURN 'sound';
 END $$;
