@@ -1,5 +1,5 @@
 -- Seeded random joins, windows and nearest searches, to find those on which pmr loses to GiST.
--- A query's name is its number, so match='^17$' runs one again.
+-- A query's name is its number, so match='^17$' runs one again. A quarter as many more, from g1 on, are on geography.
 
 \set section sweep
 \ir lib/everyday_tables.sql
@@ -8,6 +8,12 @@
 
 INSERT INTO trials (section, name, part, query, work_mem)
 SELECT :'section', number, drawn.* FROM generate_series(1, :count) AS number, sweep_query(number) AS drawn;
+\if :have_geography
+\ir lib/sweep_geography.sql
+
+INSERT INTO trials (section, name, part, query, work_mem)
+SELECT :'section', 'g' || number, 'geography', drawn.* FROM generate_series(1, :count / 4) AS number, geography_query(number) AS drawn;
+\endif
 \ir lib/run_trials.sql
 
 -- Shorter times are mostly planning and noise.

@@ -30,16 +30,22 @@ BEGIN
     END LOOP;
 END $$;
 
+-- Searches the tables prefix_gist and prefix_pmr once for each probe.
+CREATE FUNCTION pg_temp.race(probes text, prefix text, output text, clause text, OUT "GiST, ms" numeric, OUT "pmr, ms" numeric,
+                             OUT "times as fast" numeric, OUT answers text) LANGUAGE sql AS $$
+    SELECT round(gist.ms, 1), round(pmr.ms, 1), round(gist.ms / pmr.ms, 1),
+           CASE WHEN gist.answer IS NOT DISTINCT FROM pmr.answer THEN 'same' ELSE 'DIFFERENT' END
+    FROM format('SELECT (count(*), sum(found))::text FROM %I p, LATERAL (SELECT %s FROM %%I %s) AS f (found)', probes, output, clause) AS query,
+         pg_temp.timed(format(query, prefix || '_gist')) AS gist, pg_temp.timed(format(query, prefix || '_pmr')) AS pmr
+$$;
+
 SELECT count(*) AS rows, sum(ST_NPoints(geom)) AS vertices, pg_size_pretty(pg_indexes_size('under_gist')) AS "GiST",
        pg_size_pretty(pg_indexes_size('under_pmr')) AS pmr, (SELECT count(*) FROM probes) AS probes
 FROM map;
 
-SELECT name AS query, spelling, round(gist.ms, 1) AS "GiST, ms", round(pmr.ms, 1) AS "pmr, ms",
-       round(gist.ms / pmr.ms, 1) AS "times as fast",
-       CASE WHEN gist.answer IS NOT DISTINCT FROM pmr.answer THEN 'same' ELSE 'DIFFERENT' END AS answers
+SELECT name AS query, spelling, race.*
 FROM (VALUES ('nearest', 'ORDER BY geom <-> p LIMIT 1', 'geom <-> p.geom', 'ORDER BY 1 LIMIT 1'),
              ('window', 'ST_Intersects(geom, square)', 'id', format('WHERE ST_Intersects(geom, ST_Expand(p.geom, %s / 2.0))', :reach)),
              ('buffer', 'ST_DWithin(geom, p, d)', 'id', format('WHERE ST_DWithin(geom, p.geom, %s / 2.0)', :reach)))
          AS q (name, spelling, output, clause),
-     format('SELECT (count(*), sum(found))::text FROM probes p, LATERAL (SELECT %s FROM %%s %s) AS f (found)', output, clause) AS query,
-     pg_temp.timed(format(query, 'under_gist')) AS gist, pg_temp.timed(format(query, 'under_pmr')) AS pmr;
+     pg_temp.race('probes', 'under', output, clause) AS race;

@@ -58,6 +58,30 @@ COMMIT;
 VACUUM (ANALYZE, FREEZE) everyday.raw_fixes, everyday.raw_towns;
 \endif
 
+-- The same world as geography, with two more tables of probes.
+SELECT have('dc_roads', 'world_coast') AS have_geography,
+       have('dc_roads', 'world_coast') AND to_regclass('everyday.raw_geo_towns') IS NULL AS unmade \gset
+\if :unmade
+BEGIN;
+SET LOCAL search_path = everyday, public;
+CREATE TABLE geo_roads AS SELECT id, ST_Transform(geom, 4326)::geography AS geom FROM dc_roads;
+CREATE TABLE geo_coast AS SELECT id, geom::geography FROM world_coast;
+CREATE TABLE geo_towns AS SELECT id, geom::geography FROM towns WHERE abs(ST_X(geom)) < 180;
+CREATE TABLE geo_islands AS SELECT id, geom::geography FROM islands WHERE ST_YMin(geom) > -60 AND ST_NPoints(geom) < 20000;
+
+-- Positions up to 50 m on each axis from a vertex of the roads.
+SELECT FROM setseed(0.5) \gset
+CREATE TABLE raw_geo_fixes AS
+WITH vertices AS (SELECT (ST_DumpPoints(geom)).geom AS vertex FROM dc_roads),
+     chosen AS (SELECT vertex FROM vertices ORDER BY random() LIMIT 5000)
+SELECT (row_number() OVER ())::int AS id,
+       ST_Transform(ST_Translate(vertex, 100 * random() - 50, 100 * random() - 50), 4326)::geography AS geom
+FROM chosen;
+CREATE TABLE raw_geo_towns AS SELECT id, geom FROM geo_towns WHERE id <= 5000;
+COMMIT;
+VACUUM (ANALYZE, FREEZE) everyday.raw_geo_fixes, everyday.raw_geo_towns;
+\endif
+
 -- Above scale 1, further fixes follow the usual ones, and every other table stays as it is.
 SELECT :scale > 1 AND to_regclass(format('everyday.fixes_x%s', :scale)) IS NULL AS unmade \gset
 \if :unmade

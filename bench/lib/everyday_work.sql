@@ -48,6 +48,13 @@ FROM form, LATERAL (VALUES
     ('keys', 'five nearest of any fleet', 0.8, format(nearest, 'raw_fixes', 'keyed_fixes', 5, 'p.id <= 20', '')),
     ('keys', 'a whole fleet', 0.8, 'SELECT count(*), sum(a.id) FROM generate_series(1, 100) AS n, LATERAL (SELECT id FROM keyed_fixes WHERE fleet = n OFFSET 0) a'),
 
+    ('geography', 'nearest road', 60, format(nearest, 'raw_geo_fixes', 'geo_roads', 1, 'true', '')),
+    ('geography', 'roads within 50 m', 40, format(checksum, 'raw_geo_fixes', 'JOIN', 'geo_roads', 'ST_DWithin(b.geom, a.geom, 50)')),
+    ('geography', 'nearest coast', 300, format(nearest, 'raw_geo_towns', 'geo_coast', 1, 'p.id <= 300', '')),
+    ('geography', 'ten nearest towns', 15, format(nearest, 'raw_geo_towns', 'geo_towns', 10, 'true', '')),
+    ('geography', 'towns within 20 km', 6, format(checksum, 'raw_geo_towns', 'JOIN', 'geo_towns', 'ST_DWithin(b.geom, a.geom, 20000)')),
+    ('geography', 'which island', 10, format(lookup, 'geo_islands', 'ST_Intersects(a.geom, p.geom)', 'raw_geo_towns')),
+
     -- A map renderer asks for a whole layer with the largest box that it can write.
     ('unbounded', 'fixes && 1e30', 0.9, format(box, 'fixes', '1e30', '')),
     ('unbounded', 'fixes && DBL_MAX', 0.9, format(box, 'fixes', '1.7976931348623157e308', '')),
@@ -60,4 +67,5 @@ FROM form, LATERAL (VALUES
     ('unbounded', 'fixes && DBL_MAX, unseen', 0.9, format(box, 'fixes', '1.7976931348623157e308', 'SELECT')),
     ('unbounded', 'fixes && Infinity, unseen', 0.9, format(box, 'fixes', 'Infinity', 'SELECT')),
     ('unbounded', 'roads && 1e30, unseen', 0.9, format(box, 'roads', '1e30', 'SELECT'))
-) AS work (part, name, goal, query);
+) AS work (part, name, goal, query)
+WHERE part <> 'geography' OR :'have_geography';

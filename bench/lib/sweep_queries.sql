@@ -76,6 +76,16 @@ CREATE FUNCTION summed(rows text) RETURNS text LANGUAGE sql
 RETURN CASE WHEN random() < 0.2 THEN format('SELECT count(*) FROM (%s LIMIT %s) s', rows, one_of(1, 10, 100, 1000))
             ELSE format('SELECT count(*), sum(id) FROM (%s) s (id)', rows) END;
 
+-- An inner, left, semi or anti join of two sides, each with its condition.
+CREATE FUNCTION random_join_form(a text, on_a text, b text, on_b text, predicate text) RETURNS text LANGUAGE sql
+RETURN format(one_of('SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
+                     'SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
+                     'SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
+                     'SELECT a.id # b.id FROM %s LEFT JOIN %s ON %s AND %s WHERE %s',
+                     'SELECT a.id FROM %1$s WHERE %5$s AND EXISTS (SELECT FROM %2$s WHERE %3$s AND %4$s)',
+                     'SELECT a.id FROM %1$s WHERE %5$s AND NOT EXISTS (SELECT FROM %2$s WHERE %3$s AND %4$s)'),
+              a, b, on_b, predicate, on_a);
+
 CREATE FUNCTION random_join(seconds float8) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     pair sweep_pairs;
@@ -84,7 +94,6 @@ DECLARE
     stretch float8 := log_uniform(0.02, 5);
     a record;
     b record;
-    rows text;
 BEGIN
     WHILE cost IS NULL LOOP
         pair := one_of(VARIADIC ARRAY(SELECT p FROM sweep_pairs p ORDER BY p.a, p.b));
@@ -100,14 +109,7 @@ BEGIN
     predicate := CASE predicate WHEN '&&' THEN 'a.geom && b.geom'
                                 WHEN 'ST_DWithin' THEN format('ST_DWithin(a.geom, b.geom, %s)', shown(pair.distance * stretch))
                                 ELSE predicate || '(a.geom, b.geom)' END;
-    rows := format(one_of('SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
-                          'SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
-                          'SELECT a.id # b.id FROM %s JOIN %s ON %s AND %s WHERE %s',
-                          'SELECT a.id # b.id FROM %s LEFT JOIN %s ON %s AND %s WHERE %s',
-                          'SELECT a.id FROM %1$s WHERE %5$s AND EXISTS (SELECT FROM %2$s WHERE %3$s AND %4$s)',
-                          'SELECT a.id FROM %1$s WHERE %5$s AND NOT EXISTS (SELECT FROM %2$s WHERE %3$s AND %4$s)'),
-                   a.item, b.item, b.condition, predicate, a.condition);
-    RETURN summed(rows);
+    RETURN summed(random_join_form(a.item, a.condition, b.item, b.condition, predicate));
 END $$;
 
 CREATE FUNCTION random_window() RETURNS text LANGUAGE plpgsql AS $$
@@ -144,6 +146,9 @@ BEGIN
                   a.item, format(search, 'b.geom <-> a.geom'), a.condition);
 END $$;
 
+CREATE FUNCTION tidied(query text) RETURNS text LANGUAGE sql
+RETURN regexp_replace(replace(query, 'true AND ', ''), ' WHERE true| / 1(?= )', '', 'g');
+
 -- The query of this number, and its work_mem.
 CREATE FUNCTION sweep_query(number integer, OUT part text, OUT query text, OUT work_mem text) LANGUAGE plpgsql AS $$
 DECLARE
@@ -154,5 +159,5 @@ BEGIN
     part := one_of('join', 'join', 'join', 'join', 'window', 'nearest');
     work_mem := one_of('64kB', '4MB', '4MB', '64MB');
     query := CASE part WHEN 'join' THEN random_join(seconds) WHEN 'window' THEN random_window() ELSE random_nearest(seconds) END;
-    query := regexp_replace(replace(query, 'true AND ', ''), ' WHERE true| / 1(?= )', '', 'g');
+    query := tidied(query);
 END $$;
