@@ -32,7 +32,7 @@ fuzz_geometry(const uint8 *data, size_t size)
 
 	SET_VARSIZE(value, VARHDRSZ + size);
 	memcpy(VARDATA(value), data, size);
-	pmr_row_init(&row);
+	pmr_row_init(&row, PMR_SPACE_PLANE);
 	pmr_row_read(&row, &tid, PointerGetDatum(value), false, PMR_FORMAT_VERSION);
 	if (row.link == PMR_SRID_BOXES)
 	{
