@@ -71,6 +71,14 @@ pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distanc
 	return *distance <= limit;
 }
 
+/* A curve with no box may be empty, and PostGIS 3.3 turns an empty one into a line of garbage. */
+static bool
+can_be_lines(const PmrShape *shape)
+{
+	return shape->class == PMR_SHAPE_CURVED ? shape->has_stored_box
+											: shape->class == PMR_SHAPE_REGULAR;
+}
+
 static bool
 within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 {
@@ -84,7 +92,7 @@ within(PmrPair *pair, Datum a, Datum b, double distance, bool as_intersects)
 		return false;
 
 	/* ST_Intersects too turns curves into lines, but can raise an error on an invalid polygon. */
-	if (as_intersects && either_is(x, y, PMR_SHAPE_CURVED) && !either_is(x, y, PMR_SHAPE_IRREGULAR))
+	if (as_intersects && either_is(x, y, PMR_SHAPE_CURVED) && can_be_lines(x) && can_be_lines(y))
 		return within(pair, x->class == PMR_SHAPE_CURVED ? pmr_curve_to_line(a) : a,
 					  y->class == PMR_SHAPE_CURVED ? pmr_curve_to_line(b) : b, 0, false);
 	if (x->class != PMR_SHAPE_REGULAR || y->class != PMR_SHAPE_REGULAR)
