@@ -56,7 +56,7 @@ SELECT geom FROM ST_Dump((SELECT ST_Polygonize(ARRAY[ST_UnaryUnion(ST_Collect(ge
 CREATE TABLE fixes AS SELECT id, 360 * random() AS heading, anywhere() AS geom FROM generate_series(1, 200) AS id;
 CREATE TABLE trails AS
 SELECT name, ST_Transform(ST_Translate(ST_Scale(geom, 50, 50), 500000, 4428000), 4326) AS geom FROM scattered.roads;
-CREATE INDEX ON trails USING pmr (ST_Transform(geom, 26918));
+CREATE INDEX ON trails USING pmr ((geom::geography));
 ANALYZE;
 SQL
 
@@ -151,11 +151,11 @@ my %checks = (
 	'Metres on longitude and latitude' => {
 		maps => ['scattered'],
 		draw => sub {
-			my $place = join ', ', -75 + rand 0.1, 40 + rand 0.1;
+			my $place = join q{ }, -75 + rand 0.1, 40 + rand 0.1;
 
-			return ({ '-74.999, 40.005' => $place }, <<~"SQL");
+			return ({ '-74.999 40.005' => $place }, <<~"SQL");
 			SELECT name, round(distance)
-			FROM trails, ST_Distance(ST_Transform(geom, 26918), ST_Transform(ST_Point($place, 4326), 26918)) AS distance
+			FROM trails, ST_Distance(geom::geography, 'POINT($place)'::geography, false) AS distance
 			ORDER BY distance LIMIT 1
 			SQL
 		}
