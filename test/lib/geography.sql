@@ -77,5 +77,5 @@ DECLARE
     plain float8 := a <-> b;
     by_trees float8 := _ST_DistanceTree(a, b, 0, false);
 BEGIN
-    RETURN (plain = 0) = (by_trees = 0) AND abs(plain - by_trees) < 1;
+    RETURN (plain = 0) = (by_trees = 0) AND abs(plain - by_trees) < 1 AND abs(plain - _ST_DistanceTree(b, a, 0, false)) < 1;
 END $$;
