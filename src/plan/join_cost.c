@@ -27,6 +27,9 @@
 /* For each pair, at worst; see first_side_spread(). */
 #define NS_WIDE_CHAINS 60
 
+/* How many pairs with points are fetched together, in the table's order. */
+#define BATCH_PAIRS (work_mem * 1024.0 * 3 / 8 / 30)
+
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
 
@@ -133,7 +136,7 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	/* A row is fetched again unless it is still kept. */
 	kept = distinct_rows(index, pairs);
 	reading = read_rows(root, index, shapes, kept + (pairs - kept) * (1 - kept_share(shapes, kept)),
-						PMR_NS_FETCH);
+						pmr_fetch_time(index));
 
 	path->startup_cost = outer->startup_cost;
 	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
@@ -183,7 +186,8 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 			Min(indexes[0]->tuples, 2 * near) * NS_POINT_ENTRY +
 			Min(indexes[0]->tuples, near) * SEARCHED_SHARE * pmr_search_time(estimate) +
 			pairs * (pmr_candidate_time(estimate, choice->key.test.predicate) - PMR_NS_CANDIDATE);
-		fetch_time = PMR_NS_SORTED_FETCH;
+		fetch_time = PMR_NS_SORTED_FETCH +
+					 pmr_fetch_time(indexes[0]) * Min(indexes[0]->rel->pages / BATCH_PAIRS, 1);
 	}
 	else if (shapes[0].have_exact_boxes && shapes[1].have_exact_boxes)
 		time += (indexes[0]->tuples + indexes[1]->tuples) * NS_BOX_ENTRY + passing * settling +

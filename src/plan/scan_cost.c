@@ -137,7 +137,7 @@ pmr_cost_scan(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditio
 	/* The rows of a large result come sorted by page. */
 	bool sorted = estimate->candidates > index->rel->pages;
 	double each = pmr_candidate_time(estimate, estimated.predicate) +
-				  (sorted ? 0 : PMR_NS_FETCH - PMR_NS_SORTED_FETCH);
+				  (sorted ? 0 : pmr_fetch_time(index) - PMR_NS_SORTED_FETCH);
 
 	set_costs(root, path, index, &estimated,
 			  pmr_filter_cost(root, conditions, keys, estimated.lossy),

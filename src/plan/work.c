@@ -14,6 +14,17 @@
 /* A search reads one entry, or little more, for each row that it finds. */
 #define ENTRY_BYTES 48
 
+/* PMR_NS_FETCH holds for a table of up to so many pages. */
+#define CACHED_PAGES 4096.0
+
+/* The processor's caches miss more in a larger one: ten times the pages took three or four times as
+ * long. */
+double
+pmr_fetch_time(const IndexOptInfo *index)
+{
+	return PMR_NS_FETCH * (1 + Min(log2(Max(index->rel->pages / CACHED_PAGES, 1)), 3));
+}
+
 double
 pmr_search_time(const PmrJoinEstimate *estimate)
 {

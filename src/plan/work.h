@@ -38,6 +38,9 @@ pmr_cost_of(double nanoseconds)
 	return nanoseconds / 10 * cpu_operator_cost;
 }
 
+/* Fetching one row of the index's table, at random. */
+extern double pmr_fetch_time(const IndexOptInfo *index);
+
 /* One search, before any of its candidates. */
 extern double pmr_search_time(const PmrJoinEstimate *estimate);
 
