@@ -105,6 +105,7 @@ FROM unnest(ARRAY['geom @ ST_MakeEnvelope(0, 0, 4, 4)', 'geom ~ ST_Point(1, 1)',
 CREATE TABLE knots AS
 SELECT id, ST_MakeLine(ARRAY[ST_Point(0, 0), ST_Point(7, 3), ST_Point(id % 5 + 1, 6 + id / 5), ST_Point(id % 7 + 1, -1 - id % 3)]) AS geom
 FROM generate_series(1, 30) AS id;
+INSERT INTO knots VALUES (0, 'LINESTRING(0.5 -1,0.5 1)'); -- it crosses them all, whatever the version of GEOS
 CREATE INDEX knots_pmr ON knots USING pmr (geom);
 SELECT all_agree(format('SELECT a.id, b.id FROM knots a JOIN knots b ON %s(a.geom, b.geom)', predicate), 'knots_pmr',
                  predicate || ' of lines that cross their shared segment', '{index, probe, tree}')
