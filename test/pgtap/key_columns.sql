@@ -107,7 +107,7 @@ SELECT test_type(type, stored::text[], condition, want::int[]) FROM (VALUES
 SELECT is(count(DISTINCT hashint8(key)), 1::bigint, 'those keys do collide') FROM unnest('{1, 4294967296, 12884901890}'::int8[]) AS key;
 
 -- An equality that is not the index's cannot narrow the search. Collations that are not deterministic need ICU.
-SELECT EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i') AS has_icu \gset
+SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS has_icu \gset
 \if :has_icu
 CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 SELECT test_type('text COLLATE caseless', '{van, VAN, bus}', $$key = 'Van'$$, '{1, 2}');

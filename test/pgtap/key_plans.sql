@@ -46,7 +46,7 @@ SELECT test_key('fixes', condition, taken, condition) FROM (VALUES
     ('fleet = (SELECT min(fleet) FROM probes)', true),
     ('fleet = ANY (ARRAY(SELECT generate_series(3, 3000)))', true)) AS v (condition, taken);
 
-SELECT EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i') AS has_icu \gset
+SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS has_icu \gset
 \if :has_icu
 CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 ALTER TABLE named ALTER key TYPE text COLLATE caseless;

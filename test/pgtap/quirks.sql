@@ -4,8 +4,9 @@
 SELECT seed(42);
 
 -- ST_QuantizeCoordinates and ST_AsMVTGeom move the vertices, and can leave a box that is stale or loose.
+-- Some builds of PostGIS lack the second.
 CREATE TABLE things AS
-SELECT id, CASE id % 3 WHEN 0 THEN ST_QuantizeCoordinates(geom, -1) WHEN 1 THEN geom
+SELECT id, CASE id % CASE WHEN postgis_full_version() ~ 'PROTOBUF' THEN 3 ELSE 2 END WHEN 0 THEN ST_QuantizeCoordinates(geom, -1) WHEN 1 THEN geom
                        ELSE ST_AsMVTGeom(ST_Force2D(geom), 'BOX(0 0,4096 4096)', 4096, 0, false) END AS geom
 FROM (SELECT id, ST_Translate(ST_Scale(geom, 1.37, 1.37), 2048, 2048) AS geom
       FROM random_shapes(240, '{point, multipoint, segment, line, rectangle}', extent => 14)) AS shapes;
