@@ -46,7 +46,7 @@ SELECT agrees('SELECT o.id, (SELECT geom <-> o.geom FROM spots ORDER BY 1 LIMIT 
 
 -- On WGS 84 a degree of the equator is 111,319 m, and a degree north from it 110,574. On its sphere both are 111,195.
 -- SRID 4047 is a sphere, and 990019 is Mars, where GiST looks only half far enough.
-INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (990019, '+proj=longlat +a=3396190 +b=3376200 +no_defs +type=crs') ON CONFLICT DO NOTHING;
+INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (990019, '+proj=longlat +a=3396190 +b=3376200 +no_defs') ON CONFLICT DO NOTHING;
 CREATE TABLE bodies AS
 SELECT srid, way, ST_Point(x, y, srid)::geography AS geom
 FROM unnest('{4326, 4047, 990019}'::int[]) AS srid, (VALUES ('east', 1, 0), ('north', 0, 1)) AS ways (way, x, y);
