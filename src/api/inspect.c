@@ -11,10 +11,10 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 
 #include "am/am.h"
+#include "am/owner.h"
 #include "check/check.h"
 #include "check/stats.h"
 #include "compat.h"
@@ -191,18 +191,11 @@ pmr_check(PG_FUNCTION_ARGS)
 {
 	LOCKMODE lock = RecoveryInProgress() ? AccessShareLock : ShareUpdateExclusiveLock;
 	Opened opened = open_index(PG_GETARG_OID(0), lock);
-	int settings = NewGUCNestLevel();
-	Oid user;
-	int security;
+	PmrCaller caller = pmr_become_owner(opened.table);
 
-	/* An index expression runs as the table's owner, as it does in a build. */
-	GetUserIdAndSecContext(&user, &security);
-	SetUserIdAndSecContext(opened.table->rd_rel->relowner,
-						   security | SECURITY_RESTRICTED_OPERATION);
 	pmr_check_pages(opened.index);
 	pmr_check_entries(opened.table, opened.index, PG_GETARG_BOOL(1));
-	AtEOXact_GUC(false, settings);
-	SetUserIdAndSecContext(user, security);
+	pmr_restore_caller(caller);
 
 	close_index(opened, lock);
 	PG_RETURN_VOID();
