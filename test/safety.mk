@@ -4,7 +4,7 @@
 TEST_TARGETS += test-isolation test-tap
 EXTRA_CLEAN += $(wildcard test/modules/*/*.o test/modules/*/*.so) output_iso
 
-.PHONY: test-isolation test-tap test-assert test-pg test-pg17 fuzz
+.PHONY: test-isolation test-tap test-assert test-pg test-pg17 test-arm64 fuzz
 
 ISOLATION_SPECS = $(or $(TESTS),$(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
 TAP_FILES = $(foreach name,$(or $(TESTS),*),$(wildcard test/tap/*$(name).pl))
@@ -34,6 +34,11 @@ test-pg:
 
 test-pg17: MAJOR = 17
 test-pg17: test-pg
+
+test-arm64: SUITE = test-regress test-pgtap test-isolation
+test-arm64:
+	@scripts/need-packages $(SERVER_PACKAGES) $(PGTAP_PACKAGES) gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static
+	scripts/in-arm64 make --keep-going $(SUITE) TESTS='$(TESTS)'
 
 RUNS = 2000000
 

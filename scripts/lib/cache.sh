@@ -18,15 +18,15 @@ take_turn() {
 	flock 9
 }
 
-# Usage: run_on_copy CHECKOUT PREFIX COMMAND [ARGUMENT]...
+# Usage: run_on_copy CHECKOUT PREFIX PG_CONFIG COMMAND [ARGUMENT]...
 #
 # Run a command on a copy of the checkout, edits included, under the server installed in PREFIX.
 # Each checkout has its own copy for each server, so their objects never mix.  A copy keeps its
 # objects between runs, and only a file whose content has changed gets a new time.
 run_on_copy() {
-	local top=$1 prefix=$2 copy
+	local top=$1 prefix=$2 pg_config=$3 copy
 
-	shift 2
+	shift 3
 	"$top/scripts/need-packages" rsync
 	copy=$prefix.checkouts/$(basename "$top")-$(cksum <<<"$top" | cut -d ' ' -f 1)
 	mkdir -p "$copy"
@@ -34,7 +34,7 @@ run_on_copy() {
 	rm -rf "$copy/tmp_check"
 	rsync --recursive --links --perms --checksum --delete --include='/sql/pmr--*--*.sql' \
 		--exclude=/.git --exclude-from="$top/.gitignore" "$top/" "$copy"
-	env -C "$copy" -u MAKEFLAGS PG_CONFIG="$prefix/bin/pg_config" "$@" 9>&- || {
+	env -C "$copy" -u MAKEFLAGS PG_CONFIG="$pg_config" "$@" 9>&- || {
 		local status=$?
 
 		echo "$0: the command failed; any logs are in $copy" >&2
