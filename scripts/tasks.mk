@@ -13,6 +13,7 @@ LINT_PACKAGES = $(BUILD_PACKAGES) git clang-format clang-tidy shellcheck libperl
 TEST_TARGETS = test-regress test-pgtap
 include test/safety.mk
 include test/queries.mk
+include test/tools.mk
 
 .PHONY: demo bench dist deb test test-regress test-pgtap test-maps test-install test-upgrade lint format
 

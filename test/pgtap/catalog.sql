@@ -12,7 +12,7 @@ SELECT set_eq($$SELECT proname::text FROM members JOIN pg_proc ON oid = objid WH
               '{pmr_enclosing_polygon, pmr_incident_polygons}'::text[], 'only the functions with a NULL default are not strict');
 SELECT set_eq($$SELECT proname::text FROM members JOIN pg_proc ON oid = objid WHERE (provolatile, proparallel) <> ('i', 's')$$,
               '{pmr_enclosing_polygon, pmr_incident_polygons, pmr_stats, pmr_blocks, pmr_check, pmr_counters, pmr_reset_counters,
-                pmr_selectivity, pmr_joinsel}'::text[], 'all that read only their arguments are immutable and parallel safe');
+                pmr_replacements, pmr_selectivity, pmr_joinsel}'::text[], 'all that read only their arguments are immutable and parallel safe');
 
 SELECT ok(amvalidate(oid), opcname || ' is valid') FROM pg_opclass WHERE opcname IN ('pmr_geometry_ops', 'pmr_geography_ops');
 CREATE OPERATOR CLASS wrong_ops FOR TYPE geometry USING pmr AS OPERATOR 2 && (geometry, geometry);
