@@ -14,7 +14,7 @@ use Test::More;
 
 our @EXPORT_OK = qw(
   soak start_node start_standby create_table is_sound stat_of pass_horizon vacuum_until_merged
-  start_load finish_load recover_after formats catch_up pause_at resume
+  start_load finish_load recover_after formats catch_up pause_at resume run_examples
 );
 
 # How many times longer than usual to run the tests that depend on chance.
@@ -115,6 +115,26 @@ sub stat_of
 	my ($node, $table, $column) = @_;
 
 	return $node->safe_psql('postgres', "SELECT $column FROM pmr_stats('${table}_pmr')");
+}
+
+# Runs a page's SQL examples, each in a new session.  Where a text block follows an example, it is
+# what the example must print.
+sub run_examples
+{
+	my ($node, $page, $database) = @_;
+	my $text = slurp_file($page);
+
+	while ($text =~ /^```sql\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?/gms)
+	{
+		my ($example, $shown) = ($1, $2);
+		my ($first_line) = split /\n/, $example;
+		my ($status, $output, $error) = $node->psql($database, $example,
+			extra_params => [qw(-P format=aligned -P tuples_only=off -P footer=off)]);
+
+		is($status, 0, "$page: $first_line") or diag $error;
+		is(join(q{ }, split q{ }, $output), join(q{ }, split q{ }, $shown), 'prints what is shown') if defined $shown;
+	}
+	return;
 }
 
 # Redirects and merged blocks are kept until later transactions have come and gone.
