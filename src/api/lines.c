@@ -64,8 +64,9 @@ static SPIPlanPtr
 prepare(const char *query, int nargs)
 {
 	Oid types[] = {pmr_geometry_type(), FLOAT8OID};
-	SPIPlanPtr plan =
-		SPI_prepare_cursor(query, nargs, types, CURSOR_OPT_GENERIC_PLAN | CURSOR_OPT_NO_SCROLL);
+
+	/* A generic plan must not be forced, as Citus can make none for a table of several shards. */
+	SPIPlanPtr plan = SPI_prepare_cursor(query, nargs, types, CURSOR_OPT_NO_SCROLL);
 
 	if (plan == NULL)
 		elog(ERROR, "could not prepare \"%s\": %s", query, SPI_result_code_string(SPI_result));

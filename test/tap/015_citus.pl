@@ -246,7 +246,7 @@ my $area   = plain_answer(
 	   WHERE ST_Intersects(geom, $inside)});
 my $face = "SELECT round(ST_Area(pmr_enclosing_polygon('%s', $inside))::numeric, 6)";
 is(sql(sprintf $face, 'shared_fences'), $area, 'a face of a reference table');
-is(sql(sprintf "SET plan_cache_mode = force_custom_plan; $face", 'fences'), $area, 'a face of a distributed table');
+is(sql(sprintf $face, 'fences'), $area, 'a face of a distributed table');
 
 # So far each session has loaded pmr when it met an index.
 for my $node ($coordinator, @workers)
