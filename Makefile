@@ -15,7 +15,7 @@ override DATA = $(wildcard sql/pmr--*--*.sql)
 
 REGRESS = $(or $(TESTS),$(sort $(basename $(notdir $(filter-out sql/pmr--%,$(wildcard sql/*.sql))))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=pmr
-EXTRA_CLEAN = .build-flags tmp_check demo.svg
+EXTRA_CLEAN = .build-flags tmp_check demo.svg everyday.svg
 
 PG_CPPFLAGS = -Isrc
 # The error bounds in src/geom assume that every operation is rounded once, as written.

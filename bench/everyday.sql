@@ -15,4 +15,5 @@ SELECT part, name AS query, lpad("GiST", 10) AS "GiST", lpad(pmr, 10) AS pmr, lp
 FROM outcomes JOIN everyday_work USING (part, name)
 WHERE section = :'section'
 ORDER BY id;
+\ir lib/everyday_chart.sql
 \endif
