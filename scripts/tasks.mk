@@ -15,7 +15,7 @@ include test/safety.mk
 include test/queries.mk
 include test/tools.mk
 
-.PHONY: demo bench dist deb test test-regress test-pgtap test-maps test-install test-upgrade lint format
+.PHONY: demo bench dist deb test test-regress test-pgtap test-maps test-install test-upgrade test-pg-upgrade lint format
 
 demo:
 	@scripts/need-packages $(MAP_PACKAGES)
@@ -47,9 +47,10 @@ test-install: dist
 # FROM names the commit of an earlier release. This one is 0.1.0.
 FROM = c05182314ef0cc9491d8715e14a92e2173cc2265
 
-test-upgrade:
+# The second goes on to pg_upgrade, to PostgreSQL MAJOR.
+test-upgrade test-pg-upgrade:
 	@scripts/need-packages $(SERVER_PACKAGES) $(PGTAP_PACKAGES) git
-	test/upgrade/run $(FROM)
+	test/upgrade/run $(FROM) $(if $(filter test-pg-upgrade,$@),$(MAJOR))
 
 # One suite at a time, because they share the build; and all of them, though one fails.
 test:

@@ -1,5 +1,6 @@
 -- What a user of the earlier release does with database.sql's tables. It runs under the new library,
 -- both before and after ALTER EXTENSION pmr UPDATE, so it too may use only what release 0.1.0 has.
+-- If the variable "rebuilt" is set, the indexes have been built again by the new library.
 \set QUIET on
 \set ON_ERROR_STOP on
 \set schema public
@@ -10,7 +11,8 @@ SELECT * FROM no_plan();
 SELECT lives_ok($$
     SELECT fmgr_c_validator(oid) FROM pg_proc WHERE probin = '$libdir/pmr'
 $$, 'the library has every symbol that the catalog names');
-SELECT is(new.answer, old.answer, name || ' answers as it did') FROM old_answers AS old LEFT JOIN calls AS new USING (name);
+SELECT is(new.answer, old.answer, name || ' answers as it did') FROM old_answers AS old LEFT JOIN calls AS new USING (name)
+WHERE NOT (:{?rebuilt} AND name IN ('pmr_stats', 'pmr_blocks'));
 SELECT is(current_setting(name, true), 'on', name || ' is still a setting')
 FROM unnest('{pmr.enable_postgis_paths, pmr.enable_tree_join, pmr.enable_simd}'::text[]) AS name;
 
@@ -92,7 +94,7 @@ DELETE FROM stale WHERE id % 3 = 0;
 VACUUM places, oddities, stale;
 SELECT is_sound('after VACUUM');
 SELECT is((SELECT rows FROM pmr_stats('places_pmr')), count(*), 'which leaves only the live rows') FROM places;
-SELECT is(format_version, 1, 'and the index is still of format 1') FROM pmr_stats('places_pmr');
+SELECT is(format_version, 1 + :{?rebuilt}::int, 'and the index keeps its format') FROM pmr_stats('places_pmr');
 
 REINDEX INDEX places_pmr;
 REINDEX INDEX oddities_pmr;
