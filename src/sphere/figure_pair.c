@@ -73,10 +73,15 @@ encloses_part(PmrFigure *outer, const PmrFigure *inner)
 	return false;
 }
 
+/*
+ * The limit is widened by an error bound.  Near the antipode a chord hardly changes with the
+ * angle, so rounding alone could put a pair that is within the limit beyond it.
+ */
 double
 pmr_figures_angle(PmrFigure *a, PmrFigure *b, double limit)
 {
-	PmrClosest closest = {.gap2 = limit * limit, .enough2 = TOUCHING2, .arc = -1};
+	double farthest = limit + PMR_LEAST_ERROR;
+	PmrClosest closest = {.gap2 = farthest * farthest, .enough2 = TOUCHING2, .arc = -1};
 
 	if (pmr_vector_box_gap2(&a->box, &b->box) > closest.gap2)
 	{

@@ -28,6 +28,11 @@ FROM (VALUES ('POINT(180 0)', 'POINT(-179 0)', 1, 'over the date line'),
              ('POINT(10 90)', 'LINESTRING(0 0,90 0)', 90, 'a pole is equally far from all of the equator'),
              ('LINESTRING(-9 0,9 0)', 'LINESTRING(180 -9,180 9)', acosd(cosd(171) * cosd(9)), 'arcs whose circles cross on the far side'),
              ('POLYGON((0 80,120 80,-120 80,0 80))', 'POINT(0 90)', 0, 'inside')) AS cases (a, b, degrees, description);
+SELECT finds_none($$
+    SELECT lon, d FROM generate_series(179, 180, 0.01) AS lon, CAST(ST_Point(lon, 0) AS geography) AS far,
+                       pmr_sphere_mindist('POINT(0 0)', far) AS d
+    WHERE pmr_sphere_mindist('POINT(0 0)', far, d) IS NULL OR NOT pmr_sphere_dwithin('POINT(0 0)', far, d)
+$$, 'the bound is included near the antipode too, where a chord hardly grows');
 SELECT is(pmr_sphere_mindist('POINT EMPTY', 'POINT(0 0)'), NULL, 'an empty geography has no distance');
 SELECT is(pmr_mindist('POINT(0 0)', 'POINT(3 4)'), 5::float8, 'untyped literals still mean geometry');
 SELECT throws_ok('SELECT ' || call, '22023', NULL, call)
