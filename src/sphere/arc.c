@@ -7,8 +7,10 @@
 #include "sphere/arc.h"
 
 /*
- * Rounding can put a vector on the wrong side of an arc's plane, if it is this near.  An end
- * that is so near, and whose arc then meets the other, is as good as a crossing.
+ * Rounding can put a unit vector on the wrong side of an arc's plane if it is this near.
+ * With u = 2^-53, the normal's direction errs by up to 4.5 u and the dot product by 3 u, and
+ * this is 8 u.  If two arcs cross with an end so near, the distance from one of their ends
+ * to the other arc is just as small, so little is lost by missing the crossing.
  */
 #define SIDE_ERROR 0x1p-50
 
@@ -56,11 +58,18 @@ pmr_arc_least_box(const PmrVector *arc)
 	return box;
 }
 
-/* 1 if t passes from the right of s's circle to its left, -1 if the reverse, and otherwise 0. */
+/*
+ * 1 if t passes from the right of s's great circle to its left, -1 if the reverse, and
+ * otherwise 0.
+ *
+ * The normal is (a + b) x (b - a), as in S2's RobustCrossProd().  Those factors are
+ * perpendicular, so nothing cancels.  pmr_arc_normal() would lose up to 10 bits on an arc of
+ * nearly 180 degrees, which is more than SIDE_ERROR allows for.
+ */
 static inline int
 passage(const PmrVector *s, const PmrVector *t, double clearance)
 {
-	PmrVector normal = pmr_arc_normal(s);
+	PmrVector normal = pmr_cross(pmr_sum(s[0], s[1]), pmr_difference(s[1], s[0]));
 	double from = pmr_dot(normal, t[0]);
 	double to = pmr_dot(normal, t[1]);
 

@@ -33,6 +33,12 @@ SELECT finds_none($$
                        pmr_sphere_mindist('POINT(0 0)', far) AS d
     WHERE pmr_sphere_mindist('POINT(0 0)', far, d) IS NULL OR NOT pmr_sphere_dwithin('POINT(0 0)', far, d)
 $$, 'the bound is included near the antipode too, where a chord hardly grows');
+SELECT finds_none($$
+    SELECT lon, lat FROM generate_series(5, 175, 10) AS lon, generate_series(-55, 55, 10) AS lat,
+         pmr_sphere_mindist(ST_MakeLine(ST_Point(lon, lat), ST_Point(lon - 179, 1 - lat))::geography,
+                            ST_MakeLine(ST_Point(lon - 180, -lat), ST_Point(lon + 1, lat - 1))::geography) AS d
+    WHERE NOT abs(d - pmr_sphere_mindist(ST_Point(lon, lat)::geography, ST_Point(lon + 1, lat - 1)::geography)) < 0.001
+$$, 'long arcs on opposite halves of one great circle do not cross');
 SELECT is(pmr_sphere_mindist('POINT EMPTY', 'POINT(0 0)'), NULL, 'an empty geography has no distance');
 SELECT is(pmr_mindist('POINT(0 0)', 'POINT(3 4)'), 5::float8, 'untyped literals still mean geometry');
 SELECT throws_ok('SELECT ' || call, '22023', NULL, call)
