@@ -32,7 +32,13 @@ pmr_arcs_box(const PmrVector *run, int nvertices)
 	return pmr_vector_box_expand(&box, longest2 / 4);
 }
 
-/* A coordinate has an extreme within the arc if it rises at one end and falls at the other. */
+/*
+ * A coordinate has an extreme within the arc if it rises at one end and falls at the other.
+ * That extreme is the whole great circle's, which follows from the normal.
+ *
+ * An index stores boxes that are made from these, so this avoids hypot(), whose last bit
+ * depends on the C library and the processor.
+ */
 PmrVectorBox
 pmr_arc_least_box(const PmrVector *arc)
 {
@@ -46,8 +52,9 @@ pmr_arc_least_box(const PmrVector *arc)
 	{
 		if (first.c[i] * last.c[i] < 0)
 		{
-			double extreme = hypot(normal.c[(i + 1) % PMR_AXES], normal.c[(i + 2) % PMR_AXES]) /
-							 sqrt(pmr_dot(normal, normal));
+			double a = normal.c[(i + 1) % PMR_AXES];
+			double b = normal.c[(i + 2) % PMR_AXES];
+			double extreme = sqrt(a * a + b * b) / sqrt(pmr_dot(normal, normal));
 
 			if (first.c[i] > 0)
 				box.max.c[i] = Max(box.max.c[i], extreme);
