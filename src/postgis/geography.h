@@ -34,7 +34,7 @@ extern void pmr_figure_read(PmrFigure *figure, Datum geography, PmrGeographyBox 
 /* The spheroid of an SRID, in metres.  The mean radius is the one that <-> goes by. */
 typedef struct PmrSpheroid
 {
-	int32 srid; /* 0 if none has been looked up; no geography has that */
+	int32 srid;
 	double equatorial_radius;
 	double polar_radius;
 	double mean_radius;
@@ -47,7 +47,7 @@ extern void pmr_measure_spheroid(PmrSpheroid *spheroid, int32 srid);
 static inline void
 pmr_use_spheroid(PmrSpheroid *spheroid, int32 srid)
 {
-	if (unlikely(spheroid->srid != srid))
+	if (unlikely(spheroid->srid != srid || spheroid->mean_radius == 0))
 		pmr_measure_spheroid(spheroid, srid);
 }
 

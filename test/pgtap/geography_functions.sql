@@ -40,6 +40,8 @@ SELECT finds_none($$
     WHERE NOT abs(d - pmr_sphere_mindist(ST_Point(lon, lat)::geography, ST_Point(lon + 1, lat - 1)::geography)) < 0.001
 $$, 'long arcs on opposite halves of one great circle do not cross');
 SELECT is(pmr_sphere_mindist('POINT EMPTY', 'POINT(0 0)'), NULL, 'an empty geography has no distance');
+SELECT throws_like($$SELECT pmr_sphere_mindist(ST_SetSRID('POINT(0 0)'::geography, 0), ST_SetSRID('POINT(1 0)'::geography, 0))$$,
+                   '%SRID%', 'SRID 0 has no spheroid, as in PostGIS');
 SELECT is(pmr_mindist('POINT(0 0)', 'POINT(3 4)'), 5::float8, 'untyped literals still mean geometry');
 SELECT throws_ok('SELECT ' || call, '22023', NULL, call)
 FROM unnest(ARRAY['pmr_sphere_mindist(''POINT(0 0)'', ''SRID=4269;POINT(0 0)'')', 'pmr_sphere_dwithin(''POINT(0 0)'', ''POINT(0 0)'', -1)',
