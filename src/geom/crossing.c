@@ -3,14 +3,15 @@
  *	  Signs of polynomials in the coordinates, of degree up to four.
  *
  * Each is tried in floating point first.  If the result is within its error bound
- * of zero, it is worked out again as an expansion: a sum of doubles that carries
- * every rounding error along (Shewchuk).  Regular coordinates are multiples of
- * 2^-252 and at most 2^48, so a product of four neither underflows nor overflows.
+ * of zero, it is worked out again exactly, as an expansion.  Regular coordinates are
+ * multiples of 2^-252 and at most 2^48, so a product of four neither underflows nor
+ * overflows.
  */
 #include "postgres.h"
 
 #include "geom/crossing.h"
 #include "geom/exact.h"
+#include "geom/expansion.h"
 
 /* A cross product is eight products of coordinates, and a product takes two terms. */
 #define CROSS_TERMS 16
@@ -18,41 +19,17 @@
 /* Two products of two cross products. */
 #define MAX_TERMS (2 * 2 * CROSS_TERMS * CROSS_TERMS)
 
-/* Nonzero terms that share no bits, smallest first.  The last has the sign of the sum. */
+/* See expansion.h. */
 typedef struct Expansion
 {
 	double *terms;
 	int count;
 } Expansion;
 
-static void
-add(Expansion *sum, double value)
-{
-	int count = sum->count;
-
-	sum->count = 0;
-	for (int i = 0; i < count; i++)
-	{
-		double term = sum->terms[i];
-		double rounded = value + term;
-		double term_part = rounded - value;
-		double error = (value - (rounded - term_part)) + (term - term_part);
-
-		if (error != 0)
-			sum->terms[sum->count++] = error;
-		value = rounded;
-	}
-	if (value != 0)
-		sum->terms[sum->count++] = value;
-}
-
-static void
+static inline void
 multiply_add(Expansion *sum, double a, double b)
 {
-	double rounded = a * b;
-
-	add(sum, fma(a, b, -rounded));
-	add(sum, rounded);
+	sum->count = pmr_add_product(sum->terms, sum->count, a, b);
 }
 
 static int
