@@ -33,6 +33,7 @@ pmr_may_satisfy(PG_FUNCTION_ARGS)
 	PG_RETURN_BOOL(pmr_compare(&query, &shape) != PMR_NO);
 }
 
+/* The same for a geography, from its box alone. */
 PG_FUNCTION_INFO_V1(pmr_geography_may_satisfy);
 Datum
 pmr_geography_may_satisfy(PG_FUNCTION_ARGS)

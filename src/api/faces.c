@@ -47,6 +47,7 @@ typedef struct Source
 	StringInfoData buffer; /* holds the geometry that was written last */
 } Source;
 
+/* Fetches for a PmrLineSource, by making the rings into polygons and querying the relation. */
 static void
 fetch_near_rings(void *arg, List *rings, double radius, PmrPoints *segments)
 {
@@ -65,6 +66,7 @@ fetch_near_rings(void *arg, List *rings, double radius, PmrPoints *segments)
 	pmr_lines_near(&source->lines, pmr_write_end(&source->buffer), radius, segments);
 }
 
+/* Joins pairs into a MULTILINESTRING.  It is good until the source's buffer is used again. */
 static Datum
 multiline_of(Source *source, const PmrPoints *unordered)
 {
@@ -123,6 +125,7 @@ run_query(const char *query, Datum first, Datum second, double number)
 		elog(ERROR, "could not run \"%s\"", query);
 }
 
+/* The geometry in the first row of the last query's result. */
 static Datum
 first_result(void)
 {
@@ -212,6 +215,7 @@ find_faces(Source *source, Datum point, PmrLinework *noded)
 	return SPI_processed;
 }
 
+/* A collection of the face and the lines inside it that bound nothing. */
 static Datum
 with_dead_ends(Source *source, Datum face, const PmrLinework *noded)
 {

@@ -186,6 +186,10 @@ pmr_segments_within(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
+/*
+ * Adds a row for each stretch of one segment that is in or on the region, and is more than a
+ * point.
+ */
 static void
 put_fragments(ReturnSetInfo *result, const PmrLinework *linework, const PmrLine *line, int place,
 			  PmrRegion *region)

@@ -19,7 +19,7 @@
 /* What a call site keeps.  An argument that repeats from call to call is prepared only once. */
 typedef struct CallState
 {
-	PmrOperand keys[2]; /* only to recognise the arguments by */
+	PmrOperand operands[2]; /* these recognise a repeat; their shapes are not used */
 	PmrFigure figures[2];
 	PmrSpheroid spheroid;
 	PmrCallSite postgis;
@@ -33,7 +33,7 @@ create_state(MemoryContext context)
 
 	for (int i = 0; i < 2; i++)
 	{
-		pmr_operand_init(&state->keys[i]);
+		pmr_operand_init(&state->operands[i]);
 		pmr_figure_init(&state->figures[i]);
 	}
 	state->postgis.context = context;
@@ -53,11 +53,11 @@ read_arguments(FunctionCallInfo fcinfo)
 	{
 		PmrGeographyBox box;
 
-		if (pmr_operand_holds(&state->keys[i], PG_GETARG_DATUM(i)))
+		if (pmr_operand_holds(&state->operands[i], PG_GETARG_DATUM(i)))
 			continue;
-		pmr_operand_forget(&state->keys[i]);
+		pmr_operand_forget(&state->operands[i]);
 		pmr_figure_read(&state->figures[i], PG_GETARG_DATUM(i), &box);
-		pmr_operand_remember(&state->keys[i], PG_GETARG_DATUM(i));
+		pmr_operand_remember(&state->operands[i], PG_GETARG_DATUM(i));
 	}
 	pmr_check_same_srid(state->figures[0].srid, state->figures[1].srid);
 	if (state->figures[0].class == PMR_SHAPE_EMPTY || state->figures[1].class == PMR_SHAPE_EMPTY)
@@ -76,8 +76,8 @@ are_regular(const CallState *state)
 static PmrChords
 chords_for(const CallState *state, double metres)
 {
-	return pmr_chords_for(metres,
-						  (PmrScale){state->spheroid.mean_radius, state->spheroid.mean_radius});
+	return pmr_chords_for(metres, (PmrScale){.least = state->spheroid.mean_radius,
+											 .most = state->spheroid.mean_radius});
 }
 
 /* Returns false if the distance is more than the limit, or PostGIS gives none. */

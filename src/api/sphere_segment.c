@@ -9,12 +9,17 @@
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "funcapi.h"
+#include "miscadmin.h"
 #include "utils/array.h"
 
 #include "postgis/geography.h"
 #include "sphere/arc.h"
 
-/* Two arcs are equally near if their chords are within rounding, as at a vertex that they share. */
+/*
+ * Chords that differ by no more than this are taken to be equal.  A vertex that two arcs
+ * share is computed afresh from each, with a few roundings of 2^-53, and this is 16 of
+ * those.
+ */
 #define TIE 0x1p-49
 
 /* The fields of pmr_sphere_segment. */
@@ -36,10 +41,11 @@ typedef struct CallState
 	TupleDesc result;
 } CallState;
 
+/* The nearest arc so far. */
 typedef struct Snap
 {
-	double chord;
-	PmrVector point;
+	double chord;	 /* from the query */
+	PmrVector point; /* the nearest on the arc */
 	PmrVector arc[2];
 	PmrSequence line;
 	int place;	 /* of the arc in its line, from 0 */
@@ -64,7 +70,10 @@ vertex_of(const PmrSequence *line, int place)
 	return checked_vector(pmr_sequence_point(line, place));
 }
 
-/* Returns whether one of the line's arcs is nearer than any before. */
+/*
+ * Updates the snap, but for its number and path, if one of the line's arcs is nearer.
+ * Returns whether it did.  The earlier arc wins a tie.
+ */
 static bool
 snap_to_line(const PmrSequence *line, PmrVector query, Snap *snap)
 {
@@ -76,6 +85,7 @@ snap_to_line(const PmrSequence *line, PmrVector query, Snap *snap)
 		PmrVector point;
 		double chord;
 
+		CHECK_FOR_INTERRUPTS();
 		arc[0] = arc[1];
 		arc[1] = vertex_of(line, place + 1);
 		if (pmr_are_nearly_antipodes(arc[0], arc[1]))
@@ -86,7 +96,11 @@ snap_to_line(const PmrSequence *line, PmrVector query, Snap *snap)
 		point = pmr_nearest_on_arc(query, arc[0], arc[1]);
 		chord = sqrt(pmr_chord2(query, point));
 		if (chord < snap->chord - TIE)
-			*snap = (Snap){chord, point, {arc[0], arc[1]}, *line, place};
+			*snap = (Snap){.chord = chord,
+						   .point = point,
+						   .arc = {arc[0], arc[1]},
+						   .line = *line,
+						   .place = place};
 	}
 	return snap->chord < before;
 }
@@ -107,6 +121,7 @@ path_of(const PmrReader *reader, const Snap *snap)
 		construct_array(steps, count, INT4OID, sizeof(int32), true, TYPALIGN_INT));
 }
 
+/* Returns false if the value has no arcs. */
 static bool
 find_nearest(PmrReader *reader, PmrVector query, Snap *snap)
 {
@@ -132,7 +147,7 @@ find_nearest(PmrReader *reader, PmrVector query, Snap *snap)
 
 /* How far along its arc the point is, from 0 to 1.  It is exact at the ends. */
 static double
-share_of_arc(const Snap *snap)
+fraction_of_arc(const Snap *snap)
 {
 	if (pmr_chord2(snap->point, snap->arc[0]) <= TIE * TIE)
 		return 0;
@@ -142,8 +157,9 @@ share_of_arc(const Snap *snap)
 		   pmr_angle_between(snap->arc[0], snap->arc[1]);
 }
 
+/* How far along its whole line the point is, from 0 to 1, given how far along its arc. */
 static double
-fraction_of_line(const Snap *snap, double share)
+fraction_of_line(const Snap *snap, double along)
 {
 	PmrVector last = vertex_of(&snap->line, 0);
 	double before = 0;
@@ -154,15 +170,19 @@ fraction_of_line(const Snap *snap, double share)
 		PmrVector next = vertex_of(&snap->line, place + 1);
 		double angle = pmr_angle_between(last, next);
 
+		CHECK_FOR_INTERRUPTS();
 		if (place == snap->place)
-			before = length + share * angle;
+			before = length + along * angle;
 		length += angle;
 		last = next;
 	}
 	return length > 0 ? before / length : 0;
 }
 
-/* Clockwise from north, at the point.  Returns false for an arc of no length, or at a pole. */
+/*
+ * The arc's heading at the point, clockwise from north, from 0 up to 2 pi.  Returns false
+ * for an arc of no length, or at a pole.
+ */
 static bool
 find_heading(const Snap *snap, double *azimuth)
 {
@@ -171,37 +191,48 @@ find_heading(const Snap *snap, double *azimuth)
 	double eastward = pmr_dot(onward, east);
 	double northward = pmr_dot(onward, pmr_cross(snap->point, east));
 
+	/* Adding zero turns a negative zero into a positive one. */
 	*azimuth = atan2(eastward, northward) + 0.0;
 	if (*azimuth < 0)
 		*azimuth = *azimuth + 2 * M_PI < 2 * M_PI ? *azimuth + 2 * M_PI : 0;
 	return eastward != 0 || northward != 0;
 }
 
-/* The arc itself, or else its snapped point, with Z and M interpolated. */
+/* Makes a geography of a point, or of a line if there are more vertices. */
 static Datum
-geography_of(const PmrHeader *header, const Snap *snap, const double *share)
+geography_of(const PmrHeader *header, const void *vertices, int count, int stride)
 {
-	int stride = snap->line.stride;
-	double ends[2][4];
 	StringInfoData out;
-
-	for (int i = 0; i < 2; i++)
-		memcpy(ends[i], snap->line.data + (Size) (snap->place + i) * stride, stride);
-	for (int axis = 0; share != NULL && axis < stride / sizeof(double); axis++)
-		ends[0][axis] = pmr_interpolate(ends[0][axis], ends[1][axis], *share);
-	if (share != NULL && *share > 0 && *share < 1)
-	{
-		PmrPoint degrees = pmr_vector_to_degrees(snap->point);
-
-		memcpy(ends[0], &degrees, sizeof(degrees));
-	}
 
 	initStringInfo(&out);
 	pmr_write_geodetic_header(&out, header, false);
-	pmr_write_member(&out, share != NULL ? PMR_TYPE_POINT : PMR_TYPE_LINE, share != NULL ? 1 : 2);
-	for (int i = 0; i < (share != NULL ? 1 : 2); i++)
-		appendBinaryStringInfo(&out, (const char *) ends[i], stride);
+	pmr_write_member(&out, count == 1 ? PMR_TYPE_POINT : PMR_TYPE_LINE, count);
+	appendBinaryStringInfo(&out, vertices, count * stride);
 	return pmr_write_end(&out);
+}
+
+static Datum
+arc_of(const PmrHeader *header, const Snap *snap)
+{
+	return geography_of(header, pmr_sequence_vertex(&snap->line, snap->place), 2,
+						snap->line.stride);
+}
+
+/* The nearest point, with Z and M interpolated.  At an end, it is the vertex as stored. */
+static Datum
+point_of(const PmrHeader *header, const Snap *snap, double along)
+{
+	double ordinates[PMR_MAX_ORDINATES];
+
+	pmr_sequence_interpolate(&snap->line, snap->place, along, ordinates);
+	if (along > 0 && along < 1)
+	{
+		PmrPoint degrees = pmr_vector_to_degrees(snap->point);
+
+		ordinates[0] = degrees.x;
+		ordinates[1] = degrees.y;
+	}
+	return geography_of(header, ordinates, 1, snap->line.stride);
 }
 
 static CallState *
@@ -233,7 +264,7 @@ pmr_sphere_nearest_segment(PG_FUNCTION_ARGS)
 	PmrPoint degrees;
 	PmrVector query;
 	Snap snap;
-	double share;
+	double along;
 	double azimuth;
 
 	pmr_reader_begin(&lines, PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(0)));
@@ -250,15 +281,15 @@ pmr_sphere_nearest_segment(PG_FUNCTION_ARGS)
 		PG_RETURN_NULL();
 
 	pmr_use_spheroid(&state->spheroid, lines.header.srid);
-	share = share_of_arc(&snap);
+	along = fraction_of_arc(&snap);
 	nulls[FIELD_AZIMUTH] = !find_heading(&snap, &azimuth);
 	values[FIELD_SEGMENT] = Int32GetDatum(snap.segment);
 	values[FIELD_PATH] = snap.path;
-	values[FIELD_GEOG] = geography_of(&lines.header, &snap, NULL);
+	values[FIELD_GEOG] = arc_of(&lines.header, &snap);
 	values[FIELD_DISTANCE] =
 		Float8GetDatum(state->spheroid.mean_radius * pmr_angle_between(query, snap.point));
-	values[FIELD_POINT] = geography_of(&lines.header, &snap, &share);
-	values[FIELD_FRACTION] = Float8GetDatum(fraction_of_line(&snap, share));
+	values[FIELD_POINT] = point_of(&lines.header, &snap, along);
+	values[FIELD_FRACTION] = Float8GetDatum(fraction_of_line(&snap, along));
 	values[FIELD_AZIMUTH] = Float8GetDatum(azimuth);
 	return HeapTupleGetDatum(heap_form_tuple(state->result, values, nulls));
 }

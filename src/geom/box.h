@@ -118,6 +118,12 @@ pmr_box_holds(const PmrBox *box, PmrPoint p)
 	return (box->min.x <= p.x) & (p.x <= box->max.x) & (box->min.y <= p.y) & (p.y <= box->max.y);
 }
 
+static inline PmrPoint
+pmr_box_centre(const PmrBox *box)
+{
+	return (PmrPoint){(box->min.x + box->max.x) / 2, (box->min.y + box->max.y) / 2};
+}
+
 /* The longer side. */
 static inline double
 pmr_box_extent(const PmrBox *box)

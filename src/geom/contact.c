@@ -42,7 +42,10 @@ is_clear(PmrPoint p, const PmrPoint *segment, double max_error)
 	return pmr_segment_distance2(p, segment[0], segment[1]) > max_error * max_error;
 }
 
-/* Where a point lies that is clear of the shape's linework.  Odd windings are left to PostGIS. */
+/*
+ * Where a point lies that is clear of the shape's linework.  If the polygon is invalid
+ * there, so that PostGIS may disagree, the point counts as close.
+ */
 static PmrEvidence
 locate(PmrPoint p, const PmrShape *shape)
 {
@@ -71,6 +74,11 @@ is_line_end(const PmrShape *shape, PmrPoint p)
 	return ends % 2 == 1 ? PMR_YES : PMR_NO;
 }
 
+/*
+ * The evidence from a vertex p that both geometries have.  Between points and lines, it also
+ * matters whether p ends a line, since otherwise their interiors meet.  Where that cannot be
+ * told, the contact counts as close.
+ */
 static PmrEvidence
 shared_vertex(const Pass *pass, PmrPoint p)
 {
@@ -133,6 +141,7 @@ is_repeat(const PmrPoint *segment, int dimension)
 	return dimension > 0 && pmr_same_point(segment[0], segment[1]);
 }
 
+/* Adds to pass->contacts what each segment of pass->run has with one run of the second shape. */
 static void
 meet_run(Pass *pass, const PmrRun *other)
 {
@@ -194,7 +203,7 @@ visit_near_runs(Pass *pass, int level, int index)
  * shape, which is far more than the midpoint's own rounding.
  */
 static PmrEvidence
-place_segment(Pass *pass, const PmrPoint *s, PmrEvidence contacts)
+locate_segment(Pass *pass, const PmrPoint *s, PmrEvidence contacts)
 {
 	const PmrEvidence along = PMR_SHARED_SEGMENT | PMR_OPPOSITE_SEGMENT;
 	bool in_area = pass->second->npolygons > 0;
@@ -217,6 +226,10 @@ place_segment(Pass *pass, const PmrPoint *s, PmrEvidence contacts)
 	return pass->location;
 }
 
+/*
+ * Adds the evidence from one run of the first geometry: first its contacts, and then where
+ * each segment lies.
+ */
 static void
 classify_run(Pass *pass, const PmrPoint *run, int nvertices, const PmrBox *box)
 {
@@ -229,11 +242,15 @@ classify_run(Pass *pass, const PmrPoint *run, int nvertices, const PmrBox *box)
 	for (int i = 0; i < nvertices - 1; i++)
 	{
 		if (!is_repeat(&run[i], pass->dimension))
-			pass->evidence |= place_segment(pass, &run[i], pass->contacts[i]);
+			pass->evidence |= locate_segment(pass, &run[i], pass->contacts[i]);
 	}
 }
 
-/* Classifies all under a node of the first shape's tree: at once, if its box is clear. */
+/*
+ * Adds the evidence from everything under a node of the first shape's tree.  If none of the
+ * second shape's runs is near the node's box, all of the box is inside or all outside, and
+ * one corner tells which.  Otherwise the node is opened.
+ */
 static void
 classify_node(Pass *pass, int level, int index)
 {

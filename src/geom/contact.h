@@ -34,18 +34,22 @@ typedef uint32 PmrEvidence;
 
 #define PMR_CROSSING 0x010
 #define PMR_SHARED_VERTEX 0x020
-#define PMR_INTERIOR_VERTEX 0x040 /* neither is an area, and a shared vertex ends neither */
+#define PMR_INTERIOR_VERTEX 0x040 /* one that is the end of no line, if neither is an area */
 #define PMR_SHARED_SEGMENT 0x080
-#define PMR_OPPOSITE_SEGMENT 0x100 /* instead, if two areas lie on opposite sides of it */
-#define PMR_CLOSE 0x200			   /* so the absence of a flag proves nothing */
+#define PMR_OPPOSITE_SEGMENT 0x100 /* replaces that, if two areas lie on opposite sides */
+#define PMR_CLOSE 0x200			   /* an unclassified contact, so a missing flag proves nothing */
 
+/* The dimension of a shape that is not a collection. */
 static inline int
 pmr_shape_dimension(const PmrShape *shape)
 {
 	return shape->components[0].dimension;
 }
 
-/* The evidence with the two geometries swapped. */
+/*
+ * The evidence with the two geometries swapped.  The second's flags are the first's, two
+ * bits up.
+ */
 static inline PmrEvidence
 pmr_swap_evidence(PmrEvidence evidence)
 {

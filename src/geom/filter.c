@@ -8,17 +8,17 @@
 #include "geom/filter.h"
 
 /*
- * A side of a box is one end of its interval on one axis, and all of its interval on the
- * other.  So these are, along one axis, the squares of the greatest distances between an
- * end or all of interval a and an end or all of interval b, taking whichever ends give the
- * least.
+ * A side of a box spans one end of the box's interval on one axis, and all of its interval
+ * on the other.  So the greatest distance between two sides can be worked out an axis at a
+ * time.  These are the squares of the four cases, for intervals a and b.  Where there is a
+ * choice of end, it is the one that gives the least.
  */
 typedef struct Spans
 {
-	double end_end;
-	double end_all;
-	double all_end;
-	double all_all;
+	double end_end; /* from an end of a to an end of b */
+	double end_all; /* from an end of a to the farthest point of b */
+	double all_end; /* from the farthest point of a to an end of b */
+	double all_all; /* between their farthest points */
 } Spans;
 
 static inline Spans

@@ -21,9 +21,13 @@
 #include "geom/mindist.h"
 #include "geom/shape_node.h"
 
+/* When this many candidates are waiting, they are measured exactly to make room. */
 #define MAX_CANDIDATES 8
 
-/* Against a shorter run, measuring a segment costs about as much as testing its box. */
+/*
+ * Runs are trimmed only if both have more vertices than this.  Against a shorter run,
+ * measuring a segment costs about as much as testing its box.
+ */
 #define TRIM_ABOVE_VERTICES 3
 
 /* Two runs that may hold the closest points. */
@@ -94,7 +98,7 @@ refine(const PmrPoint *a, int na, const PmrPoint *b, int nb, double limit2)
 	return Min(one_way, other_way);
 }
 
-/* Runs that do are at distance 0 however it is rounded. */
+/* Runs that share a vertex are at distance 0, however the distance is rounded. */
 static bool
 share_a_vertex(const PmrShapeNode *a, const PmrShapeNode *b)
 {
@@ -109,6 +113,11 @@ share_a_vertex(const PmrShapeNode *a, const PmrShapeNode *b)
 	return false;
 }
 
+/*
+ * Whether two runs are within the radius.  The kernels' distance settles it, unless that is
+ * within the error bound of the radius or the runs cross.  A close case is measured exactly,
+ * or under PMR_BY_POSTGIS is a maybe.
+ */
 static PmrVerdict
 test_runs(const PmrShapeNode *a, const PmrShapeNode *b, const PmrRadius *radius)
 {
@@ -153,6 +162,10 @@ refine_candidates(Descent *descent)
 	descent->ncandidates = 0;
 }
 
+/*
+ * Lowers the limit if two runs are the nearest so far, and keeps them as a candidate if they
+ * may be.
+ */
 static void
 measure_runs(Descent *descent, const PmrShapeNode *a, const PmrShapeNode *b)
 {
@@ -355,6 +368,10 @@ either_encloses(const PmrShape *a, const PmrShape *b)
 	return verdict != PMR_NO ? verdict : encloses_a_component(b, a);
 }
 
+/*
+ * Whether the verdict on one shape being inside the other is enough to put them within the
+ * radius.
+ */
 static inline bool
 enclosure_is_sure(PmrVerdict enclosed, const PmrRadius *radius)
 {

@@ -26,20 +26,26 @@ pmr_sure_interior(const PmrShape *shape, const PmrRadius *radius)
 	return shape->is_rectangle ? pmr_box_expand(&shape->box, -radius->max_error) : PMR_NO_BOX;
 }
 
-/* Under PMR_BY_POSTGIS, the caller must still recheck if either shape is degenerate. */
+/*
+ * Whether two shapes are within the radius.  Under PMR_BY_POSTGIS, the caller must still
+ * recheck if either is degenerate.
+ */
 extern PmrVerdict pmr_shapes_within(const PmrShape *a, const PmrShape *b, const PmrRadius *radius);
 
 /* The distance, if that is at most the limit; otherwise something above the limit. */
 extern double pmr_shapes_distance(const PmrShape *a, const PmrShape *b, double limit);
 
 /*
- * The same for a shape and a run.  A run has no interior, even if it is part of a ring.
- * The magnitude must bound the coordinates of both.
+ * Whether a shape and a run are within the radius.  A run has no interior, even if it is
+ * part of a ring.
  */
 extern PmrVerdict pmr_run_within(const PmrShape *shape, const PmrPoint *run, int nvertices,
 								 const PmrRadius *radius);
 
-/* An approximate distance may be off by pmr_max_error(PMR_BY_EXACT). */
+/*
+ * The distance between a shape and a run.  The magnitude must bound the coordinates of both.
+ * An approximate distance is quicker, and may be off by pmr_max_error(PMR_BY_EXACT).
+ */
 extern double pmr_run_distance(const PmrShape *shape, const PmrPoint *run, int nvertices,
 							   double magnitude, bool approximate);
 

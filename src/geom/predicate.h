@@ -93,13 +93,13 @@ pmr_is_hopeless(PmrPredicate predicate, double distance)
 		   (predicate == PMR_DISTANCE_AT_MOST && distance < 0);
 }
 
-/* The same predicate with its geometries swapped.  Returns false if there is none, as for &<. */
+/* Replaces a predicate with its commutator.  Returns false if it has none, as for &<. */
 extern bool pmr_commute(PmrPredicate *predicate);
 
 /* The box predicate that it implies, once the second box is widened by any distance. */
 extern PmrPredicate pmr_implied_box_predicate(PmrPredicate predicate);
 
-/* Its name in EXPLAIN. */
+/* Its name in EXPLAIN, and in a pmr_condition. */
 extern const char *pmr_predicate_name(PmrPredicate predicate);
 
 /* Applies a box predicate.  None holds for a box of NaNs. */

@@ -78,6 +78,7 @@ first_protrudes(const PmrRelation *relation)
 	return verdict == PMR_NO && relation->hidden_parts ? PMR_MAYBE : verdict;
 }
 
+/* The same relation with the geometries swapped.  The new first one has no hidden parts. */
 static PmrRelation
 swapped(const PmrRelation *relation)
 {
@@ -114,6 +115,10 @@ lines_run_along(const PmrRelation *relation)
 	return verdict == PMR_YES && fact(relation, PMR_CROSSING) != PMR_NO ? PMR_MAYBE : verdict;
 }
 
+/*
+ * OGC's Crosses.  The interiors meet, and the geometry of lower dimension has a point
+ * outside the other.  For two lines, they meet only at points.
+ */
 static PmrVerdict
 crosses(const PmrRelation *relation)
 {
@@ -126,6 +131,10 @@ crosses(const PmrRelation *relation)
 	return both(interiors_meet(relation), negate(lines_run_along(relation)));
 }
 
+/*
+ * OGC's Overlaps.  The geometries and their common part have one dimension, and each has a
+ * point outside the other.
+ */
 static PmrVerdict
 overlaps(const PmrRelation *relation)
 {

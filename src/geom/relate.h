@@ -20,7 +20,10 @@ typedef struct PmrRelation
 	bool hidden_parts; /* even so, the first may have parts outside that have not been seen */
 } PmrRelation;
 
-/* The predicate is a topological one, or PMR_INTERSECTS. */
+/*
+ * Decides a topological predicate, or PMR_INTERSECTS, from what is known.  The answer is
+ * PMR_MAYBE if that is not enough.
+ */
 extern PmrVerdict pmr_decide(PmrPredicate predicate, const PmrRelation *relation);
 
 /* The same from two regular shapes. */

@@ -10,7 +10,6 @@
 /* PostGIS finds an arc's box by trigonometry, so allow it a few more float4 roundings. */
 #define CURVE_MARGIN 0x1p-20
 
-/* Storage comes from the current memory context. */
 void
 pmr_shape_init(PmrShape *shape)
 {
@@ -29,12 +28,11 @@ pmr_shape_free(PmrShape *shape)
 	shape->capacity = 0;
 }
 
-/* Empties the shape and makes room for so many vertices, in so many components. */
 void
 pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents)
 {
 	Size nruns = nvertices / PMR_SHAPE_RUN_SEGMENTS + ncomponents;
-	Size nboxes = nruns + nruns / 2 + 2;
+	Size nboxes = nruns + nruns / 2 + 2; /* the upper levels add a third, and some rounding up */
 	Size size = nvertices * sizeof(PmrPoint) + nboxes * sizeof(PmrBox) + nruns * sizeof(PmrRun) +
 				ncomponents * (sizeof(PmrComponent) + sizeof(int));
 
@@ -90,7 +88,8 @@ add_runs(PmrShape *shape, const PmrComponent *component)
 		int run = shape->level_start[1]++;
 		int count = Min(component->count - i, PMR_SHAPE_RUN_SEGMENTS + 1);
 
-		shape->runs[run] = (PmrRun){component->first + i, count, shape->ncomponents};
+		shape->runs[run] = (PmrRun){
+			.first = component->first + i, .count = count, .component = shape->ncomponents};
 		shape->boxes[run] = pmr_box_of(&shape->vertices[component->first + i], count);
 		pmr_box_add_box(&box, &shape->boxes[run]);
 	}
@@ -98,8 +97,8 @@ add_runs(PmrShape *shape, const PmrComponent *component)
 }
 
 /*
- * Adds a point, line or ring whose vertices the caller has just written at
- * shape->vertices[shape->nvertices].  A hole belongs to the latest shell.
+ * Applies the rules in shape.h.  A lone vertex is doubled, and an open ring is closed.  A
+ * hole that leaves its shell's box is dropped, along with the runs just made for it.
  */
 void
 pmr_shape_add_component(PmrShape *shape, int dimension, int count, bool is_hole)
@@ -185,7 +184,6 @@ pmr_shape_finish(PmrShape *shape)
 	shape->class = PMR_SHAPE_REGULAR;
 }
 
-/* Whether two regular shapes have the same SRID, components and vertices. */
 bool
 pmr_same_shape(const PmrShape *a, const PmrShape *b)
 {

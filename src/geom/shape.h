@@ -24,7 +24,10 @@
 /* Stands for no box.  Every comparison with it is false. */
 #define PMR_NAN_BOX ((PmrBox){{NAN, NAN}, {NAN, NAN}})
 
-/* An answer.  A maybe is rechecked, by calling the query's own function on the whole values. */
+/*
+ * An answer.  A maybe is rechecked, by calling the query's own function on the whole values.
+ * In this order, Min() is "and" and Max() is "or".
+ */
 typedef enum PmrVerdict
 {
 	PMR_NO,
@@ -49,9 +52,10 @@ typedef struct PmrComponent
 	bool reversed; /* a ring with the interior on its right */
 } PmrComponent;
 
+/* Consecutive segments of one component. */
 typedef struct PmrRun
 {
-	int first;
+	int first; /* its vertices, in the shape's */
 	int count;
 	int component;
 } PmrRun;
@@ -63,8 +67,7 @@ typedef struct PmrShape
 	PmrBox box;		   /* around the vertices; all NaN if one is NaN; not set for curves */
 	PmrBox stored_box; /* as PostGIS stored it, in float4; it may be stale or loose */
 	bool has_stored_box;
-	bool
-		is_collection; /* a GEOMETRYCOLLECTION, whose members may overlap and differ in dimension */
+	bool is_collection; /* a GEOMETRYCOLLECTION: its members may overlap, or differ in dimension */
 
 	/* The rest is for regular shapes only. */
 	bool is_point;
@@ -99,10 +102,18 @@ typedef struct PmrShape
 	Size capacity;
 } PmrShape;
 
+/* Its storage comes from the memory context that is current now. */
 extern void pmr_shape_init(PmrShape *shape);
+
+/* Frees its storage.  It may be filled again. */
 extern void pmr_shape_free(PmrShape *shape);
 
-/* To fill a shape: reserve room, add each component in order, and finish. */
+/*
+ * To fill a shape: reserve room, which empties it; for each component, write its regular
+ * vertices at vertices[nvertices] and add it; and finish.  A lone vertex or an open ring
+ * needs room for one more.  A hole belongs to the latest shell.  There must be at least one
+ * component.
+ */
 extern void pmr_shape_reserve(PmrShape *shape, Size nvertices, Size ncomponents);
 extern void pmr_shape_add_component(PmrShape *shape, int dimension, int count, bool is_hole);
 extern void pmr_shape_finish(PmrShape *shape);
@@ -110,6 +121,7 @@ extern void pmr_shape_finish(PmrShape *shape);
 /* Does all three for one regular point, and is much quicker. */
 extern void pmr_shape_set_point(PmrShape *shape, PmrPoint p);
 
+/* Whether two regular shapes have the same SRID, components and vertices. */
 extern bool pmr_same_shape(const PmrShape *a, const PmrShape *b);
 
 /* The box that PostGIS's box operators see, or all NaN if there is none that we can work out. */

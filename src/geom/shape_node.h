@@ -59,6 +59,7 @@ pmr_vertex_distance2(const PmrPoint *a, int na, const PmrPoint *b, int nb)
 	return Min(one_way, other_way);
 }
 
+/* Whether two runs share a point.  This is exact. */
 static inline bool
 pmr_runs_meet(const PmrShapeNode *a, const PmrShapeNode *b)
 {

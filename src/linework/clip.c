@@ -21,6 +21,10 @@ typedef struct Contacts
 	int capacity;
 } Contacts;
 
+/*
+ * A visitor that notes where the search's segment meets another: along a stretch if they are
+ * collinear, and otherwise at a point.
+ */
 static bool
 add_contact(PmrTreeSearch *search, const PmrPoint *other, int label)
 {

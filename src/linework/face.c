@@ -51,7 +51,10 @@
  */
 #define ON_SEGMENT_TOLERANCE 0x1p-44
 
-/* The first window's margin: in distances to the nearest segment, and at least a share of |p|. */
+/*
+ * The first window's margin is FIRST_MARGIN times the distance to the nearest segment, and
+ * at least LEAST_FIRST_MARGIN times the point's magnitude.  These affect only the speed.
+ */
 #define FIRST_MARGIN 4
 #define LEAST_FIRST_MARGIN 0x1p-20
 
@@ -65,6 +68,10 @@
 #define FIRST_RECORDED 4
 #define RECORD_INTERVAL 64
 
+/* The first size of the hash table of those. */
+#define FIRST_VISITS 64
+
+/* A recorded position. */
 typedef struct Visit
 {
 	PmrPosition position;
@@ -143,6 +150,7 @@ walk_boundary(Walker *walker, PmrPosition position, PmrPoint *eastmost)
 		position = junction.way_on;
 	} while (!repeated);
 
+	/* Either an earlier walk has been here, or this one has turned right, round an island. */
 	if (visit->walk != walker->walks || turning < visit->turning)
 	{
 		pfree(corners.items);
@@ -156,7 +164,11 @@ walk_boundary(Walker *walker, PmrPosition position, PmrPoint *eastmost)
 	return false;
 }
 
-/* Finds the shell, if there is one, of the face just east of a point. */
+/*
+ * Finds the shell, if there is one, of the face just east of a point.  The ray is extended
+ * piece by piece until it hits a boundary.  If that is an island, the ray starts again from
+ * the island's eastmost vertex.
+ */
 static void
 walk_outward(Walker *walker, PmrPoint origin)
 {
@@ -182,7 +194,10 @@ walk_outward(Walker *walker, PmrPoint origin)
 	}
 }
 
-/* Finds the shells of the faces on the left of a segment, where it passes through the box. */
+/*
+ * Finds the shells of the faces on the left of a segment, where it passes through the box.
+ * Other segments may cross it there, so a walk starts from each stretch between junctions.
+ */
 static void
 walk_from_segment(Walker *walker, const PmrPoint *segment, const PmrBox *box)
 {
@@ -260,10 +275,10 @@ pmr_find_face_lines(PmrLineSource source, PmrPoint p, double distance)
 	HASHCTL control = {
 		.keysize = sizeof(PmrPosition), .entrysize = sizeof(Visit), .hcxt = CurrentMemoryContext};
 	double magnitude = Max(pmr_box_magnitude(&(PmrBox){p, p}), 1);
-	Walker walker = {
-		.ray_length = Max(FIRST_MARGIN * distance, LEAST_FIRST_MARGIN * magnitude),
-		.visits = hash_create("pmr face", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT),
-		.walked = PMR_NO_BOX};
+	Walker walker = {.ray_length = Max(FIRST_MARGIN * distance, LEAST_FIRST_MARGIN * magnitude),
+					 .visits = hash_create("pmr face", FIRST_VISITS, &control,
+										   HASH_ELEM | HASH_BLOBS | HASH_CONTEXT),
+					 .walked = PMR_NO_BOX};
 	PmrFaceLines found = {0};
 
 	Assert(pmr_is_regular(p.x) && pmr_is_regular(p.y) && distance >= 0);
@@ -277,7 +292,10 @@ pmr_find_face_lines(PmrLineSource source, PmrPoint p, double distance)
 		walk_outward(&walker, p);
 	hash_destroy(walker.visits);
 
-	/* The weld radius is far more than the rounding of a corner, and takes in the bridged. */
+	/*
+	 * Collect what is within a weld radius of the shells.  That is far more than the rounding of
+	 * a corner, and takes in any segment that only a bridge joins to a shell.
+	 */
 	if (walker.shells != NIL)
 		found.segments = pmr_window_collect(&walker.window, walker.shells,
 											pmr_weld_radius(&walker.window.welder, &walker.walked));

@@ -20,8 +20,9 @@ typedef struct PmrFaceLines
 } PmrFaceLines;
 
 /*
- * The point must be regular.  The distance to the nearest segment only sizes the
- * first window, and may be too low.  Allocates in the current memory context.
+ * Finds the segments of the faces that hold or touch p, which must be regular.  The distance
+ * to the nearest segment only sizes the first window, and may be too low.  Allocates in the
+ * current memory context.
  */
 extern PmrFaceLines pmr_find_face_lines(PmrLineSource source, PmrPoint p, double distance);
 

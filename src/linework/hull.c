@@ -96,10 +96,10 @@ pmr_hull_of_hulls(PmrHull *hull, const PmrHull *a, const PmrHull *b)
 /*
  * Projected onto any axis, two things are no farther apart than they really are.
  * Two axes are tried: from the segment toward the centre, which suits a hull that
- * is far away, and square to the segment, which suits one that lies alongside.
+ * is far away, and perpendicular to the segment, which suits one that lies alongside.
  *
- * A projection carries three roundings, and the gap four more, on lengths below 3M.
- * Any error in the axis does no harm.
+ * A projection carries three roundings, and the gap four more, on lengths below 3M,
+ * where M is as in radius.h.  Any axis gives a true bound, so its own error does no harm.
  */
 double
 pmr_hull_gap(const PmrHull *hull, PmrPoint centre, const PmrPoint *segment)

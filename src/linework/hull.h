@@ -2,10 +2,10 @@
  * hull.h
  *	  A convex hull of a few corners, as a tighter bound than a box.
  *
- * The box of a slanting or curved line of length L stands out from it by a share
- * of L.  Seen from a distance d, every box within about sqrt(d L) of the nearest
- * point then looks as if it might be nearer.  A hull stands out by a share of L^2
- * at most, and leaves only the few next to that point.
+ * The box of a slanting or curved line of length L stands out from it in proportion
+ * to L.  Seen from a distance d, every box within about sqrt(d L) of the nearest point
+ * then looks as if it might be nearer.  A hull stands out in proportion to L^2 at most,
+ * so only the few hulls next to that point do.
  *
  *		+--------__--*				 __--*
  *		|	 _-''	 |			 _-'' .'
@@ -31,10 +31,10 @@ typedef struct PmrHull
 	PmrPoint corners[PMR_HULL_CORNERS];
 } PmrHull;
 
-/* Bounds at least one point, all regular.  The array is reordered. */
+/* Makes the hull of 1 to PMR_HULL_MAX_POINTS regular points.  The array is reordered. */
 extern void pmr_hull_of_points(PmrHull *hull, PmrPoint *points, int count);
 
-/* Bounds what two others do. */
+/* Makes a hull around all that two others bound. */
 extern void pmr_hull_of_hulls(PmrHull *hull, const PmrHull *a, const PmrHull *b);
 
 /*

@@ -48,7 +48,7 @@ comes_before(const PmrPoint *segment, PmrPoint p, PmrPoint q)
 	return segment[0].y < segment[1].y ? p.y < q.y : p.y > q.y;
 }
 
-/* Takes the way if it lies farther left than the best so far. */
+/* Makes this the junction's way on, if it turns farther left than the best so far. */
 static void
 offer_way(PmrJunction *junction, PmrTurn turn, const PmrPosition *way)
 {
@@ -69,7 +69,11 @@ offer_way(PmrJunction *junction, PmrTurn turn, const PmrPosition *way)
 	}
 }
 
-/* Returns whether the line crosses at the next junction, which it may have just become. */
+/*
+ * Considers where a line crosses the step's segment.  If that is after the start and before
+ * the nearest junction so far, it becomes the nearest, and the search is cut short there.
+ * Returns whether the crossing is at the nearest junction.
+ */
 static bool
 offer_junction(PmrTreeSearch *search, const PmrPoint *line)
 {
@@ -88,7 +92,10 @@ offer_junction(PmrTreeSearch *search, const PmrPoint *line)
 	return order <= 0;
 }
 
-/* A segment on the same line matters where it leads on from the end, or where a ray hits it. */
+/*
+ * Considers a segment on the same line.  It matters only if it leads straight on from the
+ * end of the step's segment, or if a ray runs into it.
+ */
 static void
 meet_collinear(PmrTreeSearch *search, const PmrPoint *other)
 {
@@ -104,6 +111,11 @@ meet_collinear(PmrTreeSearch *search, const PmrPoint *other)
 		offer_way(&step->next, PMR_TURN_STRAIGHT, &way);
 }
 
+/*
+ * Considers a segment that crosses or touches the step's.  The ways on from there are
+ * straight ahead, unless the step's segment ends, and toward each end of the other that is
+ * off its line.
+ */
 static void
 meet_crossing(PmrTreeSearch *search, const PmrPoint *other)
 {

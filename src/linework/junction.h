@@ -13,11 +13,14 @@
 #include "geom/crossing.h"
 #include "linework/window.h"
 
-/* A place on a segment, short of its second end and facing it.  It has no padding. */
+/*
+ * A point on a segment, short of its second end and facing it.  It is hashed as bytes, so it
+ * must have no padding.
+ */
 typedef struct PmrPosition
 {
 	PmrPoint segment[2];
-	PmrPoint line[2]; /* crosses the segment at the place */
+	PmrPoint line[2]; /* crosses the segment at that point */
 } PmrPosition;
 
 /* In the walk's order of preference, the best last. */
@@ -33,12 +36,12 @@ typedef struct PmrJunction
 {
 	PmrCrossing crossing; /* where it is on the segment that led to it */
 	PmrTurn turn;
-	PmrPosition way_on;
+	PmrPosition way_on; /* the start of the next step */
 } PmrJunction;
 
 /*
- * The place on a segment that is level with p, a regular point, along the axis on
- * which the segment is longer; or the nearer end if there is none.
+ * The position on a segment that is level with p, a regular point, along the axis on which
+ * the segment is longer; or the nearer end if there is none.
  */
 extern PmrPosition pmr_position_at(const PmrPoint *segment, PmrPoint p);
 

@@ -9,9 +9,6 @@
 #include "geom/exact.h"
 #include "linework/linework.h"
 
-/* X, Y, Z and M. */
-#define MAX_ORDINATES 4
-
 static void
 refuse_curve(void)
 {
@@ -133,7 +130,10 @@ pmr_line_fraction(PmrLine *line, int place, double along)
 		   line->lengths[last];
 }
 
-/* A track that stands still can repeat one point thousands of times. */
+/*
+ * Notes where each series of equal vertices begins and ends, so that it can be skipped in
+ * one step.  A GPS track that stands still can repeat one point thousands of times.
+ */
 static void
 find_repeats(PmrLine *line)
 {
@@ -180,13 +180,9 @@ pmr_line_neighbour(PmrLine *line, int vertex, int step)
 void
 pmr_line_write_vertex(const PmrLine *line, int place, double along, StringInfo out)
 {
-	int stride = line->sequence.stride;
-	int count = stride / sizeof(double);
-	double ordinates[2 * MAX_ORDINATES];
+	double ordinates[PMR_MAX_ORDINATES];
 
-	Assert(line->path != NULL && place >= 0 && place < line->sequence.count - 1);
-	memcpy(ordinates, line->sequence.data + (Size) place * stride, 2 * stride);
-	for (int i = 0; i < count; i++)
-		ordinates[i] = pmr_interpolate(ordinates[i], ordinates[count + i], along);
-	appendBinaryStringInfo(out, (char *) ordinates, stride);
+	Assert(line->path != NULL);
+	pmr_sequence_interpolate(&line->sequence, place, along, ordinates);
+	appendBinaryStringInfo(out, (char *) ordinates, line->sequence.stride);
 }

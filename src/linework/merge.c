@@ -10,7 +10,7 @@
 
 #define NO_PARTNER (-1)
 
-/* Line n has the ends 2n and 2n + 1. */
+/* An end of a line.  Line n has the ends 2n and 2n + 1, so "end ^ 1" is its other end. */
 typedef struct End
 {
 	int point;	 /* its position in the segments */
@@ -32,6 +32,7 @@ typedef struct PlacedEnd
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
+/* Makes partners of two ends that are at one point, if no third is there. */
 static void
 find_partners(const PmrPoints *segments, End *ends, int nends)
 {

@@ -9,7 +9,10 @@
 
 #include "linework/points.h"
 
-/* Whether the segment that begins at point i does not go on from the one before. */
+/*
+ * Whether the segment that begins at point i does not go on from the one before.  It is also
+ * true just past the last segment.
+ */
 static inline bool
 pmr_begins_line(const PmrPoints *segments, int i)
 {

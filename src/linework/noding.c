@@ -21,7 +21,9 @@ is_end_of(const PmrLine *line, const PmrPoint *vertex)
 	return vertex == line->vertices || vertex == &line->vertices[line->nvertices - 1];
 }
 
-/* Two segments may share one vertex, if it joins them in a line or is an end of both their lines.
+/*
+ * A visitor that stops at a segment that the noding should have cut.  Two segments may share
+ * only one vertex, which must join them within a line or be an end of both their lines.
  */
 static bool
 meets_improperly(PmrTreeSearch *search, const PmrPoint *other, int label)

@@ -9,7 +9,7 @@
 #include "linework/points.h"
 #include "linework/region.h"
 
-/* Whether it really is noded.  No segment may be of zero length. */
+/* Whether the lines meet only at their ends.  No segment may be of zero length. */
 extern bool pmr_is_noded(const PmrLinework *linework);
 
 /* The segments, as pairs, of the lines inside a face that was made from the noded linework. */

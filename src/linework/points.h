@@ -15,6 +15,7 @@ typedef struct PmrPoints
 	int capacity;
 } PmrPoints;
 
+/* Makes room for at least one more point.  More than 1 GB is an error. */
 extern void pmr_points_enlarge(PmrPoints *points);
 
 static inline void
@@ -42,6 +43,7 @@ pmr_compare_points(PmrPoint a, PmrPoint b)
 	return a.x != b.x ? (a.x > b.x) - (a.x < b.x) : (a.y > b.y) - (a.y < b.y);
 }
 
+/* Flushes a value that is too small to zero, and clamps one that is too large. */
 static inline double
 pmr_regular_coordinate(double value)
 {

@@ -37,8 +37,9 @@ side_of_step(const PmrPoint *step, PmrPoint vertex)
 }
 
 /*
- * Both ends of the step are nudged as in pmr_nudged_side(), so it either crosses
- * a segment properly or misses it.  Crossing to the left of a ring winds once more.
+ * A visitor that updates the windings for a segment that the step may cross.  Both ends of
+ * the step are nudged as in pmr_nudged_side(), so it either crosses the segment properly or
+ * misses it.  Crossing to the interior's side of a ring adds 1.
  */
 static bool
 count_crossing(PmrTreeSearch *search, const PmrPoint *segment, int label)
@@ -77,7 +78,7 @@ pmr_region_encloses(PmrRegion *region, PmrPoint p)
 		region->nonzero_windings = 0;
 	}
 
-	/* If the search is cancelled, the windings are of no point at all. */
+	/* If the search is cancelled, the windings are left half updated, and must not be used. */
 	region->has_last = false;
 	pmr_run_tree_search(region->tree, &step);
 	region->last = p;

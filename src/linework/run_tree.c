@@ -13,9 +13,10 @@
 #include "linework/run_tree.h"
 
 /*
- * Boxes serve well enough while a search makes no more tests than going down to a
- * few leaves takes.  Hulls are made once the tests beyond that have cost about as
- * much as making them will, which at worst doubles the time.
+ * Hulls are costly, so a tree begins with boxes alone.  A search that goes down to a few
+ * leaves makes up to USUAL_TESTS tests, and hulls would not help it.  They are made once the
+ * tests beyond that have cost about as much as making them will, which at worst doubles the
+ * time.
  */
 #define USUAL_TESTS 96
 #define HULL_COST 16 /* in tests, for each vertex */
@@ -55,12 +56,6 @@ is_leaf(const Node *node)
 	return node->nvertices <= PMR_HULL_MAX_POINTS;
 }
 
-static inline PmrPoint
-centre_of(const PmrBox *box)
-{
-	return (PmrPoint){(box->min.x + box->max.x) / 2, (box->min.y + box->max.y) / 2};
-}
-
 static Node
 node_of(PmrTreeRun *runs, int nruns)
 {
@@ -76,9 +71,10 @@ node_of(PmrTreeRun *runs, int nruns)
 }
 
 /*
- * Parts the runs by their centres, at the middle of the longer side of the
- * centres' box.  That side halves each time, so the range of regular coordinates
- * limits the depth to a few hundred.  Runs with one centre are parted by count.
+ * Gives the node two children.  Its runs are divided by their centres, at the middle of the
+ * longer side of the centres' box.  That side halves each time, so the range of regular
+ * coordinates limits the depth to a few hundred.  If all the centres coincide, each child
+ * takes half of the runs.
  */
 static void
 split(PmrRunTree *tree, Node *node)
@@ -91,13 +87,13 @@ split(PmrRunTree *tree, Node *node)
 	int below = 0;
 
 	for (int i = 0; i < node->nruns; i++)
-		pmr_box_add_point(&centres, centre_of(&runs[i].box));
-	middle = centre_of(&centres);
+		pmr_box_add_point(&centres, pmr_box_centre(&runs[i].box));
+	middle = pmr_box_centre(&centres);
 	by_x = centres.max.x - centres.min.x >= centres.max.y - centres.min.y;
 	for (int i = 0; i < node->nruns; i++)
 	{
 		PmrTreeRun run = runs[i];
-		PmrPoint centre = centre_of(&run.box);
+		PmrPoint centre = pmr_box_centre(&run.box);
 
 		if (by_x ? centre.x < middle.x : centre.y < middle.y)
 		{
@@ -182,7 +178,7 @@ gap2_to(Descent *descent, const Node *node)
 	descent->tests++;
 	if (node->hull == NULL || gap2 > limit2_of(descent))
 		return gap2;
-	gap = pmr_hull_gap(node->hull, centre_of(&node->box), descent->search->segment);
+	gap = pmr_hull_gap(node->hull, pmr_box_centre(&node->box), descent->search->segment);
 	return gap > 0 ? Max(gap2, gap * gap) : gap2;
 }
 
@@ -207,7 +203,12 @@ search_leaf(Descent *descent, const Node *node)
 	return false;
 }
 
-/* The nearer child goes first.  If the segment meets both, the one nearer its start does. */
+/*
+ * Searches under a node, and returns whether the visitor ended the search.  The nearer child
+ * goes first.  If they are equally near, as when the segment meets both, the one nearer its
+ * start does.  The visitor may shorten the segment, and the other child is then measured
+ * again.
+ */
 static bool
 search_node(Descent *descent, Node *node)
 {

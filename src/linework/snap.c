@@ -40,6 +40,10 @@ typedef struct Closest
 	PmrPoint target;
 } Closest;
 
+/*
+ * Works out a quick lower bound for every segment: by the kernels for a point, and otherwise
+ * by boxes.
+ */
 static Measurer
 begin_measuring(const PmrLinework *linework, PmrRegion *query)
 {
@@ -85,7 +89,11 @@ distance_within(PmrPoint p, const PmrPoint *segment, double limit2)
 	return pmr_exact_distance(p, segment[0], segment[1]);
 }
 
-/* Unless two segments meet, they are closest at an end of one.  The query's first wins a tie. */
+/*
+ * A visitor that measures the search's segment against one of the query's, and stops if they
+ * meet.  Otherwise they are closest at an end of one.  The query's earlier segment wins a
+ * tie.
+ */
 static bool
 approach_segment(PmrTreeSearch *search, const PmrPoint *other, int label)
 {
@@ -292,7 +300,11 @@ closest_points(const PmrPoint *own, const PmrPoint *other)
 	return closest;
 }
 
-/* The side of the line that p is on, when the segment's closest point is one of its ends. */
+/*
+ * The side of the line that p is on, when the segment's closest point is one of its ends.
+ * Beyond a sharp bend, the two segments there can disagree, so the direction of the bend
+ * decides.  Otherwise one of them does.
+ */
 static PmrSide
 side_at_vertex(const PmrSnap *snap, int end, PmrPoint p)
 {

@@ -11,6 +11,7 @@
 #include "linework/linework.h"
 #include "linework/region.h"
 
+/* A segment of the linework, and its distance from the query. */
 typedef struct PmrSnap
 {
 	PmrLine *line;
@@ -28,7 +29,10 @@ typedef enum PmrSide
 	PMR_SIDE_NONE /* the line has no length */
 } PmrSide;
 
-/* Returns false if there are no segments.  The lowest number wins a tie. */
+/*
+ * Finds the segment nearest to the query.  The lowest number wins a tie.  Returns false if
+ * there are no segments.
+ */
 extern bool pmr_snap_nearest(const PmrLinework *linework, PmrRegion *query, PmrSnap *snap);
 
 /* Lists the segments within the distance, nearest first, and returns how many. */

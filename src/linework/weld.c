@@ -32,7 +32,7 @@ typedef struct Cell
 	PmrPoint key; /* its corner nearest the origin */
 	Anchor *anchors;
 	uint32 hash;
-	char status;
+	char status; /* for simplehash */
 } Cell;
 
 #define SH_PREFIX cells
@@ -165,6 +165,7 @@ keep_junctions(const PmrWelder *welder, const PmrPoints *welded, const bool *mov
 	Nearby nearby = {.moved = moved};
 	PmrRunTree *tree;
 
+	/* Each vertex goes into the tree as a segment of no length. */
 	for (int i = 0; i < 2 * welded->count; i++)
 		pmr_points_add(&vertices, welded->items[i / 2]);
 	tree = pmr_run_tree_of_pairs(vertices.items, welded->count);

@@ -23,6 +23,9 @@
 #define LEAST_GROWTH 0.25
 #define MOST_GROWTH 16
 
+/* The least margin, in weld radii.  That is thousands of floats, so rounding cannot lose it. */
+#define LEAST_MARGIN 4
+
 static void
 fetch(PmrWindow *window, List *rings, double radius)
 {
@@ -31,7 +34,10 @@ fetch(PmrWindow *window, List *rings, double radius)
 	pmr_work.segment_tests += window->fetched.count / 2;
 }
 
-/* The smallest of the first segments seen tells the scale of the linework at the origin. */
+/*
+ * Starts the welder.  Its least magnitude is the least of any of the first segments seen,
+ * which is our best guess at the noise in a vertex near the origin.
+ */
 static void
 begin_welding(PmrWindow *window)
 {
@@ -46,6 +52,7 @@ begin_welding(PmrWindow *window)
 	pmr_welder_init(&window->welder, least);
 }
 
+/* Adds a segment from each vertex to the one that it is welded to, if that is another. */
 static void
 add_bridges(PmrWindow *window)
 {
@@ -84,7 +91,7 @@ load(PmrWindow *window)
 	}
 	if (window->welder.cells == NULL && window->segments.count > 0)
 	{
-		/* The welding radius has changed, and the box was widened by the old one. */
+		/* The weld radius has changed, and the box was widened by the old one. */
 		begin_welding(window);
 		window->box = pmr_box_expand(&wider, -pmr_weld_radius(&window->welder, &wider));
 	}
@@ -137,7 +144,7 @@ adjust_margin(PmrWindow *window)
 void
 pmr_window_move(PmrWindow *window, const PmrBox *box)
 {
-	double least_margin = 4 * pmr_weld_radius(&window->welder, box) + PMR_MIN_COORDINATE;
+	double least_margin = LEAST_MARGIN * pmr_weld_radius(&window->welder, box) + PMR_MIN_COORDINATE;
 
 	adjust_margin(window);
 	window->margin = Min(Max(window->margin, least_margin), PMR_MAX_COORDINATE);

@@ -42,10 +42,16 @@ typedef struct PmrWindow
 /* Opens a window around a point.  Allocates in the current memory context, now and later. */
 extern void pmr_window_open(PmrWindow *window, PmrLineSource source, PmrPoint p, double margin);
 
-/* Makes the window contain the box.  This ends the life of its tree and segments. */
+/*
+ * Moves the window to contain the box, which ends the life of its tree and segments.  The
+ * move that finds the first segments can fall short, so callers check and repeat.
+ */
 extern void pmr_window_move(PmrWindow *window, const PmrBox *box);
 
-/* The segments that are inside or within the radius of the rings, welded, as pairs. */
+/*
+ * The segments that are inside or within the radius of the rings, welded, as pairs.  There
+ * must be a ring, and the window must have seen a segment.
+ */
 extern PmrPoints pmr_window_collect(PmrWindow *window, List *rings, double radius);
 
 #endif

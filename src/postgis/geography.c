@@ -11,8 +11,9 @@
 #include "postgis/postgis.h"
 
 /*
- * Returns false if the value has no box.  For a value with M and no Z, PostGIS takes the
- * box's third range to be M's, and leaves z unbounded.
+ * Reads the box that ends the value's header, and returns false if there is none.  An axis
+ * whose range makes no sense is left unbounded, and makes the slack infinite.  So does z in
+ * a value with M and no Z, since PostGIS takes the third range to be M's.
  */
 static bool
 take_stored_box(const struct varlena *value, const PmrHeader *header, PmrGeographyBox *result)
@@ -83,7 +84,7 @@ read_components(PmrFigure *figure, PmrReader *reader)
 	{
 		for (int i = 0; i < sequence.count; i++)
 			figure->degrees[figure->nvertices + i] = pmr_sequence_point(&sequence, i);
-		if (!pmr_figure_add_component(figure, sequence.type - PMR_TYPE_POINT, sequence.count,
+		if (!pmr_figure_add_component(figure, pmr_sequence_dimension(&sequence), sequence.count,
 									  sequence.ring > 0))
 			return;
 	}

@@ -15,11 +15,15 @@
 typedef struct PmrGeographyBox
 {
 	int32 srid;
-	bool is_empty;	  /* then there is no box */
-	bool is_present;  /* the value stores one */
-	PmrVectorBox box; /* holds the part of PostGIS's that is in PMR_WHOLE_SPHERE, which is all that
-						 matters */
-	double slack;	  /* the most by which a side of that may be farther in; it may be infinite */
+	bool is_empty;	 /* then there is no box */
+	bool is_present; /* the value stores one */
+
+	/*
+	 * This box holds PostGIS's, once that is clipped to PMR_WHOLE_SPHERE.  Each of its sides is
+	 * at most "slack" outside PostGIS's.  The slack may be infinite.
+	 */
+	PmrVectorBox box;
+	double slack;
 } PmrGeographyBox;
 
 /* Takes the stored box without reading the rest of the value.  Returns false if there is none. */
@@ -31,7 +35,7 @@ extern bool pmr_geography_peek_box(Datum geography, PmrGeographyBox *box);
  */
 extern void pmr_figure_read(PmrFigure *figure, Datum geography, PmrGeographyBox *box);
 
-/* The spheroid of an SRID, in metres.  The mean radius is the one that <-> goes by. */
+/* The spheroid of an SRID, in metres.  <-> uses the mean radius.  All zeros means none yet. */
 typedef struct PmrSpheroid
 {
 	int32 srid;
@@ -40,10 +44,10 @@ typedef struct PmrSpheroid
 	double mean_radius;
 } PmrSpheroid;
 
-/* The slow path of the next. */
+/* Asks PostGIS for the SRID's spheroid.  This is slow, so use pmr_use_spheroid(). */
 extern void pmr_measure_spheroid(PmrSpheroid *spheroid, int32 srid);
 
-/* Makes it that of the SRID, unless it is already. */
+/* Makes *spheroid that of the SRID, unless it is already. */
 static inline void
 pmr_use_spheroid(PmrSpheroid *spheroid, int32 srid)
 {
@@ -52,8 +56,9 @@ pmr_use_spheroid(PmrSpheroid *spheroid, int32 srid)
 }
 
 /*
- * Writes a point, or a line of so many vertices, for PostGIS to measure its distance to a
- * point.  That needs no true box, so to save PostGIS making one it has the whole sphere's.
+ * Writes a geography into an initialised buffer: a point if count is 1, and otherwise a
+ * line.  It is fit only for PostGIS to measure its distance to a point.  That needs no true
+ * box, so the value has the whole sphere's, which saves PostGIS from working one out.
  */
 extern Datum pmr_write_for_measuring(StringInfo out, int32 srid, const PmrPoint *degrees,
 									 int count);

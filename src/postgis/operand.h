@@ -26,7 +26,10 @@ extern bool pmr_operand_holds(const PmrOperand *operand, Datum geometry);
 /* The shape is good until the next call. */
 extern PmrShape *pmr_operand_shape(PmrOperand *operand, Datum geometry);
 
-/* For a caller that has made the shape itself, after forgetting the last: notes whose it is. */
+/*
+ * Notes that the shape is now that of this geometry.  It is for a caller that has called
+ * pmr_operand_forget(), and then filled the shape itself.
+ */
 extern void pmr_operand_remember(PmrOperand *operand, Datum geometry);
 
 /* A caller that changes the shape must call this. */

@@ -17,11 +17,19 @@ typedef struct PmrPair
 	PmrCallSite distance;
 } PmrPair;
 
+/* All that the pair keeps is allocated in the context. */
 extern PmrPair *pmr_pair_create(MemoryContext context);
 
-/* Returns false if there is no distance, or it exceeds the limit. */
+/*
+ * Measures MinDist.  Returns false if there is no distance, or it exceeds the limit.  Here
+ * and below, mixed SRIDs are an error.
+ */
 extern bool pmr_pair_distance(PmrPair *pair, Datum a, Datum b, double limit, double *distance);
+
+/* Whether they are within the distance, the bound included.  False if either is empty. */
 extern bool pmr_pair_within(PmrPair *pair, Datum a, Datum b, double distance);
+
+/* The same for distance 0, except that curves are first made into lines, as by ST_Intersects. */
 extern bool pmr_pair_intersects(PmrPair *pair, Datum a, Datum b);
 
 #endif

@@ -68,7 +68,11 @@ typedef struct Catalog
 static Catalog catalog;
 static uint64 catalog_version; /* of pg_proc, when the above was read; 0 for never */
 
-/* The arguments are two geometries, a distance and use_spheroid, with three exceptions. */
+/*
+ * Most functions take the first nargs of these: two geometries or geographies, a distance,
+ * and use_spheroid.  ST_CurveToLine and _ST_Expand take one and a float8, and ST_Distance on
+ * geography takes no distance.
+ */
 static Oid
 find_function(PmrFunction function)
 {
@@ -167,6 +171,7 @@ pmr_function_for_predicate(PmrPredicate predicate)
 Datum
 pmr_curve_to_line(Datum geometry)
 {
+	/* The zeros mean that the tolerance is in segments per quadrant, and that no flag is set. */
 	return OidFunctionCall4(pmr_postgis_function(PMR_ST_CURVE_TO_LINE), geometry,
 							Float8GetDatum(SEGMENTS_PER_QUADRANT), Int32GetDatum(0),
 							Int32GetDatum(0));
@@ -181,10 +186,11 @@ pmr_postgis_call(PmrCallSite *site, PmrFunction function, Datum a, Datum b, doub
 
 	if (!OidIsValid(site->info.fn_oid))
 		fmgr_info_cxt(pmr_postgis_function(function), &site->info, site->context);
+	Assert(site->info.fn_nargs <= 3);
 	InitFunctionCallInfoData(*call, &site->info, site->info.fn_nargs, InvalidOid, NULL, NULL);
-	call->args[0] = (NullableDatum){a, false};
-	call->args[1] = (NullableDatum){b, false};
-	call->args[2] = (NullableDatum){Float8GetDatum(distance), false};
+	call->args[0] = (NullableDatum){.value = a};
+	call->args[1] = (NullableDatum){.value = b};
+	call->args[2] = (NullableDatum){.value = Float8GetDatum(distance)};
 	result = FunctionCallInvoke(call);
 	*isnull = call->isnull;
 	return result;

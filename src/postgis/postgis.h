@@ -56,8 +56,13 @@ typedef struct PmrCallSite
 	MemoryContext context;
 } PmrCallSite;
 
+/* The function's OID.  It is an error if PostGIS lacks it. */
 extern Oid pmr_postgis_function(PmrFunction function);
+
+/* Which of the above an OID is, or PMR_NOT_POSTGIS. */
 extern PmrFunction pmr_postgis_identify(Oid function);
+
+/* PostGIS's schema and types.  Like the functions, they are cached until pg_proc changes. */
 extern Oid pmr_postgis_schema(void);
 extern Oid pmr_geometry_type(void);
 extern Oid pmr_geography_type(void);
@@ -74,13 +79,16 @@ pmr_takes_geography(PmrFunction function)
  */
 extern bool pmr_predicate_of_function(PmrFunction function, PmrPredicate *predicate, bool *lossy);
 
-/* The function that tests a predicate exactly.  There must be one. */
+/* The function on geometry that tests a predicate exactly.  There must be one. */
 extern PmrFunction pmr_function_for_predicate(PmrPredicate predicate);
 
 /* ST_CurveToLine, with its default arguments. */
 extern Datum pmr_curve_to_line(Datum geometry);
 
-/* Calls a function of two geometries, and perhaps a distance.  No rights are checked. */
+/*
+ * Calls a function of two geometries or geographies, and perhaps a distance.  A site must
+ * always be given the same function.  No rights are checked.
+ */
 extern Datum pmr_postgis_call(PmrCallSite *site, PmrFunction function, Datum a, Datum b,
 							  double distance, bool *isnull);
 

@@ -31,7 +31,6 @@ pmr_make_probe(Datum geometry, double distance, int ask)
 	return probe;
 }
 
-/* The geometry may be in any form that PostGIS reads. */
 PmrProbe *
 pmr_parse_probe(const char *text, int ask)
 {

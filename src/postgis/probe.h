@@ -3,9 +3,11 @@
  *	  The values that an index search compares rows with.
  *
  * The SQL types pmr_buffer and pmr_probe share one layout: a geometry, a
- * distance, and for pmr_probe the PostGIS function whose answer is wanted.  The
- * planner makes a pmr_probe to carry a PostGIS spelling into an index scan.
- * Users can store a pmr_buffer in a table, so this layout must not change.
+ * distance, and for pmr_probe the PostGIS function whose answer is wanted.  Users
+ * can store a pmr_buffer in a table, so this layout must not change.
+ *
+ * The planner makes a pmr_probe to carry a condition into a bitmap scan, but only in
+ * a database that has no pmr_condition because it has not run ALTER EXTENSION UPDATE.
  */
 #ifndef PMR_PROBE_H
 #define PMR_PROBE_H
@@ -16,7 +18,7 @@
 /* What a pmr_probe asks of a row.  The numbers appear in its text form. */
 typedef enum PmrQuestion
 {
-	PMR_ASK_NOTHING = 0,	/* a pmr_buffer */
+	PMR_ASK_NOTHING = 0,	/* a pmr_buffer, which has pmr's exact answer */
 	PMR_ASK_INTERSECTS = 1, /* ST_Intersects */
 	PMR_ASK_DWITHIN = 2,	/* ST_DWithin */
 	PMR_ASK_BELOW = 3,		/* ST_Distance < distance */
@@ -30,12 +32,13 @@ typedef enum PmrQuestion
 /* Added when the original clause runs afterwards, so any superset of its rows will do. */
 #define PMR_ASK_CANDIDATES 16
 
+/* Every question, with its flags, is below this. */
 #define PMR_ASK_LIMIT 32
 
 typedef struct PmrProbe
 {
 	int32 vl_len_;
-	int32 ask;
+	int32 ask; /* a PmrQuestion, and its flags */
 	float8 distance;
 	char geometry[FLEXIBLE_ARRAY_MEMBER]; /* a varlena, with a four-byte header */
 } PmrProbe;
@@ -54,7 +57,13 @@ pmr_ask_arbiter(int ask)
 	return pmr_question(ask) == PMR_ASK_NOTHING ? PMR_BY_EXACT : PMR_BY_POSTGIS;
 }
 
+/* Copies the geometry, which may be toasted.  The distance and question are not checked. */
 extern PmrProbe *pmr_make_probe(Datum geometry, double distance, int ask);
+
+/*
+ * From and to the text form, 'DISTANCE;GEOMETRY'.  The geometry may be in any form that
+ * PostGIS reads.
+ */
 extern PmrProbe *pmr_parse_probe(const char *text, int ask);
 extern char *pmr_format_probe(const PmrProbe *probe);
 

@@ -30,7 +30,6 @@ truncated(void)
 			errhint("Restore the row from a backup, or replace its geometry."));
 }
 
-/* The value must not be compressed or external, but may be cut off after its header. */
 void
 pmr_read_header(const struct varlena *value, PmrHeader *header)
 {
@@ -66,7 +65,6 @@ pmr_read_header(const struct varlena *value, PmrHeader *header)
 	}
 }
 
-/* Reads the header of any datum, fetching and decompressing no more than that. */
 void
 pmr_peek_header(Datum geometry, PmrHeader *header)
 {
@@ -111,7 +109,6 @@ word_at(const char *words, uint32 index)
 	return word;
 }
 
-/* The value must not be compressed or external.  It need not be aligned. */
 void
 pmr_reader_begin(PmrReader *reader, const struct varlena *value)
 {
@@ -156,7 +153,7 @@ enter_collection(PmrReader *reader, uint32 members)
 		reader->path_capacity *= 2;
 		reader->path = repalloc(reader->path, reader->path_capacity * sizeof(PmrNesting));
 	}
-	reader->path[reader->depth++] = (PmrNesting){0, members};
+	reader->path[reader->depth++] = (PmrNesting){.member = 0, .members = members};
 }
 
 /* Returns whether there are any vertices. */
@@ -172,7 +169,12 @@ take_sequence(PmrReader *reader, PmrSequence *sequence, PmrType type, uint32 rin
 	return count > 0;
 }
 
-/* Finds the next sequence that is not empty.  Returns false at the end, or at a curve. */
+/*
+ * Each member begins with two words, its type and a count.  A point, line or triangle then
+ * has its vertices.  A polygon has its rings' sizes, padded to 8 bytes, and then their
+ * vertices.  A collection's members simply follow it, so one count of the members still to
+ * come takes the place of recursion.
+ */
 bool
 pmr_reader_next(PmrReader *reader, PmrSequence *sequence)
 {
@@ -235,7 +237,6 @@ pmr_reader_next(PmrReader *reader, PmrSequence *sequence)
 	}
 }
 
-/* Copies out x and y, and returns whether all are regular. */
 bool
 pmr_sequence_copy(const PmrSequence *sequence, PmrPoint *out)
 {
@@ -264,10 +265,19 @@ pmr_sequence_copy(const PmrSequence *sequence, PmrPoint *out)
 	return true;
 }
 
-/*
- * Starts a value afresh, with the SRID and dimensions of another.  It stores no
- * box, which PostGIS works out when it needs one.
- */
+void
+pmr_sequence_interpolate(const PmrSequence *sequence, int index, double fraction,
+						 double ordinates[PMR_MAX_ORDINATES])
+{
+	int count = sequence->stride / sizeof(double);
+	double ends[2 * PMR_MAX_ORDINATES];
+
+	Assert(index >= 0 && index < sequence->count - 1);
+	memcpy(ends, pmr_sequence_vertex(sequence, index), 2 * sequence->stride);
+	for (int i = 0; i < count; i++)
+		ordinates[i] = pmr_interpolate(ends[i], ends[count + i], fraction);
+}
+
 void
 pmr_write_header(StringInfo out, const PmrHeader *like)
 {
@@ -282,7 +292,6 @@ pmr_write_header(StringInfo out, const PmrHeader *like)
 	appendBinaryStringInfo(out, (char *) bytes, sizeof(bytes));
 }
 
-/* The same for a geography, which may be given the box of the whole sphere. */
 void
 pmr_write_geodetic_header(StringInfo out, const PmrHeader *like, bool boxed)
 {
@@ -294,7 +303,6 @@ pmr_write_geodetic_header(StringInfo out, const PmrHeader *like, bool boxed)
 		appendBinaryStringInfo(out, (const char *) sides, sizeof(sides));
 }
 
-/* Starts a member.  The caller appends its vertices or members. */
 void
 pmr_write_member(StringInfo out, PmrType type, uint32 count)
 {
@@ -303,7 +311,6 @@ pmr_write_member(StringInfo out, PmrType type, uint32 count)
 	appendBinaryStringInfo(out, (char *) words, sizeof(words));
 }
 
-/* Writes a whole member in two dimensions: a point, a line, or a polygon of one ring. */
 void
 pmr_write_simple(StringInfo out, PmrType type, const PmrPoint *vertices, int count)
 {

@@ -9,12 +9,6 @@
 #include "geom/exact.h"
 #include "postgis/shape_read.h"
 
-static inline int
-dimension_of(PmrType type)
-{
-	return type == PMR_TYPE_POINT ? 0 : type == PMR_TYPE_LINE ? 1 : 2;
-}
-
 /* The box of a shape that has an irregular coordinate.  The reader must be at the start. */
 static PmrBox
 irregular_box(PmrReader reader)
@@ -75,7 +69,7 @@ read_value(PmrShape *shape, const struct varlena *value)
 			shape->box = irregular_box(reader);
 			return;
 		}
-		pmr_shape_add_component(shape, dimension_of(sequence.type), sequence.count,
+		pmr_shape_add_component(shape, pmr_sequence_dimension(&sequence), sequence.count,
 								sequence.ring > 0);
 	}
 	shape->degenerate |= reader.met_empty || reader.met_facets;

@@ -14,7 +14,9 @@
  */
 #define SIDE_ERROR 0x1p-50
 
-/* An arc with a chord of c bulges out from it by 1 - sqrt(1 - c^2 / 4), which is at most c^2 / 4.
+/*
+ * The box of the vertices, widened by the longest arc's bulge.  An arc with a chord of c
+ * bulges out from that chord by 1 - sqrt(1 - c^2 / 4), which is at most c^2 / 4.
  */
 PmrVectorBox
 pmr_arcs_box(const PmrVector *run, int nvertices)
@@ -74,7 +76,7 @@ pmr_arc_least_box(const PmrVector *arc)
  * nearly 180 degrees, which is more than SIDE_ERROR allows for.
  */
 static inline int
-passage(const PmrVector *s, const PmrVector *t, double clearance)
+crossing_direction(const PmrVector *s, const PmrVector *t, double clearance)
 {
 	PmrVector normal = pmr_cross(pmr_sum(s[0], s[1]), pmr_difference(s[1], s[0]));
 	double from = pmr_dot(normal, t[0]);
@@ -87,15 +89,16 @@ passage(const PmrVector *s, const PmrVector *t, double clearance)
 }
 
 /*
- * Each must pass over the other's circle.  Two circles meet twice, and the arcs pass at the
- * same one of those points only if one goes leftward and the other rightward.
+ * Each arc must pass over the other's great circle.  Two great circles meet at two antipodal
+ * points, and the arcs pass at the same one only if one goes leftward and the other
+ * rightward.
  */
 bool
 pmr_arcs_cross(const PmrVector *s, const PmrVector *t, double clearance)
 {
-	int way = passage(s, t, clearance);
+	int direction = crossing_direction(s, t, clearance);
 
-	return way != 0 && passage(t, s, clearance) == -way;
+	return direction != 0 && crossing_direction(t, s, clearance) == -direction;
 }
 
 /* Arcs that do not cross are closest at an end of one of them. */
@@ -109,6 +112,7 @@ pmr_arcs_gap2(const PmrVector *s, const PmrVector *t, PmrVector closest[2])
 	{
 		PmrVector normal = pmr_arc_normal(t);
 
+		/* The crossing divides s's chord in the ratio of its ends' distances from t's plane. */
 		closest[0] = closest[1] = pmr_unit(pmr_sum(pmr_scale(s[0], fabs(pmr_dot(normal, s[1]))),
 												   pmr_scale(s[1], fabs(pmr_dot(normal, s[0])))));
 		return 0;
@@ -117,14 +121,14 @@ pmr_arcs_gap2(const PmrVector *s, const PmrVector *t, PmrVector closest[2])
 	{
 		int own = i / 2;
 		PmrVector end = arcs[own][i % 2];
-		PmrVector foot = pmr_nearest_on_arc(end, arcs[1 - own][0], arcs[1 - own][1]);
-		double gap2 = pmr_chord2(end, foot);
+		PmrVector nearest = pmr_nearest_on_arc(end, arcs[1 - own][0], arcs[1 - own][1]);
+		double gap2 = pmr_chord2(end, nearest);
 
 		if (i == 0 || gap2 < least)
 		{
 			least = gap2;
 			closest[own] = end;
-			closest[1 - own] = foot;
+			closest[1 - own] = nearest;
 		}
 	}
 	return least;

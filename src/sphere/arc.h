@@ -23,13 +23,18 @@ pmr_are_nearly_antipodes(PmrVector a, PmrVector b)
 }
 
 /*
- * Where on the straight line from a (0) to b (1) lies the direction of the arc's nearest
- * point to the unit vector p.  a and b need not have unit length.
+ * Finds the point of the arc from a to b that is nearest to the unit vector p.  Returns the
+ * t from 0 to 1 for which q = a + t d points at it, where d = b - a.  a and b need not have
+ * unit length.
  *
- * The cosine of the angle from p to q = a + t d is p.q / |q|, whose derivative is zero for
- * one t alone.  If the denominator of that t is positive, it is the maximum, and the arc's
- * nearest point is there or at the nearer end.  Otherwise it is the minimum, or the arc has
- * no length, and the ends' cosines are compared, by their signed squares.
+ * The cosine of the angle from p to q is p.q / |q|.  Its derivative is zero for just one t:
+ *
+ *     t = (p.d a.a - p.a a.d) / (p.a d.d - p.d a.d)
+ *
+ * If the denominator is positive, that t gives the maximum, and clamping it gives the
+ * answer.  Otherwise it gives the minimum, or the arc has no length, so the answer is an
+ * end.  The ends' cosines are then compared by their signed squares, to save two square
+ * roots.
  */
 static inline double
 pmr_nearest_along(PmrVector p, PmrVector a, PmrVector b)
@@ -53,14 +58,17 @@ pmr_nearest_along(PmrVector p, PmrVector a, PmrVector b)
 	return pb * fabs(pb) * aa > pa * fabs(pa) * pmr_dot(b, b);
 }
 
-/* The arc's nearest point to p, on the same terms. */
+/* The nearest point itself, as a unit vector. */
 static inline PmrVector
 pmr_nearest_on_arc(PmrVector p, PmrVector a, PmrVector b)
 {
 	return pmr_unit(pmr_sum(a, pmr_scale(pmr_difference(b, a), pmr_nearest_along(p, a, b))));
 }
 
-/* Square to the arc's plane, on its left.  It is accurate however short the arc, and as short. */
+/*
+ * A normal to the arc's plane, pointing to its left.  Its length is the sine of the arc's
+ * angle.  Its direction is accurate however short the arc is.
+ */
 static inline PmrVector
 pmr_arc_normal(const PmrVector *arc)
 {
@@ -73,7 +81,10 @@ extern PmrVectorBox pmr_arcs_box(const PmrVector *run, int nvertices);
 /* The least box around one arc, to within rounding. */
 extern PmrVectorBox pmr_arc_least_box(const PmrVector *arc);
 
-/* Whether two arcs cross, with each end farther than the clearance from the other's circle. */
+/*
+ * Whether two arcs cross, with each end farther than the clearance from the other's great
+ * circle.
+ */
 extern bool pmr_arcs_cross(const PmrVector *s, const PmrVector *t, double clearance);
 
 /* The squared chord between two arcs.  Also gives their closest points, the first on s. */

@@ -26,6 +26,7 @@ portable_kernel(int face, const PmrVector *local, const PmrPoint *run, int nvert
 
 #include <immintrin.h>
 
+#define HAVE_AVX2_KERNEL
 #define AVX2 __attribute__((target("avx2")))
 #define LANES 4
 
@@ -35,15 +36,15 @@ typedef struct Directions
 	__m256d u, v;
 } Directions;
 
-/* Four vertices from the given one on.  Past the last, that one repeats. */
+/* Four vertices, from run[first] on.  Any beyond run[last] are copies of that one. */
 static inline AVX2 Directions
 load_directions(const PmrPoint *run, int first, int last, PmrPoint middle)
 {
 	__m256d even = _mm256_loadu2_m128d(&run[Min(first + 2, last)].x, &run[first].x);
 	__m256d odd = _mm256_loadu2_m128d(&run[Min(first + 3, last)].x, &run[Min(first + 1, last)].x);
 
-	return (Directions){_mm256_unpacklo_pd(even, odd) - middle.x,
-						_mm256_unpackhi_pd(even, odd) - middle.y};
+	return (Directions){.u = _mm256_unpacklo_pd(even, odd) - middle.x,
+						.v = _mm256_unpackhi_pd(even, odd) - middle.y};
 }
 
 /* This is pmr_nearest_along(), with the operations on 0 and 1 left out. */
@@ -101,9 +102,6 @@ avx2_kernel(int face, const PmrVector *local, const PmrPoint *run, int nvertices
 	return Min(half[0], half[1]);
 }
 
-#define VECTOR_KERNEL (__builtin_cpu_supports("avx2") ? avx2_kernel : portable_kernel)
-#else
-#define VECTOR_KERNEL portable_kernel
 #endif
 
 PmrArcKernel pmr_arc_kernel = portable_kernel;
@@ -112,6 +110,8 @@ void
 pmr_choose_arc_kernel(bool allow_vector)
 {
 	pmr_arc_kernel = portable_kernel;
-	if (allow_vector)
-		pmr_arc_kernel = VECTOR_KERNEL;
+#ifdef HAVE_AVX2_KERNEL
+	if (allow_vector && __builtin_cpu_supports("avx2"))
+		pmr_arc_kernel = avx2_kernel;
+#endif
 }

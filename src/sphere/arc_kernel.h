@@ -13,7 +13,8 @@
 
 /*
  * Sets out[i] to the squared chord from a unit vector, given in the face's frame, to the
- * run's arc i, and returns the least of them.  It may write PMR_KERNEL_OVERRUN more.
+ * run's arc i, and returns the least of them.  The run has at least two vertices.  The array
+ * needs room for PMR_KERNEL_OVERRUN items beyond the last arc's.
  */
 typedef double (*PmrArcKernel)(int face, const PmrVector *local, const PmrPoint *run, int nvertices,
 							   double *out);

@@ -17,6 +17,10 @@
  *      -4 +-----------+-----------+-----------+
  *        -4           0           4           8
  *
+ * The faces are numbered from 0 in the order +x, +y, +z, -x, -y, -z.  A face's frame has the
+ * axes u, v and w, of which w points at its middle.  A vector in that frame is called local.
+ * An area is a box of the plane that lies within one cell.
+ *
  * A distance on a face is from 1 to 3 times the angle that it stands for.  This layout is
  * part of the format on disk.
  */
@@ -32,10 +36,11 @@
 #define PMR_ATLAS_LEVEL 3
 
 /*
- * Each face is drawn this far from its middle, which is about 50 m on Earth beyond its edge.
- * So the border along which a ring is cut off is well clear of every point of the face.
+ * A face's border is this far from its middle, which is about 50 m on Earth beyond the
+ * cube's edge.  Lines and rings are clipped there, so the sides that clipping adds to a ring
+ * are well clear of every point that belongs to the face.
  */
-#define PMR_FACE_REACH (1 + 0x1p-16)
+#define PMR_FACE_BORDER (1 + 0x1p-16)
 
 /* A little more than the most by which the projection stretches a distance. */
 #define PMR_MAX_STRETCH 3.01
@@ -70,6 +75,7 @@ pmr_face_middle(int face)
 static const uint8 pmr_face_axes[PMR_FACES][PMR_AXES] = {{1, 2, 0}, {2, 0, 1}, {0, 1, 2},
 														 {2, 1, 0}, {0, 2, 1}, {1, 0, 2}};
 
+/* The same vector in a face's frame. */
 static inline PmrVector
 pmr_into_frame(int face, const PmrVector *v)
 {
@@ -79,6 +85,7 @@ pmr_into_frame(int face, const PmrVector *v)
 	return (PmrVector){{v->c[axes[0]], v->c[axes[1]], face < PMR_AXES ? w : -w}};
 }
 
+/* The reverse. */
 static inline PmrVector
 pmr_out_of_frame(int face, PmrVector local)
 {
@@ -100,13 +107,14 @@ pmr_project(int face, PmrVector local)
 	return (PmrPoint){middle.x + local.c[0] / local.c[2], middle.y + local.c[1] / local.c[2]};
 }
 
-/* The reverse.  The direction is not of unit length. */
+/* The reverse, given the face's middle.  The direction is not of unit length. */
 static inline PmrVector
 pmr_unproject(PmrPoint middle, PmrPoint p)
 {
 	return (PmrVector){{p.x - middle.x, p.y - middle.y, 1}};
 }
 
+/* The point of the atlas for any vector but zero. */
 static inline PmrPoint
 pmr_to_atlas(PmrVector v)
 {
@@ -115,6 +123,7 @@ pmr_to_atlas(PmrVector v)
 	return pmr_project(face, pmr_into_frame(face, &v));
 }
 
+/* The unit vector for a point of the atlas. */
 static inline PmrVector
 pmr_from_atlas(PmrPoint p)
 {
@@ -123,20 +132,20 @@ pmr_from_atlas(PmrPoint p)
 	return pmr_out_of_frame(face, pmr_unit(pmr_unproject(pmr_face_middle(face), p)));
 }
 
-/* The part of a box in one cell that its face is drawn on.  Returns false if there is none. */
+/* Clips an area to its face's border.  Returns false if nothing is left. */
 static inline bool
 pmr_clip_to_face(int face, PmrBox *area)
 {
 	PmrPoint middle = pmr_face_middle(face);
 
-	area->min.x = Max(area->min.x, middle.x - PMR_FACE_REACH);
-	area->min.y = Max(area->min.y, middle.y - PMR_FACE_REACH);
-	area->max.x = Min(area->max.x, middle.x + PMR_FACE_REACH);
-	area->max.y = Min(area->max.y, middle.y + PMR_FACE_REACH);
+	area->min.x = Max(area->min.x, middle.x - PMR_FACE_BORDER);
+	area->min.y = Max(area->min.y, middle.y - PMR_FACE_BORDER);
+	area->max.x = Min(area->max.x, middle.x + PMR_FACE_BORDER);
+	area->max.y = Min(area->max.y, middle.y + PMR_FACE_BORDER);
 	return (area->min.x <= area->max.x) & (area->min.y <= area->max.y);
 }
 
-/* The places on the sphere within a chord of one of them. */
+/* A spherical cap: the points of the sphere that are within a chord of its centre. */
 typedef struct PmrCap
 {
 	PmrVector centre;
@@ -155,26 +164,35 @@ extern double pmr_face_area_gap2(int face, PmrVector local, const PmrBox *area);
  */
 extern bool pmr_area_corners(int face, const PmrBox *box, PmrPoint ring[5]);
 
-/* An area of a face that holds all of the sphere that is in the box.  It may be PMR_NO_BOX. */
+/*
+ * An area that holds the image on a face of every point of the sphere that is in the box.
+ * It is PMR_NO_BOX if there is surely none.
+ */
 extern PmrBox pmr_face_window(int face, const PmrVectorBox *box);
 
 /*
- * The tree of boxes holds a square for each row, which stands for a cube in space: the two
- * have the same centre, and nearly the same side.  This makes one whose cube holds a box.
+ * An index keeps one box of the plane for each row, in its tree of boxes.  For geography
+ * that is a square, which stands for a cube in space.  The square's centre is the image of
+ * the cube's, and the two have nearly the same side.  This returns a float4 square whose
+ * cube holds the given box.
  */
 extern PmrBox pmr_square_for(const PmrVectorBox *box);
 
 /*
- * A cube reaches this much farther than its square.  Rounding the square outward to float4
- * moves its centre by less than 2^-21, and PostGIS's box of a point reaches 2^-24 from it.
- * So the float4 box around a point of the atlas is a true square for it, as on the plane.
+ * Half of a cube's side is this much more than half of its square's.  Rounding the square
+ * outward to float4 moves its centre by less than 2^-21, and PostGIS's box of a point
+ * extends 2^-24 from it.  So the float4 box around a point of the atlas is a valid square
+ * for that point, just as it is a valid box on the plane.
  */
 #define PMR_CUBE_SLACK 0x1p-20
 
 /* A square at least this wide stands for all of space. */
 #define PMR_BOUNDLESS_SQUARE 1.5
 
-/* The centre of a square's cube, and as the chord, half its side. */
+/*
+ * The cube that a square stands for.  The result's chord is half the cube's side, and is
+ * infinite for all of space.
+ */
 extern PmrCap pmr_square_cube(const PmrBox *square);
 
 #endif

@@ -10,15 +10,22 @@
 #include "sphere/atlas.h"
 #include "sphere/figure.h"
 
+/* The most arcs in a leaf of the tree. */
 #define RUN_ARCS 4
 
-/* A polygon keeps this far within its hemisphere, so that projecting it loses under 20 bits. */
+/*
+ * A polygon must be this far within its hemisphere.  Its projected coordinates are then at
+ * most 2^10, so the products that make up its area lose under 20 bits.
+ */
 #define HEMISPHERE_MARGIN 0x1p-10
 
 /*
- * PostGIS looks for a point outside a box by growing the box, by up to 2.38 on every side,
- * and taking its corners' directions.  Where a side begins above -0.4, that gives a corner
- * below -0.5 on the same axis, even if the other coordinates reach their limit of 3.38.
+ * A figure with polygons must have a side of its box that is at most this far out from the
+ * sphere's centre, so that PostGIS finds a point outside the box.
+ *
+ * PostGIS grows the box, by up to 2.38 on every side, and tries the directions of its
+ * corners.  A side at -0.4 grows to -2.78.  The other two coordinates of a corner are at
+ * most 3.38, so its unit vector is below -0.5 on that axis, and outside the box.
  */
 #define OPEN_SIDE 0.4
 
@@ -63,6 +70,7 @@ pmr_figure_add_component(PmrFigure *figure, int dimension, int count, bool is_ho
 
 	for (int i = 0; i < count; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (!pmr_is_on_globe(degrees[i]))
 			return false;
 		vectors[i] = pmr_vector_from_degrees(degrees[i]);
@@ -90,25 +98,29 @@ pmr_figure_add_component(PmrFigure *figure, int dimension, int count, bool is_ho
 	return true;
 }
 
+/* The least box around a component's arcs, to within rounding. */
 static PmrVectorBox
 least_box(const PmrFigure *figure, const PmrComponent *component)
 {
 	const PmrVector *v = &figure->vectors[component->first];
 	PmrVectorBox box = {v[0], v[0]};
 
-	CHECK_FOR_INTERRUPTS();
 	for (int i = 0; component->dimension > 0 && i < component->count - 1; i++)
 	{
 		PmrVectorBox arc = pmr_arc_least_box(&v[i]);
 
+		CHECK_FOR_INTERRUPTS();
 		pmr_vector_box_add(&box, &arc);
 	}
 	return box;
 }
 
-/* The face that all of the box is farthest toward, and how far. */
+/*
+ * The face whose hemisphere the box is deepest in.  *depth is the least w of the box in that
+ * face's frame, and is positive if the box is wholly within the hemisphere.
+ */
 static int
-facing(const PmrVectorBox *box, double *depth)
+nearest_face(const PmrVectorBox *box, double *depth)
 {
 	int best = 0;
 
@@ -145,7 +157,11 @@ is_clockwise(const PmrFigure *figure, const PmrComponent *ring, int face)
 	return area < 0;
 }
 
-/* A polygon reaches beyond the box of its rings only if it holds the middle of its face. */
+/*
+ * Widens the box of a polygon's rings to hold its interior.  Within the face's hemisphere,
+ * the only extreme of any coordinate is at the face's middle.  So that point is added, if
+ * the rings may surround it.
+ */
 static void
 add_interior(PmrVectorBox *box, int face)
 {
@@ -158,8 +174,10 @@ add_interior(PmrVectorBox *box, int face)
 }
 
 /*
- * Gives one polygon's rings their directions, and widens its shell's box to hold all of it.
- * Returns false if it keeps to no hemisphere.
+ * Finishes the polygon whose rings are the components from start up to end.  It sets their
+ * directions, adds them to the figure's outline box, and notes a hole that strays from the
+ * shell's box.  *box is the shell's box on entry, and the whole polygon's on return.
+ * Returns false if the polygon is not within the hemisphere of any face.
  */
 static bool
 finish_polygon(PmrFigure *figure, int start, int end, PmrVectorBox *box)
@@ -177,7 +195,7 @@ finish_polygon(PmrFigure *figure, int start, int end, PmrVectorBox *box)
 	}
 	pmr_vector_box_add(box, &holes);
 	pmr_vector_box_add(&figure->outline_box, box);
-	face = facing(box, &depth);
+	face = nearest_face(box, &depth);
 	if (depth < HEMISPHERE_MARGIN)
 		return false;
 
@@ -189,12 +207,17 @@ finish_polygon(PmrFigure *figure, int start, int end, PmrVectorBox *box)
 	return true;
 }
 
+/*
+ * Works out the boxes, and checks the two conditions in figure.h.  An early return leaves
+ * the figure irregular.
+ */
 void
 pmr_figure_finish(PmrFigure *figure)
 {
 	const PmrComponent *components = figure->components;
 	double depth;
 
+	Assert(figure->ncomponents > 0);
 	figure->box = figure->outline_box = PMR_NO_VECTOR_BOX;
 	for (int start = 0, end; start < figure->ncomponents; start = end)
 	{
@@ -207,7 +230,9 @@ pmr_figure_finish(PmrFigure *figure)
 			return;
 		pmr_vector_box_add(&figure->box, &box);
 	}
-	figure->outer_face = (facing(&figure->box, &depth) + PMR_AXES) % PMR_FACES;
+
+	/* Opposite faces are numbered PMR_AXES apart. */
+	figure->outer_face = (nearest_face(&figure->box, &depth) + PMR_AXES) % PMR_FACES;
 	if (figure->npolygons > 0 && depth < -OPEN_SIDE)
 		return;
 
@@ -234,6 +259,7 @@ pmr_figure_set_point(PmrFigure *figure, PmrPoint degrees)
 	figure->class = PMR_SHAPE_REGULAR;
 }
 
+/* Sets the boxes of a node and all below it, and returns the node's. */
 static const PmrVectorBox *
 build_node(PmrFigure *figure, PmrFigureNode node)
 {

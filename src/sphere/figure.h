@@ -5,12 +5,12 @@
  * A figure is to the sphere what a shape is to the plane.  Every point, line and ring is a
  * component of at least two vertices.
  *
- * A ring divides the sphere in two, and PostGIS ignores its direction.  It takes for the
- * outside whichever part has a point that it picks from outside the value's box.  That is
- * surely the larger part if both of these hold, and a regular figure meets both:
+ * A ring divides the sphere in two, and PostGIS ignores its direction.  It picks a point
+ * outside the value's box, and takes the part with that point to be the exterior.  That is
+ * surely the larger part if both of these hold, as they do for a regular figure:
  *
  *   - Each polygon keeps to one side of the equator, of the prime meridian's circle, or of
- *     the circle square to those.  Its box then holds all of the smaller part.
+ *     the circle perpendicular to both.  Its box then holds all of the smaller part.
  *   - The value's box is small enough on some side that PostGIS finds such a point.
  *
  * Within its hemisphere, a polygon has winding numbers as on the plane, with each ring's
@@ -29,7 +29,7 @@ typedef struct PmrFigure
 
 	/* The rest is for regular figures only. */
 	bool is_point;
-	bool degenerate; /* by an empty member, a line of one vertex or a stray hole */
+	bool degenerate; /* has an empty member, a line of one vertex or a stray hole */
 	int nvertices;
 	int ncomponents;
 	int npolygons;
@@ -56,19 +56,26 @@ typedef struct PmrFigure
 extern void pmr_figure_init(PmrFigure *figure);
 
 /*
- * To fill a figure: reserve room; for each component, put its vertices at the end of
- * "degrees" and add it; and finish.  A component of one vertex takes up two.  Adding returns
- * false, and the figure stays irregular, if a coordinate is out of range, a ring is open or
- * too short, or an arc joins antipodes.
+ * To fill a figure: reserve room; for each component, write its vertices at
+ * degrees[nvertices] and add it; and finish.  A component of one vertex needs room for two.
+ * A hole belongs to the latest shell.
+ *
+ * Adding returns false if a coordinate is out of range, a ring is open or too short, or an
+ * arc's ends are nearly antipodes.  The figure then stays irregular, and must not be
+ * finished.  Finishing needs at least one component, and makes the figure regular if it
+ * meets the conditions above.
  */
 extern void pmr_figure_reserve(PmrFigure *figure, Size nvertices, Size ncomponents);
 extern bool pmr_figure_add_component(PmrFigure *figure, int dimension, int count, bool is_hole);
 extern void pmr_figure_finish(PmrFigure *figure);
 
-/* Does all three for one point, and is much quicker. */
+/* Does all three for one point, and is much quicker.  It leaves "faces" unset. */
 extern void pmr_figure_set_point(PmrFigure *figure, PmrPoint degrees);
 
-/* Where the part that begins at a component ends.  A part is a point, a line or a polygon. */
+/*
+ * A part is a point, a line, or all the rings of a polygon.  Given the first component of
+ * one, this returns the first of the next.
+ */
 static inline int
 pmr_figure_part_end(const PmrFigure *figure, int start)
 {
@@ -82,13 +89,16 @@ pmr_figure_part_end(const PmrFigure *figure, int start)
 	return end;
 }
 
-/* Measuring needs the tree, and indexing does not.  This does nothing the second time. */
+/*
+ * Builds a regular figure's tree, unless it has one.  Measuring needs the tree, and indexing
+ * does not.
+ */
 extern void pmr_figure_build_tree(PmrFigure *figure);
 
 /* A node of the tree.  It is binary, its boxes are in preorder, and each leaf is one run. */
 typedef struct PmrFigureNode
 {
-	int box;
+	int box; /* its position in the figure's boxes */
 	int first_run;
 	int nruns;
 } PmrFigureNode;
@@ -100,14 +110,17 @@ pmr_figure_root(const PmrFigure *figure)
 	return (PmrFigureNode){.nruns = figure->nruns};
 }
 
+/* A child of a node of several runs.  A subtree of n runs has 2n - 1 boxes. */
 static inline PmrFigureNode
 pmr_figure_child(PmrFigureNode node, bool second)
 {
 	int half = node.nruns / 2;
 
 	if (second)
-		return (PmrFigureNode){node.box + 2 * half, node.first_run + half, node.nruns - half};
-	return (PmrFigureNode){node.box + 1, node.first_run, half};
+		return (PmrFigureNode){.box = node.box + 2 * half,
+							   .first_run = node.first_run + half,
+							   .nruns = node.nruns - half};
+	return (PmrFigureNode){.box = node.box + 1, .first_run = node.first_run, .nruns = half};
 }
 
 #endif

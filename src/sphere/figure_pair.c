@@ -10,11 +10,21 @@
 #include "sphere/figure_pair.h"
 #include "sphere/figure_search.h"
 
-/* Rounding leaves arcs that touch up to about 2^-52 apart.  A chord of 2^-50, or 6 nm, counts as 0.
+/*
+ * A squared chord up to this counts as 0.  Rounding leaves arcs that touch up to about 2^-52
+ * apart, and this is the square of 2^-50, or 6 nm on Earth.
  */
 #define TOUCHING2 0x1p-100
 
-/* Divides the node with more runs, and takes its nearer child first. */
+/* PmrClosest.arc, while nothing within the limit has been found. */
+#define NONE_FOUND (-1)
+
+/*
+ * Branch and bound over a node of each figure.  The node with more runs is opened, and its
+ * child that is nearer to the other node goes first.  A pair whose boxes are no nearer than
+ * the best so far is skipped.  Once the second node is a single run, each of its arcs is
+ * searched for under the first node.
+ */
 static void
 approach_nodes(const PmrFigure *figures[2], const PmrFigureNode nodes[2], PmrClosest *closest)
 {
@@ -46,7 +56,7 @@ approach_nodes(const PmrFigure *figures[2], const PmrFigureNode nodes[2], PmrClo
 	}
 }
 
-/* Goes on with a search for the closest points of two figures' arcs. */
+/* Searches for the closest points of two figures' arcs.  Interiors play no part. */
 static void
 approach_figures(PmrFigure *a, PmrFigure *b, PmrClosest *closest)
 {
@@ -57,9 +67,13 @@ approach_figures(PmrFigure *a, PmrFigure *b, PmrClosest *closest)
 				   (PmrFigureNode[]){pmr_figure_root(a), pmr_figure_root(b)}, closest);
 }
 
-/* If no arcs meet, each component is wholly inside or wholly outside, and one vertex tells. */
+/*
+ * Whether the first vertex of some component of one figure is inside the other.  One vertex
+ * is enough: a component is wholly inside or outside unless arcs meet, and the search of the
+ * arcs finds that case.
+ */
 static bool
-encloses_part(PmrFigure *outer, const PmrFigure *inner)
+encloses_a_component(PmrFigure *outer, const PmrFigure *inner)
 {
 	if (outer->npolygons == 0)
 		return false;
@@ -81,28 +95,32 @@ double
 pmr_figures_angle(PmrFigure *a, PmrFigure *b, double limit)
 {
 	double farthest = limit + PMR_LEAST_ERROR;
-	PmrClosest closest = {.gap2 = farthest * farthest, .enough2 = TOUCHING2, .arc = -1};
+	PmrClosest closest = {.gap2 = farthest * farthest, .enough2 = TOUCHING2, .arc = NONE_FOUND};
 
 	if (pmr_vector_box_gap2(&a->box, &b->box) > closest.gap2)
 	{
 		pmr_work.box_rejects++;
 		return INFINITY;
 	}
-	if (encloses_part(a, b) || encloses_part(b, a))
+	if (encloses_a_component(a, b) || encloses_a_component(b, a))
 		return 0;
 	approach_figures(a, b, &closest);
-	if (closest.arc < 0)
+	if (closest.arc == NONE_FOUND)
 		return INFINITY;
 	return closest.gap2 <= TOUCHING2 ? 0 : pmr_angle_between(closest.points[0], closest.points[1]);
 }
 
 /*
- * An upper bound on the squared chord between two things, from the least boxes around them.
- * Each touches all six sides of its box.  So on any axis, two sides hold a point of each,
- * and those are no farther apart on the other axes than the boxes' far ends.
+ * The 0-object filter's bound: an upper bound on the squared chord between two objects, from
+ * the least boxes around them.
+ *
+ * An object touches all six sides of its box.  Choose an axis, and the nearest two sides
+ * across it, one from each box.  Each holds a point of its object.  On the other two axes,
+ * those points are no farther apart than the boxes' farthest ends.  The best of the three
+ * axes gives the bound.
  */
 static inline double
-touching_bound2(const PmrVectorBox *a, const PmrVectorBox *b)
+zero_object_bound2(const PmrVectorBox *a, const PmrVectorBox *b)
 {
 	double near2[PMR_AXES];
 	double far2[PMR_AXES];
@@ -134,13 +152,16 @@ passes_one_object(const PmrFigure *a, const PmrFigure *b, double sure2)
 	{
 		PmrVectorBox vertex = {larger->vectors[i], larger->vectors[i]};
 
-		if (touching_bound2(&vertex, &smaller->outline_box) <= sure2)
+		if (zero_object_bound2(&vertex, &smaller->outline_box) <= sure2)
 			return true;
 	}
 	return false;
 }
 
-/* A figure that has its tree is in repeated use, and MinDist is then quicker than a pass over it.
+/*
+ * Tries the cheapest step first: box reject, the 0-object filter, the 1-object filter, and
+ * then MinDist.  The 1-object filter passes over every vertex, so it is skipped if either
+ * figure already has a tree of several runs, with which MinDist is quicker.
  */
 PmrVerdict
 pmr_figures_within(PmrFigure *a, PmrFigure *b, PmrChords chords)
@@ -148,14 +169,14 @@ pmr_figures_within(PmrFigure *a, PmrFigure *b, PmrChords chords)
 	double sure = chords.sure - PMR_LEAST_ERROR;
 	double limit = chords.limit + PMR_LEAST_ERROR;
 	PmrClosest closest = {
-		.gap2 = limit * limit, .enough2 = Max(sure * fabs(sure), TOUCHING2), .arc = -1};
+		.gap2 = limit * limit, .enough2 = Max(sure * fabs(sure), TOUCHING2), .arc = NONE_FOUND};
 
 	if (pmr_vector_box_gap2(&a->box, &b->box) > closest.gap2)
 	{
 		pmr_work.box_rejects++;
 		return PMR_NO;
 	}
-	if (touching_bound2(&a->outline_box, &b->outline_box) <= closest.enough2)
+	if (zero_object_bound2(&a->outline_box, &b->outline_box) <= closest.enough2)
 	{
 		pmr_work.zero_object_hits++;
 		return PMR_YES;
@@ -165,10 +186,10 @@ pmr_figures_within(PmrFigure *a, PmrFigure *b, PmrChords chords)
 		pmr_work.one_object_hits++;
 		return PMR_YES;
 	}
-	if (encloses_part(a, b) || encloses_part(b, a))
+	if (encloses_a_component(a, b) || encloses_a_component(b, a))
 		return PMR_YES;
 	approach_figures(a, b, &closest);
-	if (closest.arc < 0)
+	if (closest.arc == NONE_FOUND)
 		return PMR_NO;
 	return closest.gap2 <= closest.enough2 ? PMR_YES : PMR_MAYBE;
 }

@@ -10,10 +10,16 @@
 #include "sphere/figure.h"
 #include "sphere/spheroid.h"
 
-/* Whether two figures are within a distance.  It is maybe only between the two chords. */
+/*
+ * Whether two figures are within a distance.  The answer is PMR_MAYBE only if their chord is
+ * between chords.sure and chords.limit, or within PMR_LEAST_ERROR of one.
+ */
 extern PmrVerdict pmr_figures_within(PmrFigure *a, PmrFigure *b, PmrChords chords);
 
-/* The angle between two figures, or infinity if their chord is surely more than the limit. */
+/*
+ * The angle between two figures, in radians.  The limit is a chord.  If theirs is surely
+ * longer, the result is infinity.
+ */
 extern double pmr_figures_angle(PmrFigure *a, PmrFigure *b, double limit);
 
 #endif

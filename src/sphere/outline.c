@@ -3,8 +3,8 @@
  *	  Sutherland and Hodgman's clipping, by planes through the centre of the sphere.
  *
  * An arc is cut where the straight line between its ends is, so there is no trigonometry.
- * A ring keeps to a hemisphere, where this is the same as clipping its projection in the
- * plane, which leaves the winding numbers within the border as they were.
+ * A ring lies within one hemisphere, so this is the same as clipping a projection of it in
+ * a plane.  That leaves the winding numbers within the border as they were.
  */
 #include "postgres.h"
 
@@ -13,6 +13,7 @@
 #include "sphere/atlas.h"
 #include "sphere/outline.h"
 
+/* The sides of a face's border, in the order -u, -v, +u, +v. */
 #define SIDES 4
 
 void
@@ -39,13 +40,22 @@ reserve(PmrOutline *outline, int count)
 	outline->capacity = count;
 }
 
-/* How far a direction is on the face's own side of one of the four planes, to some scale. */
+/*
+ * Positive for a direction that is inside one side of the border, and negative outside.  It
+ * is in proportion to the distance from the plane through that side.
+ */
 static inline double
 depth(PmrVector local, int side)
 {
-	return PMR_FACE_REACH * local.c[2] + (side < 2 ? local.c[side] : -local.c[side - 2]);
+	return PMR_FACE_BORDER * local.c[2] + (side < 2 ? local.c[side] : -local.c[side - 2]);
 }
 
+/*
+ * Clips the outline by one side of the border.  It keeps the vertices that are inside, and
+ * adds one wherever the outline crosses the side.  No arc leads on from a vertex where the
+ * outline leaves: a line has a gap there, and a ring follows the border until it comes back.
+ * A gap in a line is not drawn, so it gets no vertex where it crosses.
+ */
 static void
 clip(PmrOutline *outline, int side, bool is_ring)
 {
@@ -53,7 +63,7 @@ clip(PmrOutline *outline, int side, bool is_ring)
 	PmrOutlineVertex *out;
 	int count = 0;
 
-	/* It can come back in after every other vertex, and a ring's first vertex is repeated. */
+	/* At worst, each vertex outside is replaced by two, and every other vertex is outside. */
 	reserve(outline, outline->count + outline->count / 2 + 2);
 	in = outline->vertices;
 	out = outline->spare;
@@ -67,17 +77,22 @@ clip(PmrOutline *outline, int side, bool is_ring)
 			out[count++] = in[i];
 		if ((from >= 0) != (to >= 0) && (is_ring || in[i].arc != PMR_NO_ARC))
 			out[count++] = (PmrOutlineVertex){
-				pmr_sum(in[i].local, pmr_scale(pmr_difference(in[i + 1].local, in[i].local),
-											   from / (from - to))),
-				from >= 0 ? PMR_NO_ARC : in[i].arc};
+				.local =
+					pmr_sum(in[i].local, pmr_scale(pmr_difference(in[i + 1].local, in[i].local),
+												   from / (from - to))),
+				.arc = from >= 0 ? PMR_NO_ARC : in[i].arc};
 	}
 	if (is_ring && count > 0)
-		out[count++] = (PmrOutlineVertex){out[0].local, PMR_NO_ARC};
+		out[count++] = (PmrOutlineVertex){.local = out[0].local, .arc = PMR_NO_ARC};
 	outline->spare = outline->vertices;
 	outline->vertices = out;
 	outline->count = count;
 }
 
+/*
+ * Clips only by the sides that some vertex is outside.  If all are outside one side, nothing
+ * is left.
+ */
 void
 pmr_outline_draw(PmrOutline *outline, const PmrFigure *figure, const PmrComponent *component,
 				 int face)
@@ -96,8 +111,8 @@ pmr_outline_draw(PmrOutline *outline, const PmrFigure *figure, const PmrComponen
 			outside |= (depth(local, side) < 0) << side;
 		some_outside |= outside;
 		all_outside &= outside;
-		outline->vertices[i] =
-			(PmrOutlineVertex){local, i < component->count - 1 ? component->first + i : PMR_NO_ARC};
+		outline->vertices[i] = (PmrOutlineVertex){
+			.local = local, .arc = i < component->count - 1 ? component->first + i : PMR_NO_ARC};
 	}
 	outline->count = all_outside != 0 ? 0 : component->count;
 	for (int side = 0; side < SIDES && outline->count > 0; side++)

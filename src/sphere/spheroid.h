@@ -7,9 +7,9 @@
  * radius, or else the length of the geodesic between them on the spheroid.  The index knows
  * only the angle, and so for the spheroid only a range of lengths.
  *
- * The error bounds are angles, and so serve for chords, which never change faster.  Below,
- * u is 2^-53.  pmr's own arithmetic, from degrees to a chord, errs by less than 2^-45 on a
- * face, which all of them leave room for.
+ * The error bounds are angles in radians.  They hold for chords too, since a chord never
+ * changes faster than its angle.  Below, u is 2^-53.  pmr's own arithmetic, from degrees to
+ * a chord on a face, errs by less than 2^-45, and every bound leaves room for that.
  */
 #ifndef PMR_SPHEROID_H
 #define PMR_SPHEROID_H
@@ -27,9 +27,13 @@
 #define PMR_POINT_ARC_ERROR 0x1p-23
 
 /*
- * The same for an arc that is not short, away from the poles: this over the arc's length,
- * which is 64 u / L.  PMR_POLAR_CHORD from a pole, the latitude loses 2 u / 2^-10, which is
- * far less than the least error that we allow for, 6 mm on Earth.
+ * A tighter bound holds for an arc that is not short, away from the poles:
+ *
+ *     PMR_ARC_END_ERROR / L + PMR_LEAST_ERROR
+ *
+ * The first term is 64 u / L, and covers the 20 u / L above.  The second, 6 mm on Earth, is
+ * the least error that we ever allow for.  It covers the loss in the latitude, which is at
+ * most 2 u / 2^-10 for a point that is PMR_POLAR_CHORD or more from both poles.
  */
 #define PMR_ARC_END_ERROR 0x1p-47
 #define PMR_LEAST_ERROR 0x1p-30
@@ -48,7 +52,7 @@
 /* Longer than any chord. */
 #define PMR_BEYOND_ANTIPODE 3.0
 
-/* The metres that PostGIS may give for a radian. */
+/* The range of lengths, in metres, that PostGIS may give for an angle of one radian. */
 typedef struct PmrScale
 {
 	double least;
@@ -56,6 +60,8 @@ typedef struct PmrScale
 } PmrScale;
 
 /*
+ * The scale of a spheroid with equatorial radius a and polar radius b.
+ *
  * A step on a spheroid is longer than its image on the unit sphere by a factor between the
  * least and the greatest radius of curvature.  So is a shortest path.  Those radii are
  * b^2 / a and a^2 / b, and the mean radius is between them.
@@ -63,10 +69,12 @@ typedef struct PmrScale
 static inline PmrScale
 pmr_spheroid_scale(double a, double b)
 {
-	return (PmrScale){Min(b * b / a, a * a / b), Max(b * b / a, a * a / b)};
+	return (PmrScale){.least = Min(b * b / a, a * a / b), .most = Max(b * b / a, a * a / b)};
 }
 
-/* The chord for an angle.  It is negative for a negative one, and covers all beyond the antipode.
+/*
+ * The chord for an angle.  A negative angle gives a value below every chord, and one of 180
+ * degrees or more gives a value above every chord.
  */
 static inline double
 pmr_chord_of_angle(double angle)
@@ -74,7 +82,11 @@ pmr_chord_of_angle(double angle)
 	return angle < 0 ? -1 : angle < M_PI ? 2 * sin(angle / 2) : PMR_BEYOND_ANTIPODE;
 }
 
-/* No more than the angle for a chord.  The series is short of it by less than 1e-9. */
+/*
+ * A lower bound on the angle for a chord, which is 2 asin(chord / 2).  For a short chord c
+ * it is three terms of the series.  The next is 5 c^7 / 7168, so they fall short by less
+ * than 1e-9.
+ */
 static inline double
 pmr_least_angle(double chord)
 {
@@ -92,6 +104,10 @@ typedef struct PmrChords
 	double limit; /* above this is not */
 } PmrChords;
 
+/*
+ * Converts a distance in metres, allowing for the range of the scale and for ST_Distance's
+ * rounding.
+ */
 static inline PmrChords
 pmr_chords_for(double metres, PmrScale scale)
 {

@@ -19,11 +19,14 @@
 static inline PmrPoint
 point_on_circle(double degrees)
 {
+	/* Rounds to nearest.  A cast rounds toward zero, so the number is first made positive. */
 	int quarters = (int) (degrees * (1.0 / 90) + 2.5) - 2;
 	double x = (degrees - 90 * quarters) * RADIANS_PER_DEGREE;
 	double x2 = x * x;
-	double sine = 1 / 355687428096000.0;
-	double cosine = 1 / 20922789888000.0;
+	double sine = 1 / 355687428096000.0;  /* 1 / 17! */
+	double cosine = 1 / 20922789888000.0; /* 1 / 16! */
+
+	/* The series' other coefficients, +-1 / n!, highest first: the sine's and the cosine's. */
 	static const double terms[][2] = {{-1 / 1307674368000.0, -1 / 87178291200.0},
 									  {1 / 6227020800.0, 1 / 479001600.0},
 									  {-1 / 39916800.0, -1 / 3628800.0},

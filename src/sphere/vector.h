@@ -1,6 +1,6 @@
 /*
  * vector.h
- *	  Places on the sphere as vectors from its centre, and boxes around them.
+ *	  Points on the sphere as vectors from its centre, and boxes around them.
  *
  * The sphere has radius 1.  A distance is a chord: the length of the straight line between
  * two unit vectors.  It grows with the angle between them, so comparing squared chords
@@ -25,8 +25,11 @@ typedef struct PmrVectorBox
 	PmrVector max;
 } PmrVectorBox;
 
+/* Contains nothing, and leaves any box that it is added to unchanged. */
 #define PMR_NO_VECTOR_BOX \
 	((PmrVectorBox){{{INFINITY, INFINITY, INFINITY}}, {{-INFINITY, -INFINITY, -INFINITY}}})
+
+/* The box around the sphere. */
 #define PMR_WHOLE_SPHERE ((PmrVectorBox){{{-1, -1, -1}}, {{1, 1, 1}}})
 
 /* Whether a longitude (x) and a latitude (y) are in range. */
@@ -37,13 +40,16 @@ pmr_is_on_globe(PmrPoint degrees)
 }
 
 /*
- * The unit vector for those.
- * It gives the same bits on every machine, and one vector for a pole or for the date line,
- * however that is written.
+ * The unit vector for a longitude and latitude that are in range.  It has the same bits on
+ * every machine.  All the ways of writing a pole, or a point on the date line, give equal
+ * vectors.
  */
 extern PmrVector pmr_vector_from_degrees(PmrPoint degrees);
 
-/* The reverse, for any vector but zero. */
+/*
+ * The longitude and latitude of any vector but zero.  This uses the C library, so never
+ * store it.
+ */
 extern PmrPoint pmr_vector_to_degrees(PmrVector v);
 
 static inline double
@@ -84,6 +90,7 @@ pmr_unit(PmrVector a)
 	return pmr_scale(a, 1 / sqrt(pmr_dot(a, a)));
 }
 
+/* The squared chord between two unit vectors. */
 static inline double
 pmr_chord2(PmrVector a, PmrVector b)
 {
@@ -101,6 +108,7 @@ pmr_angle_between(PmrVector a, PmrVector b)
 	return 2 * atan2(sqrt(pmr_chord2(a, b)), sqrt(pmr_dot(sum, sum)));
 }
 
+/* Widens the box to hold the other. */
 static inline void
 pmr_vector_box_add(PmrVectorBox *box, const PmrVectorBox *other)
 {
