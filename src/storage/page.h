@@ -106,6 +106,13 @@ pmr_inner_link(PmrInner *inner, int link)
 	return &inner->nodes[link].t_tid;
 }
 
+/* Unlike ItemPointerEquals(), this allows a link that leads nowhere. */
+static inline bool
+pmr_same_target(const ItemPointerData *a, const ItemPointerData *b)
+{
+	return memcmp(a, b, sizeof(ItemPointerData)) == 0;
+}
+
 /* An SRID tuple's flags have other meanings. */
 static inline bool
 pmr_inner_is_retired(const PmrInner *inner)

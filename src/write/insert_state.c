@@ -76,7 +76,7 @@ pmr_writer_interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target,
 	parent = pmr_writer_lock_inner(writer, &link->inner, BUFFER_LOCK_EXCLUSIVE);
 	if (pmr_inner_is_retired(parent))
 		return false;
-	if (ItemPointerEquals(pmr_inner_link(parent, link->number), target))
+	if (pmr_same_target(pmr_inner_link(parent, link->number), target))
 	{
 		locked = pmr_writer_locked_link(writer, link);
 		pmr_link_inner(writer->index, &locked, inner);

@@ -68,7 +68,8 @@ extern const PmrInner *pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, 
 
 /*
  * Points a link at a new inner tuple, which must itself link to the target.  Does nothing if
- * another writer has changed the link meanwhile.  Either way, the caller must read it again.
+ * another writer or a merge has changed the link meanwhile.  Either way, the caller must read
+ * it again, and its page is left exclusively locked.
  *
  * This is the one step back up the tree, so the link's tuple has not stayed pinned.  Returns
  * false if a merge has retired it.

@@ -163,8 +163,7 @@ confirm_plan(Merger *merger, Branch *branch, MergePlan *plan, Buffer parent, Buf
 	PmrInner *inner =
 		pmr_page_inner(index, buffer, ItemPointerGetOffsetNumber(&branch->link.target));
 
-	if (memcmp(pmr_inner_link(above, branch->number), &branch->link.target,
-			   sizeof(ItemPointerData)) != 0)
+	if (!pmr_same_target(pmr_inner_link(above, branch->number), &branch->link.target))
 		return false;
 	pmr_entries_clear(&merger->merged);
 	for (int number = 0; number < PMR_LINKS; number++)
@@ -172,7 +171,7 @@ confirm_plan(Merger *merger, Branch *branch, MergePlan *plan, Buffer parent, Buf
 		ItemPointer head = pmr_inner_link(inner, number);
 		Buffer leaf;
 
-		if (memcmp(head, &plan->node.links[number], sizeof(ItemPointerData)) != 0)
+		if (!pmr_same_target(head, &plan->node.links[number]))
 			return false;
 		if (!(plan->owned & PMR_OWNS(number)))
 			continue;

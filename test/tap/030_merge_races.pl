@@ -91,6 +91,22 @@ sub retired_parent
 	return;
 }
 
+# The same, but the small block is merged away to nothing, and the link to it then leads nowhere.
+# A server with assertions checks how the writer compares that link.
+sub emptied_link
+{
+	run(points('1 1', '3 1', '1 3', '3 3', '2 2', '2 1'));
+	run('DELETE FROM places;' . pass_horizon());
+	my $writer = pause_at($node, 'before stepping back', points('100 100'));
+
+	run($no_wait . $vacuum);
+	is(stat_of($node, 'places', 'blocks, q_edges'), '1|0', 'a whole tree merges away behind a writer');
+	resume($writer);
+	is(stat_of($node, 'places', 'rows, q_edges'), '1|1', 'which starts a new one');
+	is_sound($node, 'places', 'and leaves the index sound');
+	return;
+}
+
 # Transactions commit while a merge is still unlogged.  A search on the standby then has a snapshot
 # later than those, and the old links.  What they lead to must stay until it ends.
 sub late_snapshot
@@ -140,6 +156,7 @@ in_each_format(\&half_inserted_row);
 in_each_format(\&stale_plan, '2 2');
 in_each_format(\&stale_plan, '2 2', '2 1', '1 2', '3 3', '0 0');
 in_each_format(\&retired_parent);
+in_each_format(\&emptied_link);
 
 # Its feedback would hold back the other tests' VACUUMs, so it starts only now.
 $standby = start_standby($node);
