@@ -99,65 +99,77 @@ pmr_am_build_empty(Relation index)
 	create_fixed_pages(index, INIT_FORKNUM);
 }
 
+/* Reads the next unit from "rest", or if that is NULL, from the sort.  Returns false at the end. */
+static inline bool
+next_unit(PmrSpool *spool, Tuplestorestate *rest, PmrUnit *unit)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (rest != NULL ? !tuplestore_gettupleslot(rest, true, false, spool->slot)
+					 : !tuplesort_gettupleslot(spool->sort, true, false, spool->slot, NULL))
+		return false;
+	pmr_spool_decode(spool, unit);
+	return true;
+}
+
+/* Inserts all that next_unit() gives, one unit at a time.  "unit" is scratch space. */
+static void
+insert_units(PmrWriter *writer, PmrSpool *spool, Tuplestorestate *rest, PmrUnit *unit)
+{
+	for (int64 done = 1; next_unit(spool, rest, unit); done++)
+	{
+		pmr_insert(writer, &unit->summary, unit->link, &unit->single, &unit->edges);
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+	}
+}
+
 /* Feeds the sorted units to the loader, and then inserts those that it refused. */
 static void
-load(PmrSpool *spool, Relation index, PmrOptions options)
+load_units(PmrWriter *writer, PmrSpool *spool, PmrOptions options, PmrUnit *unit)
 {
 	Size memory = Max((Size) maintenance_work_mem * 1024 / LOADER_MEMORY_SHARE, MIN_LOADER_MEMORY);
-	PmrLoader *loader = pmr_loader_create(index, options.threshold, options.fillfactor, memory);
-	PmrWriter *writer = pmr_writer_create();
+	PmrLoader *loader =
+		pmr_loader_create(writer->index, options.threshold, options.fillfactor, memory);
 	Tuplestorestate *rest = tuplestore_begin_heap(false, false, REST_MEMORY_KB);
-	PmrUnit unit;
 
-	pmr_writer_use(writer, index, options.fillfactor);
-	pmr_entries_init(&unit.single);
-	pmr_entries_init(&unit.edges);
-
-	begin_phase(PHASE_LOAD, spool->counts.units);
-	for (int64 done = 1; tuplesort_gettupleslot(spool->sort, true, false, spool->slot, NULL);
-		 done++)
+	for (int64 done = 1; next_unit(spool, NULL, unit); done++)
 	{
-		CHECK_FOR_INTERRUPTS();
-		pmr_spool_decode(spool, &unit);
-		if (!pmr_loader_add(loader, &unit))
+		if (!pmr_loader_add(loader, unit))
 			tuplestore_puttupleslot(rest, spool->slot);
 		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
 	}
 	pmr_loader_finish(loader, writer);
 
 	begin_phase(PHASE_INSERT, tuplestore_tuple_count(rest));
-	for (int64 done = 1; tuplestore_gettupleslot(rest, true, false, spool->slot); done++)
-	{
-		pmr_spool_decode(spool, &unit);
-		pmr_insert(writer, &unit.summary, unit.link, &unit.single, &unit.edges);
-		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
-	}
+	insert_units(writer, spool, rest, unit);
 	tuplestore_end(rest);
 }
 
 /*
- * With key columns there are many small trees, for which the loader's pages of its own would
- * be mostly empty.  Insertion in sorted order finds each page that it needs in memory.
+ * Writes the sorted units into the empty index.
+ *
+ * An index with key columns has many small trees, which would leave the loader's pages mostly
+ * empty.  Its units are inserted instead.  They come in order, so the pages that each needs
+ * are still in memory, and a chain needs no more room to grow than the fillfactor leaves.
  */
 static void
-insert_in_order(PmrSpool *spool, Relation index, PmrOptions options)
+fill_index(PmrSpool *spool, Relation index)
 {
+	PmrOptions options = pmr_index_options(index);
 	PmrWriter *writer = pmr_writer_create();
 	PmrUnit unit;
 
 	pmr_writer_use(writer, index, options.fillfactor);
-	writer->spare = pmr_spare_space(options.fillfactor);
 	pmr_entries_init(&unit.single);
 	pmr_entries_init(&unit.edges);
 
 	begin_phase(PHASE_LOAD, spool->counts.units);
-	for (int64 done = 1; tuplesort_gettupleslot(spool->sort, true, false, spool->slot, NULL);
-		 done++)
+	if (pmr_has_key_columns(index))
 	{
-		pmr_spool_decode(spool, &unit);
-		pmr_insert(writer, &unit.summary, unit.link, &unit.single, &unit.edges);
-		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+		writer->spare = pmr_spare_space(options.fillfactor);
+		insert_units(writer, spool, NULL, &unit);
 	}
+	else
+		load_units(writer, spool, options, &unit);
 }
 
 IndexBuildResult *
@@ -180,10 +192,7 @@ pmr_am_build(Relation heap, Relation index, IndexInfo *info)
 	}
 	begin_phase(PHASE_SORT, spool.counts.units);
 	tuplesort_performsort(spool.sort);
-	if (pmr_has_key_columns(index))
-		insert_in_order(&spool, index, pmr_index_options(index));
-	else
-		load(&spool, index, pmr_index_options(index));
+	fill_index(&spool, index);
 	pmr_spool_end(&spool);
 	pmr_spool_end_parallel(&spool);
 

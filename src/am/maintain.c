@@ -47,12 +47,8 @@ pmr_am_insert(Relation index, Datum *values, bool *isnull, ItemPointer tid, Rela
 	pmr_row_read(row, tid, values[spatial], isnull[spatial], inserter->writer->version);
 	pmr_fit_point_to_forest(inserter->writer, row);
 	if (pmr_has_key_columns(index))
-	{
-		uint32 hash = pmr_row_key_hash(inserter->columns, values, isnull);
-
-		pmr_entries_set_key(&row->single, hash);
-		pmr_entries_set_key(&row->edges, hash);
-	}
+		pmr_set_row_key(&row->single, &row->edges,
+						pmr_row_key_hash(inserter->columns, values, isnull));
 	pmr_insert(inserter->writer, &row->summary, row->link, &row->single, &row->edges);
 	return false;
 }

@@ -27,8 +27,12 @@ bytea *
 pmr_am_options(Datum reloptions, bool validate)
 {
 	static const relopt_parse_elt fields[] = {
-		{"fillfactor", RELOPT_TYPE_INT, offsetof(PmrOptions, fillfactor)},
-		{"threshold", RELOPT_TYPE_INT, offsetof(PmrOptions, threshold)},
+		{.optname = "fillfactor",
+		 .opttype = RELOPT_TYPE_INT,
+		 .offset = offsetof(PmrOptions, fillfactor)},
+		{.optname = "threshold",
+		 .opttype = RELOPT_TYPE_INT,
+		 .offset = offsetof(PmrOptions, threshold)},
 	};
 
 	return build_reloptions(reloptions, validate, option_kind, sizeof(PmrOptions), fields,

@@ -255,11 +255,7 @@ pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit)
 	else if ((unit->summary.flags & PMR_HAS_LONE_POINTS) && points_need_boxes(&spool->counts))
 		pmr_box_lone_point(&unit->summary, &unit->single, &unit->edges);
 	if (spool->slot->tts_tupleDescriptor->natts == HASH_COLUMN)
-	{
-		uint32 hash = DatumGetInt64(slot_getattr(spool->slot, HASH_COLUMN, &isnull));
-
-		pmr_entries_set_key(&unit->single, hash);
-		pmr_entries_set_key(&unit->edges, hash);
-	}
+		pmr_set_row_key(&unit->single, &unit->edges,
+						DatumGetInt64(slot_getattr(spool->slot, HASH_COLUMN, &isnull)));
 	unit->anchor = anchor_of(&unit->single, &unit->edges, 0, unit->edges.count);
 }

@@ -26,6 +26,9 @@
 #include "storage/columns.h"
 #include "storage/walk.h"
 
+/* The size that the table of tallies starts with. */
+#define FIRST_TALLIES 1024
+
 /* What the index holds for one row. */
 typedef struct RowTally
 {
@@ -251,12 +254,7 @@ check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bo
 	if ((row->summary.flags & PMR_HAS_LONE_POINTS) && !(tally->flags & PMR_ENTRY_LONE_POINT))
 		pmr_box_lone_point(&row->summary, &row->single, &row->edges);
 	if (pmr_has_key_columns(index))
-	{
-		uint32 hash = pmr_row_key_hash(columns, values, isnull);
-
-		pmr_entries_set_key(&row->single, hash);
-		pmr_entries_set_key(&row->edges, hash);
-	}
+		pmr_set_row_key(&row->single, &row->edges, pmr_row_key_hash(columns, values, isnull));
 	add_to_checksum(&expected, &row->single, row->summary.srid, row->link);
 	add_to_checksum(&expected, &row->edges, row->summary.srid, PMR_SRID_EDGES);
 	if (expected.content != tally->checksum.content)
@@ -370,7 +368,7 @@ pmr_check_entries(Relation heap, Relation index, bool against_heap)
 	pmr_row_init(&checker.row, pmr_index_space(index));
 	for (checker.pass = 0; checker.pass < checker.passes; checker.pass++)
 	{
-		checker.tallies = tallies_create(CurrentMemoryContext, 1024, NULL);
+		checker.tallies = tallies_create(CurrentMemoryContext, FIRST_TALLIES, NULL);
 		walk_index(&checker);
 		if (against_heap)
 			scan_table(&checker);

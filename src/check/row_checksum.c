@@ -43,14 +43,15 @@ static void
 add_windings(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntry *entry,
 			 const PmrBlock *block)
 {
-	for (int i = 0; i < 4; i++)
+	for (int i = 0; i < PMR_QUADRANTS; i++)
 	{
 		PmrPoint corner = {block->corner.x + block->side * (i & 1) + 0.0,
 						   block->corner.y + block->side * (i >> 1) + 0.0};
+		bool on_rising_diagonal = (i & 1) == (i >> 1);
 		int64 winding = pmr_entry_winding(entries, entry, block, corner);
 
 		checksum->balance += hash_points(&corner, 1, entry->ring.polygon) *
-							 (uint64) (i == 0 || i == 3 ? winding : -winding);
+							 (uint64) (on_rising_diagonal ? winding : -winding);
 	}
 }
 

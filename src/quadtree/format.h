@@ -47,9 +47,10 @@ typedef enum PmrInnerKind
  * In an index with key columns, each tree and list begins with a trie.  A digit is two bits
  * of the hash, from the top.  Such an index is always of format 2.
  */
-#define PMR_TRIE_LINKS 4
-#define PMR_TRIE_DEPTH 16
-#define PMR_KEY_LINK 0
+#define PMR_DIGIT_BITS 2
+#define PMR_TRIE_LINKS (1 << PMR_DIGIT_BITS)
+#define PMR_TRIE_DEPTH (32 / PMR_DIGIT_BITS)
+#define PMR_KEY_LINK 0 /* the one link that a key's tuple uses */
 
 static inline bool
 pmr_is_key_kind(int kind)
@@ -57,10 +58,17 @@ pmr_is_key_kind(int kind)
 	return kind >= PMR_INNER_TRIE;
 }
 
+/* How many bits of a hash lie below the digit for this depth. */
+static inline int
+pmr_digit_shift(int depth)
+{
+	return PMR_DIGIT_BITS * (PMR_TRIE_DEPTH - 1 - depth);
+}
+
 static inline int
 pmr_key_digit(uint32 hash, int depth)
 {
-	return hash >> 2 * (PMR_TRIE_DEPTH - 1 - depth) & (PMR_TRIE_LINKS - 1);
+	return (hash >> pmr_digit_shift(depth)) & (PMR_TRIE_LINKS - 1);
 }
 
 /* The root on page 1 leads to the SRID tuples; the one on page 2, to the NULL rows. */
@@ -97,9 +105,7 @@ pmr_key_digit(uint32 hash, int depth)
  * PMR_OWNS(i) then says that the chain on link i is to be freed along with it.
  */
 #define PMR_RETIRED 0x80
-#define PMR_UNSTAMPED \
-	0x40 /* it is retired, but its stamp may be too early and must be set again \
-		  */
+#define PMR_UNSTAMPED 0x40		/* it is retired, but its stamp has yet to be made final */
 #define PMR_HAS_LONG_EDGES 0x20 /* in format 2: a divided block's own link may have q-edges */
 #define PMR_OWNS(link) (1 << (link))
 

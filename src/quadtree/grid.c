@@ -4,14 +4,11 @@
  */
 #include "postgres.h"
 
+#include "quadtree/format.h"
 #include "quadtree/grid.h"
 
 /* See pmr_grid_key(). */
 #define MIDDLE_RANK 512
-
-/* The layout of a double. */
-#define FRACTION_BITS 52
-#define EXPONENT_BIAS 1023
 
 bool
 pmr_block_is_on_grid(const PmrBlock *block)
@@ -54,7 +51,7 @@ pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
 
 	if (first == second)
 		return 1 << first;
-	for (int i = 0; i < 4; i++)
+	for (int i = 0; i < PMR_QUADRANTS; i++)
 	{
 		PmrBlock quadrant = pmr_block_quadrant(block, i);
 
@@ -100,19 +97,8 @@ shell_of(double coordinate)
 
 	/* A negative power of two is in the same shell as the next double toward zero. */
 	memcpy(&bits, &magnitude, sizeof(bits));
-	exponent = (int) ((bits - (coordinate < 0)) >> FRACTION_BITS) - EXPONENT_BIAS;
+	exponent = (int) ((bits - (coordinate < 0)) >> PMR_FRACTION_BITS) - PMR_EXPONENT_BIAS;
 	return Max(exponent + 1, PMR_MIN_LEVEL);
-}
-
-/* 2^exponent, which must be a normal double.  This is ldexp() without the call. */
-static inline double
-power_of_two(int exponent)
-{
-	uint64 bits = (uint64) (exponent + EXPONENT_BIAS) << FRACTION_BITS;
-	double power;
-
-	memcpy(&power, &bits, sizeof(power));
-	return power;
 }
 
 /* Moves bit i to bit 2i. */
@@ -146,7 +132,7 @@ pmr_grid_key(PmrPoint p)
 	int x_shell = shell_of(p.x);
 	int y_shell = shell_of(p.y);
 	int shell = Max(x_shell, y_shell);
-	double scale = power_of_two(PMR_KEY_LEVELS - shell);
+	double scale = pmr_side_at_level(PMR_KEY_LEVELS - shell);
 	uint64 morton = spread((int64) floor(p.x * scale) + (1 << PMR_KEY_LEVELS)) |
 					spread((int64) floor(p.y * scale) + (1 << PMR_KEY_LEVELS)) << 1;
 	uint64 quadrant = morton >> (2 * PMR_KEY_LEVELS);
@@ -163,5 +149,5 @@ pmr_key_orders_quadrants(const PmrBlock *block)
 {
 	PmrBox box = pmr_block_box(block);
 
-	return block->side * power_of_two(PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
+	return block->side * pmr_side_at_level(PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
 }

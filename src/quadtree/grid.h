@@ -12,6 +12,8 @@
 #ifndef PMR_GRID_H
 #define PMR_GRID_H
 
+#include <float.h>
+
 #include "geom/exact.h"
 
 /* A block's level is log2 of its side. */
@@ -26,6 +28,21 @@ typedef struct PmrBlock
 
 #define PMR_ROOT_BLOCK ((PmrBlock){.corner = {-0x1p49, -0x1p49}, .side = 0x1p50})
 
+/* The layout of an IEEE 754 double. */
+#define PMR_EXPONENT_BIAS (DBL_MAX_EXP - 1)
+#define PMR_FRACTION_BITS (DBL_MANT_DIG - 1)
+
+/* 2^level, which is meaningless unless that is a normal double.  It is ldexp() without the call. */
+static inline double
+pmr_side_at_level(int level)
+{
+	uint64 bits = (uint64) (level + PMR_EXPONENT_BIAS) << PMR_FRACTION_BITS;
+	double side;
+
+	memcpy(&side, &bits, sizeof(side));
+	return side;
+}
+
 static inline PmrPoint
 pmr_block_centre(const PmrBlock *block)
 {
@@ -37,8 +54,9 @@ pmr_block_quadrant(const PmrBlock *block, int quadrant)
 {
 	double half = block->side / 2;
 
-	return (PmrBlock){
-		{block->corner.x + half * (quadrant & 1), block->corner.y + half * (quadrant >> 1)}, half};
+	return (PmrBlock){.corner = {block->corner.x + half * (quadrant & 1),
+								 block->corner.y + half * (quadrant >> 1)},
+					  .side = half};
 }
 
 static inline PmrBlock
@@ -48,8 +66,9 @@ pmr_block_parent(const PmrBlock *block)
 
 	if (side == PMR_ROOT_BLOCK.side)
 		return PMR_ROOT_BLOCK;
-	return (PmrBlock){{floor(block->corner.x / side) * side, floor(block->corner.y / side) * side},
-					  side};
+	return (PmrBlock){
+		.corner = {floor(block->corner.x / side) * side, floor(block->corner.y / side) * side},
+		.side = side};
 }
 
 static inline int
@@ -99,7 +118,7 @@ static inline bool
 pmr_block_is_divisible(const PmrBlock *block)
 {
 	return block->side > Max(fabs(block->corner.x), fabs(block->corner.y)) * 0x1p-50 &&
-		   block->side > 0x1p-256;
+		   block->side > pmr_side_at_level(PMR_MIN_LEVEL);
 }
 
 extern bool pmr_block_is_on_grid(const PmrBlock *block);

@@ -67,6 +67,14 @@ extern void pmr_row_read(PmrRow *row, ItemPointer tid, Datum geometry, bool isnu
  */
 extern void pmr_box_lone_point(PmrSummary *summary, PmrEntries *single, PmrEntries *edges);
 
+/* Gives a row's two lists the hash of its key.  This is the last step in making them. */
+static inline void
+pmr_set_row_key(PmrEntries *single, PmrEntries *edges, uint32 hash)
+{
+	pmr_entries_set_key(single, hash);
+	pmr_entries_set_key(edges, hash);
+}
+
 /* The flags that a forest's summary must have if its trees hold an entry with these flags. */
 static inline int
 pmr_summary_flags_for(int entry_flags)

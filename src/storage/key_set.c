@@ -26,6 +26,8 @@ typedef struct Selection
 	PmrNode *node;			/* NULL if the target is to be read from its page */
 } Selection;
 
+#define NOTHING_SELECTED ((Selection){.node = NULL})
+
 void
 pmr_key_set_add_column(PmrKeySet *keys, const uint32 *hashes, int count)
 {
@@ -80,7 +82,8 @@ select_entries(PmrReadState *read, const PmrReadLink *link, const PmrEntries *ch
 		}
 		pmr_entries_append(&copy->entries, chain, i, i + 1);
 	}
-	return copy != NULL ? (Selection){link->target, &copy->node} : (Selection){0};
+	return copy != NULL ? (Selection){.target = link->target, .node = &copy->node}
+						: NOTHING_SELECTED;
 }
 
 /*
@@ -92,8 +95,8 @@ static inline Selection
 select_key(const PmrReadLink *link, PmrNode *node)
 {
 	if (node->below[PMR_KEY_LINK] != NULL)
-		return (Selection){node->links[PMR_KEY_LINK], node->below[PMR_KEY_LINK]};
-	return (Selection){link->target, node->kept ? node : NULL};
+		return (Selection){.target = node->links[PMR_KEY_LINK], .node = node->below[PMR_KEY_LINK]};
+	return (Selection){.target = link->target, .node = node->kept ? node : NULL};
 }
 
 static Selection select_under(PmrReadState *read, const PmrReadLink *link, const uint32 *hashes,
@@ -107,7 +110,7 @@ select_branches(PmrReadState *read, const PmrReadLink *link, PmrNode *node, cons
 	PmrNode unkept;
 	PmrNode *copy;
 	Selection branches[PMR_TRIE_LINKS] = {0};
-	Selection last = {0};
+	Selection last = NOTHING_SELECTED;
 	int used = 0;
 
 	if (!node->kept)
@@ -139,7 +142,7 @@ select_branches(PmrReadState *read, const PmrReadLink *link, PmrNode *node, cons
 		copy->links[i] = branches[i].target;
 		copy->below[i] = branches[i].node;
 	}
-	return (Selection){link->target, copy};
+	return (Selection){.target = link->target, .node = copy};
 }
 
 /*
@@ -156,7 +159,7 @@ select_under(PmrReadState *read, const PmrReadLink *link, const uint32 *hashes, 
 	PmrNode *node;
 
 	if (count == 0 || !ItemPointerIsValid(&link->target))
-		return (Selection){0};
+		return NOTHING_SELECTED;
 	CHECK_FOR_INTERRUPTS();
 	node = pmr_read_in_place(read, link, &read->shared_chain, &chain);
 	if (node == NULL)
@@ -164,8 +167,8 @@ select_under(PmrReadState *read, const PmrReadLink *link, const uint32 *hashes, 
 	if (node->kind == PMR_INNER_TRIE)
 		return select_branches(read, link, node, hashes, count);
 	if (node->kind != PMR_INNER_KEY)
-		return (Selection){link->target, node->kept ? node : NULL};
-	return is_among(node->key, hashes, count) ? select_key(link, node) : (Selection){0};
+		return (Selection){.target = link->target, .node = node->kept ? node : NULL};
+	return is_among(node->key, hashes, count) ? select_key(link, node) : NOTHING_SELECTED;
 }
 
 static void

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include <float.h>
-
 #include "storage/smgr.h"
 #include "utils/rel.h"
 
@@ -15,10 +13,6 @@
 /* How much of a chain is prefetched. */
 #define PREFETCH_LINES 10
 #define CACHE_LINE 64
-
-/* The layout of an IEEE 754 double. */
-#define EXPONENT_BIAS (DBL_MAX_EXP - 1)
-#define FRACTION_BITS (DBL_MANT_DIG - 1)
 
 void
 pmr_damaged(Relation index, BlockNumber blkno, const char *what)
@@ -159,7 +153,7 @@ pmr_page_weight_bound(Relation index, Buffer buffer, OffsetNumber offset)
 }
 
 void
-pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChainInfo *chain)
+pmr_page_list_chain(Relation index, Buffer buffer, OffsetNumber head, PmrChainInfo *chain)
 {
 	Page page = BufferGetPage(buffer);
 
@@ -250,11 +244,9 @@ pmr_root_prefix(Relation index)
 PmrBlock
 pmr_inner_block(Relation index, Buffer buffer, const PmrInner *inner, const PmrBlock *within)
 {
-	PmrBlock block = {.corner = {inner->prefix.corner.x, inner->prefix.corner.y}};
-	uint64 bits = (uint64) (inner->prefix.level + EXPONENT_BIAS) << FRACTION_BITS;
+	PmrBlock block = {.corner = {inner->prefix.corner.x, inner->prefix.corner.y},
+					  .side = pmr_side_at_level(inner->prefix.level)};
 
-	/* The side is 2^level.  This is ldexp() without the call. */
-	memcpy(&block.side, &bits, sizeof(double));
 	if (inner->prefix.kind != PMR_INNER_DIVIDED || inner->prefix.level < PMR_MIN_LEVEL ||
 		inner->prefix.level > PMR_ROOT_LEVEL || block.side > within->side ||
 		!pmr_block_holds(within, block.corner) || !pmr_block_is_divisible(&block))

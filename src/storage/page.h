@@ -50,8 +50,8 @@ extern const PmrLeaf *pmr_page_leaf(Relation index, Buffer buffer, OffsetNumber 
 extern int pmr_page_weight_bound(Relation index, Buffer buffer, OffsetNumber offset);
 
 /* Lists and measures a chain's tuples, without decoding them.  The head must not be a redirect. */
-extern void pmr_page_survey_chain(Relation index, Buffer buffer, OffsetNumber head,
-								  PmrChainInfo *chain);
+extern void pmr_page_list_chain(Relation index, Buffer buffer, OffsetNumber head,
+								PmrChainInfo *chain);
 
 /* Appends a chain's entries to the list.  The head must not be a redirect. */
 extern void pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head, PmrEntries *list);

@@ -18,7 +18,11 @@
 #include "storage/index_lock.h"
 #include "storage/space.h"
 
+/* How many pages to try from the free space map, for one request. */
 #define MAX_MAP_TRIES 4
+
+/* Before the file is extended, a page will do that has 1/MODEST_SHARE of the spare room. */
+#define MODEST_SHARE 4
 
 /*
  * SP-GiST fills in its cache only for an index of one column.  Of what is in it, its VACUUM
@@ -49,7 +53,7 @@ pmr_prepare_space(Relation index)
 static SpGistLastUsedPage *
 last_used(Relation index, bool leaf)
 {
-	return &spgGetCache(index)->lastUsedPages.cachedPage[leaf ? GBUF_LEAF : 0];
+	return &spgGetCache(index)->lastUsedPages.cachedPage[leaf ? GBUF_LEAF : GBUF_INNER_PARITY(0)];
 }
 
 /* The page added by pmr_reserve_page().  No leaf page is marked as holding nulls, so this is free.
@@ -196,7 +200,7 @@ pmr_find_space(Relation index, const PmrRequest *request)
 		return target;
 
 	/* A tighter page is better than a larger file, which would never shrink again. */
-	modest.spare /= 4;
+	modest.spare /= MODEST_SHARE;
 	if (!try_map(index, request, &target) &&
 		!(request->spare > 0 && try_map(index, &modest, &target)) &&
 		!try_reserve(index, request, &target))

@@ -7,6 +7,8 @@
 
 #include "storage/read.h"
 
+#define PMR_FIRST_STACK_CAPACITY 16
+
 typedef struct PmrStackItem
 {
 	PmrReadLink link;
@@ -24,7 +26,7 @@ static inline void
 pmr_stack_init(PmrStack *stack)
 {
 	stack->count = 0;
-	stack->capacity = 16;
+	stack->capacity = PMR_FIRST_STACK_CAPACITY;
 	stack->items = palloc(stack->capacity * sizeof(PmrStackItem));
 }
 

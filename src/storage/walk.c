@@ -21,14 +21,20 @@ walk_keys(PmrVisitor *visitor, const PmrReadLink *link, PmrNode *node, PmrEntrie
 
 	for (int i = 0; i < PMR_TRIE_LINKS; i++)
 	{
-		int shift = node->kind == PMR_INNER_TRIE ? 2 * (PMR_TRIE_DEPTH - 1 - node->key) : 0;
-
 		if (!pmr_has_link(node, i))
 			continue;
-		visitor->key_mask = node->kind == PMR_INNER_TRIE
-								? mask | (uint32) (PMR_TRIE_LINKS - 1) << shift
-								: PG_UINT32_MAX;
-		visitor->key_bits = node->kind == PMR_INNER_TRIE ? bits | (uint32) i << shift : node->key;
+		if (node->kind == PMR_INNER_TRIE)
+		{
+			int shift = pmr_digit_shift(node->key);
+
+			visitor->key_mask = mask | (uint32) (PMR_TRIE_LINKS - 1) << shift;
+			visitor->key_bits = bits | (uint32) i << shift;
+		}
+		else
+		{
+			visitor->key_mask = PG_UINT32_MAX;
+			visitor->key_bits = node->key;
+		}
 		walk_block(visitor, pmr_link_below(link, node, i), 0, NULL, chain);
 	}
 	visitor->key_mask = mask;

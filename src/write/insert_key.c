@@ -67,7 +67,7 @@ insert_shared(PmrWriter *writer, PmrWriteLink link, int depth, ItemPointer targe
 
 	chain.weight = chain.space = 0;
 	if (BufferIsValid(leaf))
-		pmr_page_survey_chain(writer->index, leaf, ItemPointerGetOffsetNumber(target), &chain);
+		pmr_page_list_chain(writer->index, leaf, ItemPointerGetOffsetNumber(target), &chain);
 	if (chain.weight + pmr_entries_weight(list) <= writer->threshold &&
 		chain.space + pmr_entries_space(list, 0, list->count) <= PMR_CHAIN_SPACE)
 	{

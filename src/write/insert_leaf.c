@@ -95,7 +95,7 @@ pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffe
 			pmr_extend_chain(index, leaf, head, bound < 0, list, 0);
 			return PMR_STORED;
 		}
-		pmr_page_survey_chain(index, leaf, head, &chain);
+		pmr_page_list_chain(index, leaf, head, &chain);
 	}
 	full = chain.space + space > PMR_CHAIN_SPACE;
 	crowded = (full && !link->flat) || (may_split && chain.weight + weight > writer->threshold);

@@ -114,8 +114,10 @@ static PmrSubtree
 pack_spill(PmrLoader *loader, PmrSubtree first, PmrSubtree more)
 {
 	PmrInner spill = pmr_make_inner(PMR_INNER_SPILL);
-	PmrSubtree below[PMR_LINKS] = {first, more, PMR_NO_SUBTREE, PMR_NO_SUBTREE, PMR_NO_SUBTREE};
+	PmrSubtree below[PMR_LINKS] = {[PMR_SPILL_FIRST] = first, [PMR_SPILL_MORE] = more};
 
+	for (int i = PMR_SPILL_MORE + 1; i < PMR_LINKS; i++)
+		below[i] = PMR_NO_SUBTREE;
 	return pmr_pack_inner(loader->packer, &spill, below);
 }
 

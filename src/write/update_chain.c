@@ -191,7 +191,7 @@ insert_chain(Relation index, Buffer buffer, const PmrEntries *list, bool on_dest
 	OffsetNumber head = pmr_page_add_chain(BufferGetPage(buffer), list, 0, list->count);
 	PmrChainInfo chain;
 
-	pmr_page_survey_chain(index, buffer, head, &chain);
+	pmr_page_list_chain(index, buffer, head, &chain);
 	for (int i = chain.count - 1; i >= 0; i--)
 	{
 		const PmrLeaf *tuple = tuple_on(buffer, chain.offsets[i]);
@@ -258,6 +258,13 @@ pmr_move_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrChai
 	pfree(inserted);
 }
 
+/* "moving" has a bit for each part of a split that leaves the source page. */
+static inline SplitPage
+page_for_part(int moving, int part)
+{
+	return moving & (1 << part) ? SPLIT_DESTINATION : SPLIT_SOURCE;
+}
+
 /*
  * Decides which parts of a split go to a second page, by trying all 32 subsets.  The best
  * moves the fewest bytes while leaving leave_free on the source page.  Returns a bit for
@@ -281,20 +288,22 @@ choose_moving_parts(Page source, const PmrChainInfo *chain, const PmrEntries par
 		spaces[i] = pmr_entries_space(&parts[i], 0, parts[i].count);
 	for (int choice = 0; choice < 1 << PMR_LINKS; choice++)
 	{
-		Size space[2] = {0};
-		int count[2] = {0};
+		Size space[SPLIT_DESTINATION + 1] = {0};
+		int count[SPLIT_DESTINATION + 1] = {0};
 
 		for (int i = 0; i < PMR_LINKS; i++)
 		{
-			space[choice >> i & 1] += spaces[i];
-			count[choice >> i & 1] += parts[i].count;
+			space[page_for_part(choice, i)] += spaces[i];
+			count[page_for_part(choice, i)] += parts[i].count;
 		}
-		if (space[0] + leave_free <= room + Min(placeholders, count[0]) * stub &&
-			space[1] <= PMR_CHAIN_SPACE && (best < 0 || space[1] < request->space))
+		if (space[SPLIT_SOURCE] + leave_free <=
+				room + Min(placeholders, count[SPLIT_SOURCE]) * stub &&
+			space[SPLIT_DESTINATION] <= PMR_CHAIN_SPACE &&
+			(best < 0 || space[SPLIT_DESTINATION] < request->space))
 		{
 			best = choice;
-			request->space = space[1];
-			request->count = count[1];
+			request->space = space[SPLIT_DESTINATION];
+			request->count = count[SPLIT_DESTINATION];
 		}
 	}
 	return best;
@@ -350,7 +359,7 @@ pmr_split_chain(Relation index, const PmrLockedLink *link, Buffer buffer, PmrCha
 					record.stateSrc.PMR_REDIRECT_XID);
 	for (int i = 0; i < PMR_LINKS; i++)
 	{
-		int page = moving >> i & 1 ? SPLIT_DESTINATION : SPLIT_SOURCE;
+		SplitPage page = page_for_part(moving, i);
 
 		if (parts[i].count > 0)
 			ItemPointerSet(pmr_inner_link(&inner, i), BufferGetBlockNumber(pages[page].buffer),

@@ -53,20 +53,20 @@ typedef struct MergePlan
 } MergePlan;
 
 /*
- * Whether the node can be bypassed, if only this link of it is in use.  "kind" is that of
- * the link's target.  Under a divided block that must be another divided block: it records
- * its own position, whereas a chain or a spill tuple belongs to whichever block its link
- * stands for.
+ * Whether the node can be bypassed, if only this link of it is in use.  "child" is the link's
+ * target, or NULL for a chain.  Under a divided block the target must be another divided block:
+ * that records its own position, whereas a chain or a spill tuple belongs to whichever block
+ * its link stands for.
  */
 static bool
-can_promote(const PmrReadLink *link, const PmrNode *node, int number, int kind)
+can_promote(const PmrReadLink *link, const PmrNode *node, int number, const PmrNode *child)
 {
 	if (node->kind == PMR_INNER_DIVIDED)
-		return kind == PMR_INNER_DIVIDED;
+		return child != NULL && child->kind == PMR_INNER_DIVIDED;
 
 	/* In a trie, only a key's tuple means the same at any depth. */
 	if (pmr_is_key_kind(node->kind))
-		return kind == PMR_INNER_KEY;
+		return child != NULL && child->kind == PMR_INNER_KEY;
 
 	/* A sealed chain must stay sealed, as it may hold only part of a group. */
 	return number == (link->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
@@ -138,7 +138,7 @@ plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 		{
 			used_links++;
 			plan->promoted = number;
-			promotable = can_promote(link, &node, number, found ? found->kind : 0);
+			promotable = can_promote(link, &node, number, found);
 		}
 	}
 

@@ -11,6 +11,15 @@
 #include "compat.h"
 #include "write/vacuum_survey.h"
 
+/* Memory is counted in blocks of the context, so they are kept small. */
+#define MAX_CONTEXT_BLOCK (256 * 1024UL)
+
+/* The kind in the note on a root, an SRID's tuple, a retired tuple or a placeholder. */
+#define NOT_MERGEABLE 0
+
+/* A split may be futile if less than 1/SHORT_SHARE of the weight is in chains of short entries. */
+#define SHORT_SHARE 4
+
 typedef struct ChainNote
 {
 	OffsetNumber head;
@@ -22,8 +31,8 @@ typedef struct ChainNote
 typedef struct InnerNote
 {
 	ItemPointerData parent; /* invalid at the top of a tree */
-	uint8 kind;				/* 0 for a root, an SRID's tuple, or a retired one */
-	uint8 prospect;
+	uint8 kind;				/* a PmrInnerKind, or NOT_MERGEABLE */
+	uint8 prospect;			/* a PmrProspect */
 } InnerNote;
 
 /* A leaf page has a note for each chain, and an inner page one for each line pointer. */
@@ -59,7 +68,7 @@ pmr_survey_create(Relation index)
 	survey->npages = RelationGetNumberOfBlocks(index);
 	survey->max_memory = (Size) (automatic ? autovacuum_work_mem : maintenance_work_mem) * 1024;
 	survey->context = GenerationContextCreate(CurrentMemoryContext, "pmr survey", 0,
-											  ALLOCSET_DEFAULT_INITSIZE, 256 * 1024UL);
+											  ALLOCSET_DEFAULT_INITSIZE, MAX_CONTEXT_BLOCK);
 	if (survey->npages <= survey->max_memory / sizeof(PageNotes *))
 		survey->pages =
 			MemoryContextAllocExtended(survey->context, survey->npages * sizeof(PageNotes *),
@@ -174,7 +183,8 @@ note_inner_page(PmrSurvey *survey, Buffer buffer)
 	{
 		const PmrInner *inner = mergeable_tuple(survey->index, buffer, FirstOffsetNumber + i);
 
-		page->notes[i].inner = (InnerNote){.kind = inner != NULL ? inner->prefix.kind : 0};
+		page->notes[i].inner =
+			(InnerNote){.kind = inner != NULL ? inner->prefix.kind : NOT_MERGEABLE};
 	}
 }
 
@@ -275,7 +285,7 @@ may_merge(const PmrSurvey *survey, PmrInner *inner)
 	if (!only_chains || (is_spill || in_trie ? space : largest) > PMR_MAX_MERGED_SPACE)
 		return false;
 	return is_spill || weight < pmr_merging_weight(survey->threshold) ||
-		   (!in_trie && 4 * long_weight > 3 * weight);
+		   (!in_trie && (weight - long_weight) * SHORT_SHARE < weight);
 }
 
 /* Judges the tuples of a locked inner page, and notes them as their children's parents. */
@@ -287,7 +297,7 @@ judge_page(PmrSurvey *survey, Buffer buffer, PageNotes *page)
 		InnerNote *note = &page->notes[i].inner;
 		PmrInner *inner;
 
-		if (note->kind == 0)
+		if (note->kind == NOT_MERGEABLE)
 			continue;
 		inner = pmr_page_inner(survey->index, buffer, FirstOffsetNumber + i);
 		if (may_merge(survey, inner))

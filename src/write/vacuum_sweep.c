@@ -146,8 +146,8 @@ free_chains_on_page(Relation index, Buffer buffer, OwnedChain *chains, int count
 	{
 		PmrChainInfo chain;
 
-		pmr_page_survey_chain(index, leaf, ItemPointerGetOffsetNumberNoCheck(&chains[done].head),
-							  &chain);
+		pmr_page_list_chain(index, leaf, ItemPointerGetOffsetNumberNoCheck(&chains[done].head),
+							&chain);
 		if (noffsets + chain.count > MaxIndexTuplesPerPage)
 			pmr_damaged(index, blkno, "Two merged blocks share a chain.");
 		memcpy(offsets + noffsets, chain.offsets, chain.count * sizeof(OffsetNumber));
