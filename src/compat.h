@@ -51,6 +51,7 @@
 #define PMR_CONFLICT_HORIZON newestRedirectXid
 #endif
 
+/* Whether the current user has the rights of the relation's owner. */
 static inline bool
 pmr_owns_relation(Oid relation)
 {
@@ -79,7 +80,7 @@ pmr_test_for_old_snapshot(Snapshot snapshot, Relation index, Buffer buffer)
 #endif
 }
 
-/* Adds a page to a fork, and returns it exclusively locked. */
+/* Adds a page of zeros to a fork, and returns it pinned and exclusively locked. */
 static inline Buffer
 pmr_extend_fork(Relation index, ForkNumber fork, BufferAccessStrategy strategy)
 {
@@ -192,7 +193,7 @@ pmr_disable_path(Path *path)
 #endif
 }
 
-/* For each path whose costs are included in this one's. */
+/* Call this for each input path whose costs are included in this one's. */
 static inline void
 pmr_inherit_disabled_nodes(Path *path, const Path *input)
 {

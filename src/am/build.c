@@ -22,9 +22,10 @@
 #define LOADER_MEMORY_SHARE 4
 #define MIN_LOADER_MEMORY (4 * 1024 * 1024UL)
 
-/* For the units that the loader could not take.  More than this go to a temporary file. */
+/* Memory for the units that the loader refuses.  Beyond this they go to a temporary file. */
 #define REST_MEMORY_KB 1024
 
+/* What pg_stat_progress_create_index shows. */
 typedef enum Phase
 {
 	PHASE_SCAN = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1,
@@ -69,6 +70,10 @@ space_of(Relation index)
 	return PMR_SPACE_PLANE;
 }
 
+/*
+ * Writes the metapage and the two root pages into an empty fork.  Format 1 has neither key
+ * columns nor geography, so such an index ignores pmr.build_format.
+ */
 static void
 create_fixed_pages(Relation index, ForkNumber fork)
 {
@@ -181,7 +186,7 @@ pmr_am_build(Relation heap, Relation index, IndexInfo *info)
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	PmrSpool spool = {0};
 
-	pmr_columns_create(index); /* to check them */
+	pmr_columns_create(index); /* raises an error if the columns are unsuitable */
 	create_fixed_pages(index, MAIN_FORKNUM);
 
 	begin_phase(PHASE_SCAN, 0);

@@ -73,6 +73,8 @@ pmr_am_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	/* Reclaiming comes first, so that merged chains can go into the space. */
 	survey = pmr_survey_create(info->index);
 	pmr_reclaim(info, survey);
+
+	/* Without a survey, merging walks the whole tree, which is worth it only after deletions. */
 	if (pmr_survey_finish(survey, info->strategy) || stats->tuples_removed > 0)
 		pmr_merge(info->index, survey);
 	pmr_survey_free(survey);

@@ -18,6 +18,7 @@
 
 #include "am/spool.h"
 
+/* The names of the parts of the shared memory. */
 #define KEY_BUILD UINT64CONST(1)
 #define KEY_SCAN UINT64CONST(2)
 #define KEY_SORT UINT64CONST(3)
@@ -62,6 +63,7 @@ sort_share(shm_toc *toc, Relation heap, Relation index, bool is_leader)
 	SpinLockRelease(&shared->mutex);
 }
 
+/* A worker's entry point.  It takes the same locks as the leader holds. */
 void
 pmr_build_worker(dsm_segment *segment, shm_toc *toc)
 {
@@ -77,7 +79,7 @@ pmr_build_worker(dsm_segment *segment, shm_toc *toc)
 	table_close(heap, heap_lock);
 }
 
-/* Returns NULL if there is no shared memory to be had. */
+/* Sets up the shared memory for the build, the scan and the sort.  NULL if none is to be had. */
 static SharedBuild *
 share_state(PmrSpool *spool, Relation heap, Relation index, bool concurrent)
 {

@@ -2,9 +2,9 @@
  * spool.c
  *	  Rows into units, and units into and out of a tuplesort.
  *
- * A sort tuple is the anchor's place in the grid's order, and a bytea holding the unit's entries as
- * leaf tuples.  The row's box is left out if it can be made again from the edges, which
- * makes the tuple of a short line a quarter smaller.
+ * A sort tuple has the anchor's sort key, and a bytea holding the unit's entries as leaf
+ * tuples.  The row's box is left out if it can be made again from the edges, which makes the
+ * tuple of a short line a quarter smaller.  write/load.h says what units and anchors are.
  */
 #include "postgres.h"
 
@@ -31,6 +31,7 @@
 #define UNIT_COLUMN 2
 #define HASH_COLUMN 3 /* only with key columns; it is sorted on first */
 
+/* The start of the bytea.  The leaf tuples follow it. */
 typedef struct UnitHeader
 {
 	int32 vl_len_;
@@ -39,6 +40,7 @@ typedef struct UnitHeader
 	PmrSummary summary;
 } UnitHeader;
 
+/* The state of a scan of the table. */
 typedef struct Filler
 {
 	PmrSpool *spool;
@@ -125,7 +127,7 @@ append_entries(StringInfo bytes, const PmrEntries *list, int start, int end)
 		bytes->len += pmr_entry_encode(list, i, bytes->data + bytes->len)->header.size;
 }
 
-/* Sorts the row's single entry, if given, together with some of its edges. */
+/* Adds a unit to the sort: the row's box or bare row, unless NULL, and a range of its edges. */
 static void
 put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 {
@@ -161,6 +163,11 @@ box_anchors_edges(const PmrRow *row)
 	return row->sphere == NULL && pmr_box_contains(&box, &row->shape.box);
 }
 
+/*
+ * Adds one row of the table to the sort.  A small row whose box holds its edges is one unit, as
+ * is a lone point or a bare row.  Any other is a unit for its box, and one for each run or
+ * group.
+ */
 static void
 put_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool is_alive, void *arg)
 {
@@ -216,8 +223,9 @@ pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, IndexInfo *info, 
 }
 
 /*
- * Points stay lone only if they are at least as many as the other rows' vertices.  A search
- * of the boxes then reads at most about twice as much as if every point had one.
+ * Points stay lone only if they are at least as many as the other rows' vertices.  A search of
+ * the boxes then reads at most about twice as much as if every point had one.  The counts are
+ * known only after the scan, so the boxes are added as the units leave the sort.
  */
 static inline bool
 points_need_boxes(const PmrSpoolCounts *counts)

@@ -44,6 +44,7 @@ extern void pmr_spool_fill(PmrSpool *spool, Relation heap, Relation index, Index
 /* Replaces the unit's contents with those of the spool's slot.  Its lists must be initialised. */
 extern void pmr_spool_decode(const PmrSpool *spool, PmrUnit *unit);
 
+/* Ends the sort.  The counts stay valid. */
 extern void pmr_spool_end(PmrSpool *spool);
 
 /* parallel.c */

@@ -35,8 +35,8 @@ typedef struct RowTally
 	ItemPointerData row;
 	char status;		 /* simplehash's */
 	bool in_table;		 /* the scan of the table found it */
-	uint8 singles;		 /* its boxes, bare rows and lone points, up to two: there should be one */
-	uint8 flags;		 /* of the first entry that was met, apart from those of its own run */
+	uint8 singles;		 /* its boxes, bare rows and lone points, counted up to two */
+	uint8 flags;		 /* of the first entry met, less those that may vary within a row */
 	bool flags_differ;	 /* another entry has other flags */
 	bool beyond_summary; /* its SRID's tuple lacks a flag that an entry calls for */
 	bool hidden;		 /* it has a q-edge on an own link that searches pass over */
@@ -61,7 +61,7 @@ typedef struct Checker
 	tallies_hash *tallies;
 
 	PmrSummary summary; /* of the tree being walked */
-	int link;
+	int link;			/* which of the forest's trees or lists that is */
 	PmrColumns *columns;
 	PmrRow row;
 } Checker;
@@ -132,6 +132,10 @@ entry_belongs(const PmrEntries *entries, const PmrEntry *entry, const PmrBlock *
 	return entry->kind >= PMR_ENTRY_POINT;
 }
 
+/*
+ * Notes what is wrong with an entry's flags or place.  Nothing is raised yet, because it
+ * matters only if the row turns out to be visible.
+ */
 static void
 tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool is_first)
 {
@@ -151,6 +155,7 @@ tally_flags(const Checker *checker, RowTally *tally, const PmrEntry *entry, bool
 		tally->singles = Min(tally->singles + 1, 2);
 }
 
+/* Tests each entry of this pass against its block, format and key, and adds it to its tally. */
 static void
 check_chain(PmrVisitor *visitor, const PmrBlock *block, const PmrEntries *entries)
 {
@@ -197,6 +202,7 @@ check_forest(const PmrReadState *read, const PmrForest *forest)
 		pmr_damaged(read->index, blkno, "An SRID's tuple has a flag that its format does not.");
 }
 
+/* Makes the tallies for this pass, from the NULL rows and every forest. */
 static void
 walk_index(Checker *checker)
 {
@@ -230,6 +236,7 @@ add_to_checksum(PmrChecksum *checksum, const PmrEntries *entries, int32 srid, in
 	}
 }
 
+/* Makes a visible row's entries afresh, and compares their checksum with the row's tally. */
 static void
 check_table_row(Relation index, ItemPointer tid, Datum *values, bool *isnull, bool alive, void *arg)
 {
@@ -314,6 +321,14 @@ line_pointer_is_in_use(Relation heap, BlockNumber nblocks, ItemPointerData row)
 	return in_use;
 }
 
+/*
+ * Tests each tally by itself.  There are two kinds of fault:
+ *
+ *   - An entry whose line pointer in the table is unused.  VACUUM removes a row's entries
+ *     first, so this is wrong for any row.
+ *   - A row whose entries are incomplete or disagree.  This is wrong only if the row is
+ *     visible, so the table is consulted before the error is raised.
+ */
 static void
 check_tallies(Checker *checker, bool against_heap)
 {

@@ -10,7 +10,7 @@
 
 #include "utils/rel.h"
 
-/* Checks the structure of every page. */
+/* Checks the structure of every page, under a share lock on one at a time. */
 extern void pmr_check_pages(Relation index);
 
 /* Checks the invariants in storage/README.md, and optionally that the entries match the table. */

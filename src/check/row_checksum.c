@@ -29,8 +29,7 @@ hash_entry_line(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
 	if (!by_x && !by_y)
 		return 0;
 
-	/* Starting diagonally outside, it crosses two of the block's lines, and enters by the second.
-	 */
+	/* From diagonally outside, it crosses the lines of two sides, and enters by the second. */
 	if (by_x && by_y)
 		by_x = (pmr_nudged_side(a, b, corner) < 0) == ((a.x < b.x) == (a.y < b.y));
 
@@ -39,6 +38,10 @@ hash_entry_line(PmrPoint a, PmrPoint b, const PmrBlock *block, uint64 segment)
 	return hash_points(&line, 1, segment);
 }
 
+/*
+ * Adds a ring entry's winding numbers at the block's corners, which are numbered as quadrants
+ * are.
+ */
 static void
 add_windings(PmrChecksum *checksum, const PmrEntries *entries, const PmrEntry *entry,
 			 const PmrBlock *block)

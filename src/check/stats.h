@@ -12,7 +12,7 @@ typedef struct PmrStats
 	int threshold;
 	int64 rows;
 	int64 q_edges;
-	int64 blocks;
+	int64 blocks; /* this and the rest count the undivided blocks of the trees of q-edges */
 	int64 empty_blocks;
 	int depth;
 	int64 max_q_edges;

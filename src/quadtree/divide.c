@@ -78,6 +78,7 @@ pmr_smallest_block(const PmrFootprint *footprint, const PmrBlock *outer, const P
 	return block;
 }
 
+/* How many of the list's q-edges are short in the block, or of its boxes would go to a quadrant. */
 static int
 count_short(const PmrEntries *list, const PmrBlock *block)
 {
@@ -183,6 +184,7 @@ divide_run(const PmrEntries *list, const PmrEntry *entry, const PmrBlock *block,
 	}
 }
 
+/* Adds a cover for the polygon of "like", unless the winding number is zero. */
 static void
 add_cover(PmrEntries *list, const PmrEntry *like, int winding)
 {

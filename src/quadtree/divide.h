@@ -12,8 +12,8 @@
 #include "quadtree/grid.h"
 
 /*
- * A summary of some entries, which tells whether they all go to one quadrant without
- * dividing them.
+ * The extent of some entries, which tells whether they all go to one quadrant without dividing
+ * them.
  */
 typedef struct PmrFootprint
 {
@@ -25,6 +25,7 @@ typedef struct PmrFootprint
 
 #define PMR_NO_FOOTPRINT ((PmrFootprint){.box = PMR_NO_BOX})
 
+/* Widens a footprint, which starts as PMR_NO_FOOTPRINT, to take in the list. */
 extern void pmr_footprint_add(PmrFootprint *footprint, const PmrEntries *list);
 
 /* The quadrant that pmr_divide() would pass all the entries to unchanged, or -1. */

@@ -24,6 +24,7 @@ pmr_entries_free(PmrEntries *list)
 	*list = (PmrEntries){.context = list->context};
 }
 
+/* Returns the array, allocated or moved if need be, with room for "needed" items of this size. */
 static void *
 grow_array(MemoryContext context, void *array, int *capacity, int64 needed, Size size)
 {
@@ -211,7 +212,7 @@ pmr_entry_encode(const PmrEntries *list, int index, void *out)
 		return tuple;
 	}
 	if (entry->kind == PMR_ENTRY_POINT)
-		vertices++; /* its second copy, which any degrees follow */
+		vertices++; /* store only the second copy, which any degrees follow */
 	if (entry->kind == PMR_ENTRY_RING)
 	{
 		memcpy(payload, &entry->ring, sizeof(PmrRingHeader));

@@ -6,8 +6,9 @@
  * and a block being loaded.  The vertices of all its entries lie end to end, so
  * that a kernel can pass over a whole chain at once.
  *
- * Only this module knows that an entry with PMR_ENTRY_GEODETIC is twice as long as it says.
- * Whatever copies a part of such a run copies its degrees too.
+ * An entry with PMR_ENTRY_GEODETIC has twice "nvertices" points in that array: its vertices,
+ * and then its degrees.  pmr_entries_add() copies both, so that code which cuts runs need
+ * not know of the degrees.
  *
  * Adding to a list may move its arrays, and so invalidates pointers into them.  A
  * range of entries runs from "start" up to, but not including, "end".
@@ -52,9 +53,13 @@ extern void pmr_entries_grow(PmrEntries *list, int more, int more_vertices);
 /* Copies a range of entries from a different list. */
 extern void pmr_entries_append(PmrEntries *list, const PmrEntries *from, int start, int end);
 
-/* Replaces the list's contents with the lone points of a different list.  Each is then a PmrBox. */
+/*
+ * Replaces the list's contents with the lone points of a different list.  A point has its
+ * vertex twice, so it can be read as a box.
+ */
 extern void pmr_entries_select_points(PmrEntries *list, const PmrEntries *from);
 
+/* Adds a bare row, or a box whose sides are float4 values. */
 extern void pmr_entries_add_row(PmrEntries *list, ItemPointer row);
 extern void pmr_entries_add_box(PmrEntries *list, ItemPointer row, const PmrBox *box, int flags);
 
@@ -101,8 +106,11 @@ pmr_is_lone_point(const PmrEntry *entry)
 	return (entry->flags & PMR_ENTRY_LONE_POINT) != 0;
 }
 
-/* An entry's further points.  For a run, they are the degrees of its arcs' ends, before any
- * cutting. */
+/*
+ * The points that follow a geodetic entry's vertices.  For a point or a run they are longitudes
+ * and latitudes: those of each whole arc's ends, even if the arc was cut at a face's border.
+ * For a box they hold a PmrGeodeticBox.
+ */
 static inline const PmrPoint *
 pmr_entry_degrees(const PmrEntries *list, const PmrEntry *entry)
 {
@@ -170,7 +178,9 @@ pmr_leaf_header_size(int flags)
 	return sizeof(PmrLeaf) + (flags & PMR_ENTRY_KEYED ? sizeof(PmrKeyHeader) : 0);
 }
 
-/* The size of a point's or a box's contents.  A point has its vertex once, and a box is as small.
+/*
+ * The size of a point's or a box's contents, each a pair of vertices in memory.  On disk a
+ * point has its vertex once and a box has four float4, so both take one PmrPoint.
  */
 static inline Size
 pmr_pair_size(int kind, int flags)
@@ -181,9 +191,20 @@ pmr_pair_size(int kind, int flags)
 }
 
 /*
- * Adds the entry in a live leaf tuple.  The caller has checked that the tuple is aligned,
- * and that its size field is true.  Returns false, and adds nothing, if its contents are
- * not valid.
+ * Adds the entry in a live leaf tuple.  The caller has checked that the tuple is aligned, and
+ * that its size field is true.  Returns false, and adds nothing, if its contents are not valid.
+ *
+ * After the PmrLeaf, and a PmrKeyHeader if it is keyed, a valid tuple has exactly this:
+ *
+ *     kind     contents                                     and then, if it is geodetic
+ *     ROW      nothing                                      (it cannot be)
+ *     BOX      four float4                                  a PmrGeodeticBox
+ *     POINT    one vertex                                   its degrees
+ *     LINE     a run                                        each vertex's degrees
+ *     RING     a PmrRingHeader, and a run or nothing        each vertex's degrees
+ *
+ * A run has from 1 to PMR_MAX_RUN_SEGMENTS segments.  The row's pointer must be valid, and only
+ * a POINT may be marked as a lone point.  Coordinates are not checked.
  */
 static inline bool
 pmr_entries_decode(PmrEntries *list, const PmrLeaf *tuple)
@@ -263,7 +284,7 @@ pmr_entries_weight(const PmrEntries *list)
 	return weight;
 }
 
-/* The same for a tuple, from its size alone. */
+/* An entry's weight, from the size of its tuple.  A point or a box has the size of one vertex. */
 static inline int
 pmr_leaf_weight(const PmrLeaf *tuple)
 {
@@ -275,6 +296,7 @@ pmr_leaf_weight(const PmrLeaf *tuple)
 	return nvertices > 1 ? nvertices - 1 : nvertices;
 }
 
+/* The size of the tuple that pmr_entry_encode() writes.  It is always a multiple of 8. */
 static inline Size
 pmr_entry_tuple_size(const PmrEntry *entry)
 {

@@ -13,8 +13,8 @@
 #define PMR_MAGIC 0x504D5251 /* "PMRQ" */
 
 /*
- * Format 2 adds flags to format 1, stores no box for a lone point, and may keep a long q-edge
- * on an own link.  An index keeps the format that it was built with.
+ * Format 2 adds lone points, long edges, key columns, geography, and flags that say what kinds
+ * of row there are.  An index keeps the format that it was built with.
  */
 #define PMR_OLDEST_FORMAT_VERSION 1
 #define PMR_FORMAT_VERSION 2
@@ -52,6 +52,7 @@ typedef enum PmrInnerKind
 #define PMR_TRIE_DEPTH (32 / PMR_DIGIT_BITS)
 #define PMR_KEY_LINK 0 /* the one link that a key's tuple uses */
 
+/* Whether this kind of inner tuple is a trie node or a key's tuple. */
 static inline bool
 pmr_is_key_kind(int kind)
 {
@@ -74,11 +75,12 @@ pmr_key_digit(uint32 hash, int depth)
 /* The root on page 1 leads to the SRID tuples; the one on page 2, to the NULL rows. */
 #define PMR_ROOT_LINK 0
 
+/* The links of an SRID tuple. */
 #define PMR_SRID_EDGES 0	/* the PMR quadtree */
 #define PMR_SRID_BOXES 1	/* a loose quadtree with a box for each row but the lone points */
 #define PMR_SRID_UNPLACED 2 /* rows with no regular box, which every search rechecks */
 #define PMR_SRID_EMPTY 3	/* empty rows */
-#define PMR_SRID_NEXT 4
+#define PMR_SRID_NEXT 4		/* the next SRID tuple; also the number of trees and lists */
 
 /* Links 0 to 3 of a divided block are its quadrants: 1 for east, plus 2 for north. */
 #define PMR_QUADRANTS 4
@@ -109,12 +111,20 @@ pmr_key_digit(uint32 hash, int depth)
 #define PMR_HAS_LONG_EDGES 0x20 /* in format 2: a divided block's own link may have q-edges */
 #define PMR_OWNS(link) (1 << (link))
 
+/*
+ * What an inner tuple holds besides its links.  Its kind says which member of the union is in
+ * use.
+ *
+ * "level" is log2 of a divided block's side, or a trie node's depth, or an SRID tuple's
+ * PmrSummary.level.  "retired" is a retired tuple's stamp.  In the root on page 1, it is
+ * instead the era in which stamps were last renewed; see write/vacuum_stamp.c.
+ */
 typedef struct PmrPrefix
 {
 	uint8 kind;
 	uint8 flags;
-	int16 level;		   /* log2 of a divided block's side; a trie's depth; or see PmrSummary */
-	TransactionId retired; /* if retired, its stamp; in the first root, see vacuum_stamp.c */
+	int16 level;
+	TransactionId retired;
 	union
 	{
 		struct
@@ -157,11 +167,13 @@ typedef enum PmrEntryKind
 #define PMR_ENTRY_REVERSED 0x04	  /* the polygon is on the run's right */
 #define PMR_FORMAT_1_ENTRY_FLAGS 0x07
 
-/* Format 2 says more of an entry's row.  A search that finds none of these assumes nothing. */
+/* From format 2.  These describe an entry's row, and a flag that is clear promises nothing. */
 #define PMR_ENTRY_UNIFORM 0x08	  /* it is not a GEOMETRYCOLLECTION, so it has one dimension */
 #define PMR_ENTRY_ONE_PART 0x10	  /* it is one point, one line or one polygon */
 #define PMR_ENTRY_LONE_POINT 0x20 /* it is one point with an exact box, and has no other entry */
-#define PMR_ENTRY_KEYED 0x40	  /* the index has key columns, and a PmrKeyHeader comes first */
+
+/* The last two flags say how the tuple is laid out.  Both are from format 2. */
+#define PMR_ENTRY_KEYED 0x40 /* the index has key columns, and a PmrKeyHeader comes first */
 
 /*
  * An entry of geography, which has two more doubles for each vertex, after them all.  For a point
@@ -169,7 +181,11 @@ typedef enum PmrEntryKind
  */
 #define PMR_ENTRY_GEODETIC 0x80
 
-/* SpGistLeafTupleData, with its padding put to use. */
+/*
+ * SpGistLeafTupleData, with its padding put to use.  SP-GiST's VACUUM and replay copy a live
+ * tuple whole, and change only its link to the next.  The entry's contents follow;
+ * pmr_entries_decode() lists them.
+ */
 typedef struct PmrLeaf
 {
 	SpGistLeafTupleData header;
@@ -195,7 +211,7 @@ typedef struct PmrRingHeader
 	int32 winding;	/* its share of the polygon's winding number at the block's corner */
 } PmrRingHeader;
 
-/* What && compares.  As with a PmrGeographyBox, the true sides are within the slack of these. */
+/* A geography's box in space, which && compares.  PostGIS's sides are within the slack of these. */
 typedef struct PmrGeodeticBox
 {
 	float4 min[3];

@@ -7,7 +7,7 @@
 #include "quadtree/format.h"
 #include "quadtree/grid.h"
 
-/* See pmr_grid_key(). */
+/* Half the range of a shell's rank; see pmr_grid_key(). */
 #define MIDDLE_RANK 512
 
 bool

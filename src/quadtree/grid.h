@@ -59,6 +59,7 @@ pmr_block_quadrant(const PmrBlock *block, int quadrant)
 					  .side = half};
 }
 
+/* The block must not be the root. */
 static inline PmrBlock
 pmr_block_parent(const PmrBlock *block)
 {
@@ -121,6 +122,7 @@ pmr_block_is_divisible(const PmrBlock *block)
 		   block->side > pmr_side_at_level(PMR_MIN_LEVEL);
 }
 
+/* Whether halving the root could give this block.  Its side must be a power of two. */
 extern bool pmr_block_is_on_grid(const PmrBlock *block);
 
 /* A segment is two consecutive vertices.  These tests are exact for regular coordinates. */
@@ -136,13 +138,13 @@ extern int pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
  */
 extern int pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint p);
 
-/* How many halvings below a point's magnitude its sort key can tell apart. */
+/* Sort keys tell blocks apart down to this many levels below their distance from the origin. */
 #define PMR_KEY_LEVELS 26
 
-/* A key that sorts points in the order in which a depth-first walk of the grid meets them. */
+/* A sort key, which orders points as a depth-first walk of the grid meets them. */
 extern int64 pmr_grid_key(PmrPoint p);
 
-/* Whether points in different quadrants of the block surely have different keys. */
+/* Whether points in different quadrants of the block surely have different sort keys. */
 extern bool pmr_key_orders_quadrants(const PmrBlock *block);
 
 #endif

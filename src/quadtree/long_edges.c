@@ -15,11 +15,13 @@
 
 /*
  * A group must stay whole, since a winding number comes from all the polygon's q-edges in a
- * block.  It goes down if one in SHORT_SHARE is not long, so each copy of a long q-edge is
- * paid for by a shorter one.  A line's run is treated in the same way.
+ * block.  It goes down to the quadrants if at least one in SHORT_SHARE of them is not long.
+ * The copies of long q-edges are then at most a fixed multiple of the others.  A line's run is
+ * treated in the same way.
  */
 #define SHORT_SHARE 4
 
+/* Whether a group or a run stays on the own link.  A segment over "longest" across is long. */
 static bool
 stays_high(const PmrEntries *list, int start, int end, double longest)
 {

@@ -4,8 +4,8 @@
  *
  * The guard against futile splits keeps long q-edges from causing splits.  But a segment
  * that is inserted across blocks which others have divided finely would be copied into every
- * one.  In format 2 it stays on the own links of the divided blocks that are just small
- * enough for it to count as long.
+ * one.  In format 2 it goes no further than the first divided block in which it counts as
+ * long, and is stored on that block's own link.
  */
 #ifndef PMR_LONG_EDGES_H
 #define PMR_LONG_EDGES_H

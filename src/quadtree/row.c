@@ -24,6 +24,7 @@ pmr_row_init(PmrRow *row, PmrSpace space)
 	}
 }
 
+/* The flags for the entries of a shape that needs no stand-in. */
 static int
 regular_entry_flags(const PmrShape *shape)
 {
@@ -58,6 +59,7 @@ classify(PmrShape *shape, PmrBox *box, int *flags)
 	return PMR_SRID_BOXES;
 }
 
+/* Does the work of pmr_row_read() for a geography that is not NULL.  The row's lists are empty. */
 static void
 read_geography(PmrRow *row, ItemPointer tid, Datum geography)
 {

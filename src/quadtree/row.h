@@ -26,6 +26,7 @@ pmr_summary_of(const PmrInner *srid_tuple)
 						.flags = srid_tuple->prefix.flags};
 }
 
+/* Whether the first summary allows for every row that the other does. */
 static inline bool
 pmr_summary_covers(const PmrSummary *summary, const PmrSummary *other)
 {
@@ -39,6 +40,7 @@ pmr_summary_widen(PmrSummary *summary, const PmrSummary *other)
 	summary->flags |= other->flags;
 }
 
+/* A row's entries, and the scratch space for making them.  One PmrRow serves for many rows. */
 typedef struct PmrRow
 {
 	PmrSummary summary;

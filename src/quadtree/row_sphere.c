@@ -6,7 +6,8 @@
 
 #include "quadtree/row_sphere.h"
 
-StaticAssertDecl(sizeof(PmrGeodeticBox) == 2 * sizeof(PmrPoint), "a box has two vertices");
+StaticAssertDecl(sizeof(PmrGeodeticBox) == 2 * sizeof(PmrPoint),
+				 "a PmrGeodeticBox must fit in a box entry's two further points");
 
 void
 pmr_add_figure_box(PmrEntries *single, const PmrSphereRow *row, ItemPointer tid, int flags)
@@ -31,7 +32,10 @@ pmr_add_figure_box(PmrEntries *single, const PmrSphereRow *row, ItemPointer tid,
 	pmr_entries_add(single, &entry, points, 2);
 }
 
-/* Where the run that starts at a vertex of an outline ends: its last vertex. */
+/*
+ * The last vertex of the run that starts at a vertex of an outline.  A run is either
+ * consecutive arcs of the figure, or segments that are no part of it.
+ */
 static int
 run_end(const PmrOutline *outline, int start)
 {
@@ -45,6 +49,11 @@ run_end(const PmrOutline *outline, int start)
 	return end;
 }
 
+/*
+ * Adds the outline that has been drawn on a face, as runs with the kind and flags of "like".  A
+ * run of arcs is geodetic.  Any other closes a ring along the border, or is a gap in a line,
+ * which is left out.
+ */
 static void
 add_outline(PmrEntries *edges, const PmrSphereRow *row, int face, PmrEntry like)
 {
@@ -71,7 +80,7 @@ add_outline(PmrEntries *edges, const PmrSphereRow *row, int face, PmrEntry like)
 	}
 }
 
-/* Adds a line, or all the rings of one polygon. */
+/* Adds a range of components, on each face: one line, or all the rings of one polygon. */
 static void
 add_part(PmrEntries *edges, PmrSphereRow *row, int start, int end, PmrEntry like)
 {

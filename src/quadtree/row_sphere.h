@@ -8,10 +8,10 @@
  *   - Each point is on its own face, and each line and ring on every face that it meets.
  *   - What a polygon has on one face is a polygon of its own, closed along the face's border.
  *
- * With the flag PMR_ENTRY_GEODETIC, an entry also carries what PostGIS goes by: its box in
- * space, or the degrees of its point or of its arcs' ends.  Two kinds lack the flag: the runs
- * along a border, which count only toward winding numbers, and the box that a lone point is
- * given by pmr_box_lone_point().
+ * With the flag PMR_ENTRY_GEODETIC, an entry also carries the values that PostGIS computes
+ * with: its box in space, or the degrees of its point or of its arcs' ends.  Two kinds lack
+ * the flag: the runs along a border, which count only toward winding numbers, and the box
+ * that a lone point is given by pmr_box_lone_point().
  *
  * An irregular figure is unplaced.
  */
@@ -34,7 +34,10 @@ typedef struct PmrSphereRow
 extern void pmr_add_figure_box(PmrEntries *single, const PmrSphereRow *row, ItemPointer tid,
 							   int flags);
 
-/* PostGIS's box for a row, as far as its entry in the tree of boxes, or its lone point, tells. */
+/*
+ * Estimates PostGIS's box for a row, from its entry in the tree of boxes or from its lone
+ * point.  The true sides are within result->slack of those returned.
+ */
 static inline void
 pmr_entry_geography_box(const PmrEntries *list, const PmrEntry *entry, PmrGeographyBox *result)
 {

@@ -11,7 +11,7 @@
 
 #include "storage/columns.h"
 
-/* The type cache's own, which lasts as long as the process. */
+/* A key column's hash function.  It belongs to the type cache, and lasts as long as the process. */
 static FmgrInfo *
 hash_function_of(Relation index, int column)
 {

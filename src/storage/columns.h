@@ -18,12 +18,15 @@
 typedef struct PmrColumns
 {
 	int count;
-	int spatial; /* its number, from 0 */
+	int spatial; /* the number of the spatial column, from 0 */
 	Oid *collations;
 	FmgrInfo **hashes; /* for each key column */
 } PmrColumns;
 
-/* The classes for key columns are all declared for built-in types, and the spatial ones are not. */
+/*
+ * Whether a column is a key column, given its operator class's input type.  The classes for key
+ * columns are all declared for built-in types, and the spatial ones for PostGIS's.
+ */
 static inline bool
 pmr_is_key_column(Oid opclass_type)
 {
@@ -38,8 +41,10 @@ pmr_has_key_columns(Relation index)
 
 /*
  * The type that a key column is hashed as: its operator class's, unless that is polymorphic.
- * ALTER TABLE keeps an index's file if the class stays the same, as from text to citext, so
- * the hash must not depend on more than the class.  It does rebuild under a polymorphic one.
+ *
+ * ALTER TABLE keeps an index's file if the class stays the same, as from text to citext, so the
+ * hash must depend on nothing but the class.  Under a polymorphic class a change of type
+ * rebuilds the index, so the column's own type is safe to use.
  */
 static inline Oid
 pmr_key_type(Oid opclass_type, Oid column_type)
@@ -57,7 +62,7 @@ pmr_index_key_type(Relation index, int column)
 /* Raises an error unless one column is spatial, and all the others can be hashed. */
 extern PmrColumns *pmr_columns_create(Relation index);
 
-/* For an index with key columns. */
+/* The hash of a row's key, given the values of all columns.  The index must have key columns. */
 extern uint32 pmr_row_key_hash(const PmrColumns *columns, const Datum *values, const bool *isnull);
 
 /*
@@ -67,7 +72,11 @@ extern uint32 pmr_row_key_hash(const PmrColumns *columns, const Datum *values, c
  */
 extern Oid pmr_operand_hash_function(Oid key_type, Oid operator_oid, Oid collation);
 
+/* What a NULL hashes to. */
 #define PMR_NULL_HASH 0
+
+/* 2^32 divided by the golden ratio.  It makes the order of the columns matter. */
+#define PMR_KEY_HASH_MULTIPLIER 0x9E3779B1
 
 static inline uint32
 pmr_column_hash(FmgrInfo *function, Oid collation, Datum value)
@@ -82,7 +91,7 @@ pmr_column_hash(FmgrInfo *function, Oid collation, Datum value)
 static inline uint32
 pmr_add_to_key_hash(uint32 hash, uint32 column_hash)
 {
-	return murmurhash32(hash * 0x9E3779B1 + column_hash + 1);
+	return murmurhash32(hash * PMR_KEY_HASH_MULTIPLIER + column_hash + 1);
 }
 
 #endif

@@ -19,6 +19,7 @@
 #define PMR_GATE_INSERT RowShareLock
 #define PMR_GATE_MERGE RowExclusiveLock
 
+/* May wait for a merge by release 0.1.0, so no page may be locked. */
 static inline void
 pmr_enter_gate_to_insert(Relation index, int version)
 {

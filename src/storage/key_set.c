@@ -65,6 +65,7 @@ is_among(uint32 hash, const uint32 *hashes, int count)
 					  : bsearch(&hash, hashes, count, sizeof(uint32), compare_hashes) != NULL;
 }
 
+/* Copies a shared chain's entries that have one of the hashes, as a kept chain. */
 static Selection
 select_entries(PmrReadState *read, const PmrReadLink *link, const PmrEntries *chain,
 			   const uint32 *hashes, int count)
@@ -87,9 +88,9 @@ select_entries(PmrReadState *read, const PmrReadLink *link, const PmrEntries *ch
 }
 
 /*
- * If the top of the key's own tree is in memory, we go straight to it, as a search can then
- * skip the upper levels.  If not, the search must come by way of the key's node, which is
- * where it will keep that top.
+ * Selects a key's tuple whose hash is wanted.  If the top of its tree is kept, the pruned trie
+ * leads straight there, which lets a search skip the upper levels.  Otherwise it leads to the
+ * tuple, so that a search can keep the top in the tuple's node.
  */
 static inline Selection
 select_key(const PmrReadLink *link, PmrNode *node)
@@ -102,7 +103,11 @@ select_key(const PmrReadLink *link, PmrNode *node)
 static Selection select_under(PmrReadState *read, const PmrReadLink *link, const uint32 *hashes,
 							  int count);
 
-/* A node is copied only if more than one of its links is still wanted. */
+/*
+ * Selects under each link of a trie node that some of the hashes go by.  They are sorted, so
+ * those with the same digit are together.  The node is copied only if more than one link
+ * selects anything.
+ */
 static Selection
 select_branches(PmrReadState *read, const PmrReadLink *link, PmrNode *node, const uint32 *hashes,
 				int count)
@@ -146,7 +151,7 @@ select_branches(PmrReadState *read, const PmrReadLink *link, PmrNode *node, cons
 }
 
 /*
- * The hashes are sorted, and are those whose path comes by this link.
+ * Selects what lies under a link for some hashes: those whose path comes by it, in order.
  *
  * The link may have led to a shared chain when it was read, and that chain may since have
  * become one key's own, and been split.  We then come to a divided block, and cannot tell
@@ -190,7 +195,7 @@ pmr_select_keys(PmrReadState *read, PmrKeySet *keys)
 {
 	Selection null_rows;
 
-	/* Put the whole tries back, or set them aside. */
+	/* Restore the whole tries if an earlier call pruned them, or else save them. */
 	for (int i = 0; i < read->nforests; i++)
 	{
 		if (read->keys_selected)

@@ -17,6 +17,7 @@ typedef struct PmrKeySet
 	uint32 only;	/* where "hashes" points at first */
 } PmrKeySet;
 
+/* Starts with one key of no columns.  The set points into itself, so it must not be copied. */
 static inline void
 pmr_key_set_begin(PmrKeySet *keys)
 {

@@ -10,7 +10,7 @@
 #include "compat.h"
 #include "storage/page.h"
 
-/* How much of a chain is prefetched. */
+/* How many cache lines of a chain are prefetched, and the usual size of one. */
 #define PREFETCH_LINES 10
 #define CACHE_LINE 64
 
@@ -65,6 +65,7 @@ pmr_page_require_tuples(Relation index, Buffer buffer)
 		damaged(index, buffer, "A link leads to a page that holds no tuples.");
 }
 
+/* The tuple at an offset, and its size.  Checks that it is aligned, and lies within the page. */
 static pg_attribute_always_inline void *
 tuple_at(Relation index, Buffer buffer, Page page, OffsetNumber offset, Size *size)
 {

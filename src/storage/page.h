@@ -40,7 +40,10 @@ extern Buffer pmr_pin_page(Relation index, BlockNumber blkno);
  */
 extern void pmr_page_require_tuples(Relation index, Buffer buffer);
 
+/* The tuple must be a live inner tuple.  It may be retired. */
 extern PmrInner *pmr_page_inner(Relation index, Buffer buffer, OffsetNumber offset);
+
+/* SP-GiST leaves a placeholder for a removed tuple, so that the others keep their offsets. */
 extern bool pmr_page_is_placeholder(Relation index, Buffer buffer, OffsetNumber offset);
 
 /* The tuple may be in any state: live, dead, a redirect or a placeholder. */
@@ -59,7 +62,10 @@ extern void pmr_page_read_chain(Relation index, Buffer buffer, OffsetNumber head
 /* The root tuple of either root page.  Every use of an index starts here, to check its format. */
 extern const PmrInner *pmr_page_root(Relation index, Buffer buffer);
 
-/* What the root says of the whole index.  Unlike the rest, these lock the page themselves. */
+/*
+ * What the root says of the whole index.  These three take and release the lock on page 1
+ * themselves, so the caller must hold no page lock.
+ */
 extern PmrPrefix pmr_root_prefix(Relation index);
 
 static inline int
@@ -91,12 +97,19 @@ extern PmrInner pmr_make_divided(const PmrBlock *block);
 extern void pmr_init_fixed_page(Page page, BlockNumber blkno, int threshold, int version,
 								PmrSpace space);
 
+/*
+ * Adds a tuple, in a placeholder's place if there is one.  Other tuples may move within the
+ * page.
+ */
 extern OffsetNumber pmr_page_add(Page page, const void *tuple, Size size);
 
 /* Adds a range of entries, which must not be empty, as a new chain.  Returns its head. */
 extern OffsetNumber pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end);
 
-/* Turns tuples into placeholders, or if given a target, the first into a redirect with that XID. */
+/*
+ * Turns tuples into placeholders.  If "redirect" is not NULL, the first becomes a redirect to
+ * that instead, stamped with the XID.
+ */
 extern void pmr_page_remove(Page page, OffsetNumber *offsets, int count, ItemPointer redirect,
 							TransactionId xid);
 
@@ -113,7 +126,7 @@ pmr_same_target(const ItemPointerData *a, const ItemPointerData *b)
 	return memcmp(a, b, sizeof(ItemPointerData)) == 0;
 }
 
-/* An SRID tuple's flags have other meanings. */
+/* Roots and SRID tuples are never retired, and their flags have other meanings. */
 static inline bool
 pmr_inner_is_retired(const PmrInner *inner)
 {

@@ -124,7 +124,7 @@ take_placeholders(Page page, int wanted, OffsetNumber offsets[MAX_TAKEN])
 	return count;
 }
 
-/* Uses the given line pointer, or a new one. */
+/* Adds a tuple at a line pointer that take_placeholders() freed, or at a new one if given none. */
 static OffsetNumber
 add_at(Page page, const void *tuple, Size size, OffsetNumber offset)
 {
@@ -144,6 +144,11 @@ pmr_page_add(Page page, const void *tuple, Size size)
 				  take_placeholders(page, 1, offsets) ? offsets[0] : InvalidOffsetNumber);
 }
 
+/*
+ * The chain is written tail first, so its head is the last entry, and carries the weight of
+ * all.  Placeholders are taken a batch at a time, and never more than the remaining entries
+ * will use.
+ */
 OffsetNumber
 pmr_page_add_chain(Page page, const PmrEntries *list, int start, int end)
 {

@@ -158,6 +158,7 @@ pmr_null_rows_link(PmrReadState *state)
 						 .allowed = PMR_ALLOW_KEYS | PMR_ALLOW_SPILL};
 }
 
+/* Raises an error if more steps have been taken than the file has tuples. */
 static void
 check_for_cycle(PmrReadState *state, uint64 steps)
 {
@@ -175,6 +176,7 @@ allocate_kept(PmrReadState *state, Size size)
 	return MemoryContextAlloc(state->context, size);
 }
 
+/* Whether the link may lead to this tuple.  A trie's depths must increase, so a descent ends. */
 static inline bool
 may_lead_to(const PmrReadLink *link, const PmrInner *inner)
 {
@@ -186,6 +188,10 @@ may_lead_to(const PmrReadLink *link, const PmrInner *inner)
 		   (kind == PMR_INNER_KEY || inner->prefix.level >= link->steps);
 }
 
+/*
+ * Checks and copies the inner tuple that a link leads to, on a locked page.  The copy is kept
+ * if the link has a place for it and there is room.  Otherwise it is the reader's scratch node.
+ */
 static PmrNode *
 read_node(PmrReadState *state, const PmrReadLink *link, Buffer buffer, OffsetNumber offset)
 {

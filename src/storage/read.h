@@ -33,7 +33,7 @@ typedef struct PmrNode
 	bool retired;
 	bool has_long_edges;			  /* its own link may have q-edges, and not only covers */
 	bool kept;						  /* it stays valid until pmr_read_end() */
-	uint32 key;						  /* a trie node's depth, or a key tuple's hash */
+	uint32 key;						  /* a trie node's depth, or the hash in a key's tuple */
 	struct PmrNode *below[PMR_LINKS]; /* the kept nodes that the links lead to */
 } PmrNode;
 
@@ -64,10 +64,10 @@ typedef struct PmrReadLink
 typedef struct PmrForest
 {
 	PmrSummary summary;
-	double magnitude; /* 2^summary.level */
-	ItemPointerData tid;
-	PmrNode node;
-	PmrNode whole; /* while keys are selected, what "node" was before */
+	double magnitude;	 /* 2^summary.level */
+	ItemPointerData tid; /* of its SRID tuple */
+	PmrNode node;		 /* that tuple */
+	PmrNode whole;		 /* while keys are selected, "node" is pruned, and this is the original */
 } PmrForest;
 
 typedef struct PmrReadState
@@ -82,21 +82,21 @@ typedef struct PmrReadState
 	MemoryContext context;
 	Snapshot snapshot;
 	Size room;		 /* bytes left for kept nodes and chains */
-	Size memory;	 /* that, at first */
-	Size node_room;	 /* the part of that which chains may not take */
+	Size memory;	 /* the room at the start */
+	Size node_room;	 /* the part of the room that only nodes may take */
 	bool keeps;		 /* the snapshot is an MVCC one, so copies may be kept */
 	bool repeated;	 /* this is not the first search, so more are likely */
 	Buffer buffer;	 /* the last page read, still pinned */
 	PmrNode scratch; /* the last node read, if it was not kept */
 
 	/* For key_set.c. */
-	MemoryContext selection; /* holds the pruned tries */
-	PmrEntries shared_chain;
-	PmrReadLink all_null_rows;
-	PmrNode *kept_null_rows;
-	PmrNode *selected_null_node;
-	ItemPointerData selected_null_rows;
-	bool keys_selected;
+	MemoryContext selection;			/* holds the pruned tries */
+	PmrEntries shared_chain;			/* scratch space */
+	PmrReadLink all_null_rows;			/* the link to the whole trie of NULL rows */
+	PmrNode *kept_null_rows;			/* where that link keeps its target */
+	PmrNode *selected_null_node;		/* the top of the pruned trie, if it is in memory */
+	ItemPointerData selected_null_rows; /* the target of the link to the pruned trie */
+	bool keys_selected;					/* the forests and NULL rows are pruned */
 } PmrReadState;
 
 /*
@@ -128,7 +128,10 @@ pmr_read_is_full(const PmrReadState *state)
  */
 extern void pmr_read_forget(PmrReadState *state);
 
+/* Gives up the pin, and frees all copies. */
 extern void pmr_read_end(PmrReadState *state);
+
+/* The link to the list of NULL rows.  Unless keys are selected, this reads their root page. */
 extern PmrReadLink pmr_null_rows_link(PmrReadState *state);
 
 /* The slow path of pmr_read(). */
@@ -190,7 +193,10 @@ pmr_has_link(const PmrNode *node, int number)
 	return ItemPointerIsValid(&node->links[number]);
 }
 
-/* How many of a node's first links may lead to q-edges, in the tree of those. */
+/*
+ * In the tree of q-edges, how many of a node's links a search for q-edges must follow.  The
+ * last is a divided block's own link, which has only covers unless the block is marked.
+ */
 static inline int
 pmr_links_with_edges(const PmrNode *node)
 {
@@ -232,6 +238,9 @@ pmr_divided_link(PmrNode *node, int number)
 /*
  * A link of any node that was reached by the link "above".  Unless the node is a divided
  * block, all its links stand for the same block as that one.
+ *
+ * What a link may lead to narrows on the way down.  There is no trie under a key's tuple, and
+ * no spill tuple on an open link.  A list of sealed chains has only those and spill tuples.
  */
 static inline PmrReadLink
 pmr_link_below(const PmrReadLink *above, PmrNode *node, int number)

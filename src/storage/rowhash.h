@@ -16,6 +16,7 @@ pmr_row_number(ItemPointerData row)
 	return (uint64) row.ip_blkid.bi_hi << 32 | (uint64) row.ip_blkid.bi_lo << 16 | row.ip_posid;
 }
 
+/* Fibonacci hashing: the multiplier is 2^64 divided by the golden ratio. */
 static inline uint32
 pmr_row_hash(ItemPointerData row)
 {

@@ -25,8 +25,8 @@
 #define MODEST_SHARE 4
 
 /*
- * SP-GiST fills in its cache only for an index of one column.  Of what is in it, its VACUUM
- * and we use no more than the last-used pages and the type.
+ * SP-GiST can fill in its cache only for an index of one column, so we do it for the others.
+ * Its VACUUM and our allocator use only the last-used pages and the leaf type.
  */
 static void
 make_spgist_cache(Relation index)
@@ -56,7 +56,9 @@ last_used(Relation index, bool leaf)
 	return &spgGetCache(index)->lastUsedPages.cachedPage[leaf ? GBUF_LEAF : GBUF_INNER_PARITY(0)];
 }
 
-/* The page added by pmr_reserve_page().  No leaf page is marked as holding nulls, so this is free.
+/*
+ * The page added by pmr_reserve_page().  It takes the cache's place for a leaf page of nulls,
+ * which is otherwise unused, since none of our leaf pages is marked as one.
  */
 static SpGistLastUsedPage *
 reserve(Relation index)
@@ -64,6 +66,7 @@ reserve(Relation index)
 	return &spgGetCache(index)->lastUsedPages.cachedPage[GBUF_LEAF | GBUF_NULLS];
 }
 
+/* Adds a page to the file, and returns it pinned and exclusively locked. */
 static Buffer
 extend(Relation index)
 {
@@ -89,11 +92,12 @@ pmr_reserve_page(Relation index)
 	UnlockReleaseBuffer(buffer);
 }
 
+/* What came of trying a page. */
 typedef enum Outcome
 {
 	TAKEN,
 	UNSUITABLE, /* *free_space is what the map should say of it */
-	UNAVAILABLE /* it may do another time, so leave the map as it is */
+	UNAVAILABLE /* it is locked, or behind a sweep, so leave the map as it is */
 } Outcome;
 
 /*
@@ -112,7 +116,11 @@ page_suits(Page page, const PmrRequest *request, Size *free_space)
 		   room >= request->space + request->spare;
 }
 
-/* Locks a page and sets *target, if the page is free to lock and suits the request. */
+/*
+ * Locks a page and sets *target, if the page is free to lock and suits the request.  An empty
+ * page suits any request, whatever kind it was.  Unless the page is TAKEN, it is left neither
+ * locked nor pinned.
+ */
 static Outcome
 try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget *target,
 		 Size *free_space)
@@ -150,6 +158,10 @@ try_page(Relation index, BlockNumber blkno, const PmrRequest *request, PmrTarget
 	return outcome;
 }
 
+/*
+ * Tries a few of the pages that the free space map offers, and corrects the map where it is
+ * wrong.  A page that is taken is recorded as full, so that other backends look elsewhere.
+ */
 static bool
 try_map(Relation index, const PmrRequest *request, PmrTarget *target)
 {
@@ -176,6 +188,7 @@ try_map(Relation index, const PmrRequest *request, PmrTarget *target)
 	return false;
 }
 
+/* Tries the page in reserve, if any, and forgets it either way. */
 static bool
 try_reserve(Relation index, const PmrRequest *request, PmrTarget *target)
 {
@@ -199,7 +212,7 @@ pmr_find_space(Relation index, const PmrRequest *request)
 	if (last != InvalidBlockNumber && try_page(index, last, request, &target, &free_space) == TAKEN)
 		return target;
 
-	/* A tighter page is better than a larger file, which would never shrink again. */
+	/* Settle for less spare room before extending the file, which never shrinks again. */
 	modest.spare /= MODEST_SHARE;
 	if (!try_map(index, request, &target) &&
 		!(request->spare > 0 && try_map(index, &modest, &target)) &&
@@ -218,6 +231,7 @@ pmr_find_inner_space(Relation index, Buffer parent, Buffer taken)
 	PmrRequest request = {
 		.count = 1, .space = sizeof(PmrInner) + sizeof(ItemIdData), .held = {parent, taken}};
 
+	/* SP-GiST marks the second root's page as holding nulls, and no other tuple goes on it. */
 	if (BufferGetBlockNumber(parent) != SPGIST_NULL_BLKNO &&
 		pmr_page_has_room(BufferGetPage(parent), 1, request.space))
 		return (PmrTarget){.buffer = parent, .borrowed = true};

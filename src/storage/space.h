@@ -22,7 +22,7 @@ typedef struct PmrRequest
 	int count;			/* of tuples */
 	Size space;			/* with their line pointers; at most PMR_CHAIN_SPACE */
 	Size spare;			/* room to leave besides, if the page is in use */
-	BlockNumber source; /* the highest leaf page that entries are moving from, or 0 */
+	BlockNumber source; /* the leaf page that entries are moving from, or 0 if none */
 
 	/*
 	 * The pages that the caller has locked, or InvalidBuffer.  Any that is still empty must
@@ -41,14 +41,16 @@ extern void pmr_prepare_space(Relation index);
 extern void pmr_reserve_page(Relation index);
 
 /*
- * Always finds a page, if only by extending the file.  The caller may hold any page locks,
- * since this never waits for a page that is in use.
+ * Returns a page for the caller to pass to pmr_release_target().  It always finds one, if only
+ * by extending the file.  The caller may hold any page locks, since this never waits for a page
+ * that is in use.
  */
 extern PmrTarget pmr_find_space(Relation index, const PmrRequest *request);
 
 /*
- * Room for an inner tuple, on its parent's page if possible.  That is exclusively locked.
- * "taken" is a page found earlier for the same change, or InvalidBuffer.
+ * The same for one inner tuple, whose parent's page is exclusively locked.  That page is
+ * borrowed if it has room.  "taken" is a page found earlier for the same change, or
+ * InvalidBuffer.
  */
 extern PmrTarget pmr_find_inner_space(Relation index, Buffer parent, Buffer taken);
 

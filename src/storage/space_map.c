@@ -14,7 +14,7 @@
 
 #include "storage/space_map.h"
 
-/* The map holds one byte for each page. */
+/* The map holds one byte for each page: its free space, in steps of this size. */
 #define BYTES_PER_STEP (BLCKSZ / 256)
 
 PmrSpaceMap

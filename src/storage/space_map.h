@@ -18,6 +18,7 @@ typedef struct PmrSpaceMap
 	Buffer buffer;		/* the last of them that was read, pinned but not locked */
 } PmrSpaceMap;
 
+/* One page of the map stays pinned until pmr_space_map_end(). */
 extern PmrSpaceMap pmr_space_map_begin(Relation index);
 
 /* Records a page's free space.  Pages should come in order. */

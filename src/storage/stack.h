@@ -44,7 +44,10 @@ pmr_stack_push(PmrStack *stack, PmrReadLink link, int note)
 	stack->items[stack->count++] = (PmrStackItem){.link = link, .note = note};
 }
 
-/* Pushes a node's links.  The first is popped first, so a sealed list never deepens the stack. */
+/*
+ * Pushes a node's links.  The first is popped first, so the stack does not grow along a list of
+ * sealed chains.
+ */
 static inline void
 pmr_stack_push_all(PmrStack *stack, const PmrReadLink *above, PmrNode *node, int note)
 {

@@ -20,7 +20,7 @@ typedef struct PmrVisitor
 	/* Set by the walk: the divided block whose own link it is under, or NULL. */
 	const PmrNode *owner;
 
-	/* The way to the tuple has fixed these bits of its entries' key hashes. */
+	/* Set by the walk: under this part of a trie, (hash & key_mask) should equal key_bits. */
 	uint32 key_mask;
 	uint32 key_bits;
 } PmrVisitor;

@@ -17,7 +17,10 @@
 /* A statement that has inserted so many rows is likely to need another page. */
 #define BULK_ROWS 1000
 
-/* Makes a link that skips levels, to the smaller block, lead by way of the larger one. */
+/*
+ * The link leads to the smaller block, skipping levels.  Puts the larger block in between.
+ * Returns false if a merge has retired the link's tuple.
+ */
 static bool
 interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, const PmrBlock *smaller,
 		  const PmrBlock *larger)
@@ -28,6 +31,7 @@ interpose(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, const PmrBl
 	return pmr_writer_interpose(writer, link, target, &inner);
 }
 
+/* A link of the divided block that was reached by the link "above". */
 static PmrWriteLink
 link_below(const PmrWriteLink *above, ItemPointer divided, const PmrBlock *block, int number)
 {
@@ -43,7 +47,7 @@ link_below(const PmrWriteLink *above, ItemPointer divided, const PmrBlock *block
 /*
  * Moves a link from the top of a tree down the cached path, for as long as all the entries
  * go into one quadrant.  If a merge has retired the block where that ends, empties the
- * cache instead.
+ * cache instead.  That block's page is left locked, so it cannot be retired afterwards.
  */
 static void
 skip_cached_path(PmrWriter *writer, PmrWriteLink *link, const PmrFootprint *footprint)
@@ -81,8 +85,8 @@ static void descend(PmrWriter *writer, PmrWriteLink link, const PmrEntries *list
 /*
  * Divides the entries among the links of the divided block that the writer has locked, and
  * inserts each part.  The block must not merge while only some of the parts are in, so its
- * page stays pinned until all are.  A temporary index has no VACUUM beside it, and few
- * buffers to spare.
+ * page stays pinned until all are.  A temporary index needs no such pin, as no VACUUM can run
+ * meanwhile, and it has few buffers to spare.
  */
 static void
 descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divided,
@@ -121,8 +125,8 @@ descend_into_parts(PmrWriter *writer, const PmrWriteLink *link, ItemPointer divi
  *   - A spill tuple.  Go on to its open link, which stands for the same block.
  *   - A divided block that is smaller than the link's, and too small for the entries.  Put
  *     a large enough one above it, and read the link again.  If that finds the link
- *     retired, start again from the first link, which is a forest's or is pinned.  The
- *     entries have not changed on the way down.
+ *     retired, start again from the link that we were given.  That one cannot be retired:
+ *     it belongs to a root or an SRID tuple, or the caller keeps its page pinned.
  *   - A divided block that sends all the entries to one quadrant.  Go on to that link.
  *   - Any other divided block.  Divide the entries, and recurse on each part.
  *
@@ -246,7 +250,7 @@ pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link, const PmrEntr
 
 	Assert(!BufferIsValid(writer->buffer));
 
-	/* Successive rows tend to be near each other, so a full cache is best started again. */
+	/* The next rows are likely to be near this one, so empty a full cache to make room for them. */
 	if (pmr_path_cache_is_full(&writer->path_cache))
 		pmr_path_cache_reset(&writer->path_cache);
 	pmr_prepare_space(writer->index);

@@ -9,7 +9,8 @@
 
 /*
  * Inserts one row, or part of one with every group whole.  The arguments are as in PmrRow,
- * and either list may be empty.  No page may be locked on entry.
+ * and either list may be empty.  No page may be locked on entry, and none is locked or
+ * pinned on return.  An error may leave the row partly inserted, for VACUUM to remove.
  */
 extern void pmr_insert(PmrWriter *writer, const PmrSummary *summary, int link,
 					   const PmrEntries *single, const PmrEntries *edges);

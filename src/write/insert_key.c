@@ -54,8 +54,14 @@ split_by_digit(PmrWriter *writer, const PmrLockedLink *locked, Buffer leaf, PmrC
 }
 
 /*
- * Stores the entries in a shared chain if it stays within the threshold.  If not, makes way:
- * a chain with other keys in it is split, and any other becomes the key's own.
+ * Acts on a link of the trie that leads to a shared chain or to nothing, at the given depth.
+ * The locks and the result are as for pmr_insert_leaf().
+ *
+ *   - If the chain would stay within the threshold and a page, store the entries in it.
+ *   - Otherwise, if it has entries of other keys, split it by the next digit.
+ *   - Otherwise put our key's tuple above it, which makes it the key's own.
+ *
+ * The last two store nothing, and the caller reads the link again.
  */
 static PmrLeafResult
 insert_shared(PmrWriter *writer, PmrWriteLink link, int depth, ItemPointer target, Buffer leaf,

@@ -84,7 +84,10 @@ pmr_insert_leaf(PmrWriter *writer, PmrWriteLink *link, ItemPointer target, Buffe
 	{
 		int bound;
 
-		/* To change the link, a writer needs the chain's lock, and a merge needs our pin gone. */
+		/*
+		 * The link cannot change now.  Another writer would need the chain's lock, and a merge
+		 * would need us to give up the pin on the link's page.
+		 */
 		if (writer->mode == BUFFER_LOCK_SHARE)
 			pmr_writer_unlock(writer);
 		bound = pmr_page_weight_bound(index, leaf, head);

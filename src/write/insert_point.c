@@ -9,7 +9,7 @@
 
 #include "write/insert_point.h"
 
-/* The flags of the row's forest, which is made if there is none. */
+/* The flags of the row's SRID tuple, which is added if there is none. */
 static int
 forest_flags(PmrWriter *writer, const PmrRow *row)
 {

@@ -41,6 +41,10 @@ pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor)
 	writer->spare = Max(pmr_spare_space(fillfactor), GROWING_ROOM);
 }
 
+/*
+ * The target's page is pinned while the link's is still locked.  So an inner tuple cannot be
+ * retired before we lock it, and a chain cannot move: we never meet a redirect.
+ */
 const PmrInner *
 pmr_writer_follow(PmrWriter *writer, PmrWriteLink *link, int mode, ItemPointer target, Buffer *leaf)
 {
@@ -146,6 +150,10 @@ find_srid(PmrWriter *writer, PmrWriteLink *link, const PmrSummary *summary)
 	}
 }
 
+/*
+ * Makes a root page the writer's, share-locked, and reads the threshold.  Returns the root
+ * tuple.
+ */
 static ItemPointerData
 open_root(PmrWriter *writer, BlockNumber blkno)
 {

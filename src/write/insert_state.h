@@ -25,7 +25,7 @@ typedef struct PmrWriter
 	Buffer buffer;		   /* the inner page that is pinned, if any */
 	int mode;			   /* its lock, or BUFFER_LOCK_UNLOCK */
 
-	/* The forest last written to.  Its tuple never moves, and its summary covers this one. */
+	/* The SRID tuple last used, which never moves, and a summary that it is known to cover. */
 	ItemPointerData forest;
 	PmrSummary summary;
 	PmrPathCache path_cache;
@@ -50,9 +50,13 @@ typedef struct PmrWriteLink
  */
 extern PmrWriter *pmr_writer_create(void);
 
+/* Call this with no page locked.  The first call reads the root page. */
 extern void pmr_writer_use(PmrWriter *writer, Relation index, int fillfactor);
 
-/* For the loader: points one of a forest's links, which must lead nowhere, at a finished tree. */
+/*
+ * For the loader: points one of a forest's links, which must lead nowhere, at a finished tree.
+ * No page is locked on entry or on return.
+ */
 extern void pmr_attach(PmrWriter *writer, const PmrSummary *summary, int number, ItemPointer tree);
 
 /*
@@ -83,6 +87,7 @@ extern bool pmr_writer_interpose(PmrWriter *writer, PmrWriteLink *link, ItemPoin
  */
 extern PmrWriteLink pmr_writer_find_tree(PmrWriter *writer, const PmrSummary *summary, int number);
 
+/* Unlocks the writer's page if it is locked, and keeps the pin. */
 static inline void
 pmr_writer_unlock(PmrWriter *writer)
 {
@@ -134,7 +139,7 @@ pmr_writer_try_exclusive(PmrWriter *writer)
 	return writer->mode == BUFFER_LOCK_EXCLUSIVE;
 }
 
-/* The link's page must be the writer's, and locked. */
+/* The link in the form that update.h takes.  Its page must be the writer's, and locked. */
 static inline PmrLockedLink
 pmr_writer_locked_link(const PmrWriter *writer, PmrWriteLink *link)
 {

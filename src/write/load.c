@@ -42,7 +42,7 @@
 typedef struct Bucket
 {
 	PmrBlock block;
-	bool flat;			/* it never splits */
+	bool flat;			/* it is a list or an own link, so never splits */
 	int64 unsplit_size; /* its size when it last could not split */
 	PmrEntries entries;
 	struct Frame *frame; /* once it has split, and until it is finished */
@@ -54,13 +54,14 @@ typedef struct Bucket
 /* A divided block.  Its quadrants before the current one are finished. */
 typedef struct Frame
 {
-	Bucket *bucket;
+	Bucket *bucket;		  /* that was split to make it */
 	struct Frame *parent; /* once it is on the path */
 	PmrBlock block;
 	int current;
 	Bucket links[PMR_LINKS];
 } Frame;
 
+/* One tree or list that is being loaded. */
 typedef struct Tree
 {
 	Bucket root;
@@ -69,9 +70,9 @@ typedef struct Tree
 
 typedef struct Forest
 {
-	int32 srid;
+	int32 srid; /* the hash table's key */
 	PmrSummary summary;
-	Tree trees[PMR_LINKS];
+	Tree trees[PMR_LINKS]; /* by PmrUnit.link; the NULL rows are in the forest of SRID 0 */
 } Forest;
 
 struct PmrLoader
@@ -233,6 +234,7 @@ finish_bucket(PmrLoader *loader, Bucket *bucket)
 	wrap_sealed(loader, bucket);
 }
 
+/* Finishes the last frame on the path, and moves its parent on to the next quadrant. */
 static void
 close_deepest(PmrLoader *loader, Tree *tree)
 {
@@ -244,7 +246,7 @@ close_deepest(PmrLoader *loader, Tree *tree)
 		parent->current++;
 }
 
-/* Whether the anchor's block is still open.  Keys have limited precision, so it may not be. */
+/* Whether the anchor's block is still open.  Sort keys have limited precision, so it may not be. */
 static bool
 is_in_order(const Tree *tree, PmrPoint anchor)
 {
@@ -257,7 +259,7 @@ is_in_order(const Tree *tree, PmrPoint anchor)
 
 /*
  * Finishes every block that comes before the anchor, and extends the path toward it.  The
- * path stops at a block so small that the keys do not order its quadrants, which must
+ * path stops at a block so small that sort keys do not order its quadrants, which must
  * therefore all stay open.  Returns the bucket at the end of the path.
  */
 static Bucket *
@@ -309,7 +311,11 @@ limit_bucket(PmrLoader *loader, Bucket *bucket)
 		bucket->unsplit_size = size;
 }
 
-/* Adds entries that all meet the bucket's block. */
+/*
+ * Adds entries that all meet the bucket's block.  They go down through its frames whole while
+ * they fit in one quadrant, and are then divided.  A part whose bucket has not split is put
+ * straight into that bucket's list.  Any other goes by way of "passing", to be divided further.
+ */
 static void
 add_to_bucket(PmrLoader *loader, Bucket *bucket, const PmrEntries *list,
 			  const PmrFootprint *footprint)
@@ -370,6 +376,7 @@ add_to_tree(PmrLoader *loader, Tree *tree, const PmrEntries *list, PmrPoint anch
 	add_to_bucket(loader, bucket, list, &footprint);
 }
 
+/* The forest for the summary's SRID, made if need be, with its own summary widened to cover it. */
 static Forest *
 forest_for(PmrLoader *loader, const PmrSummary *summary)
 {
@@ -423,6 +430,7 @@ pmr_loader_add(PmrLoader *loader, const PmrUnit *unit)
 	return taken;
 }
 
+/* Writes all that remains of a tree, and leaves the link to its top in root.done. */
 static void
 finish_tree(PmrLoader *loader, Tree *tree)
 {

@@ -22,7 +22,10 @@ typedef struct PmrUnit
 
 typedef struct PmrLoader PmrLoader;
 
-/* The index must be empty, and no one else may be using it. */
+/*
+ * The index must be empty, and no one else may be using it.  Between calls the loader keeps a
+ * few pages pinned, and none locked.
+ */
 extern PmrLoader *pmr_loader_create(Relation index, int threshold, int fillfactor, Size memory);
 
 /*
@@ -32,7 +35,7 @@ extern PmrLoader *pmr_loader_create(Relation index, int threshold, int fillfacto
  */
 extern bool pmr_loader_add(PmrLoader *loader, const PmrUnit *unit);
 
-/* Writes what remains, links the trees into the index, and frees the loader. */
+/* Writes what remains, links the trees into the index, and frees the loader and its pins. */
 extern void pmr_loader_finish(PmrLoader *loader, PmrWriter *writer);
 
 #endif

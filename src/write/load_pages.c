@@ -14,8 +14,8 @@
 
 /*
  * A chain may be a third of a page long.  A leaf page that cannot take one stays open for a
- * while, for a shorter chain to fill.  More such pages would part more chains from their
- * neighbours.
+ * while, for a shorter chain to fill.  With more pages open, fewer chains would share a page
+ * with their neighbours in the tree.
  */
 #define OPEN_LEAF_PAGES 2
 
@@ -27,6 +27,7 @@ typedef struct OpenPage
 	PGAlignedBlock image;
 } OpenPage;
 
+/* An inner tuple that is not yet on a page.  A link is filled in once its target is written. */
 typedef struct PmrWaiting
 {
 	PmrInner tuple;
@@ -39,7 +40,7 @@ struct PmrPacker
 	Relation index;
 	BufferAccessStrategy strategy;
 	Size spare;
-	int max_cluster; /* the most inner tuples that go on one page */
+	int max_cluster; /* the most waiting tuples that are written together, on one page */
 	OpenPage leaves[OPEN_LEAF_PAGES];
 	int oldest_leaf;
 	OpenPage inners;
@@ -59,6 +60,7 @@ pmr_packer_create(Relation index, int fillfactor)
 	return packer;
 }
 
+/* If the page is open, copies it to its buffer, logs it, and gives up the pin. */
 static void
 close_page(PmrPacker *packer, OpenPage *page)
 {
@@ -82,6 +84,7 @@ has_room(const PmrPacker *packer, OpenPage *page, Size space)
 		   PageGetExactFreeSpace(page->image.data) >= space + packer->spare;
 }
 
+/* Unless the page has the room, closes it and opens a new one at the end of the file. */
 static void
 make_room(PmrPacker *packer, OpenPage *page, Size space)
 {
@@ -123,6 +126,7 @@ pmr_pack_chain(PmrPacker *packer, const PmrEntries *list, int start, int end)
 	return chain;
 }
 
+/* Adds a waiting tuple and all that wait under it to the page, children first, and frees them. */
 static ItemPointerData
 write_cluster(OpenPage *page, PmrWaiting *waiting)
 {

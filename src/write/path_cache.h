@@ -25,7 +25,7 @@ typedef struct PmrCachedBlock
 typedef struct PmrPathCache
 {
 	MemoryContext context;
-	Size room;								  /* in bytes */
+	Size room;								  /* bytes left */
 	PmrCachedBlock *tops[PMR_SRID_BOXES + 1]; /* for the tree of q-edges, and of boxes */
 } PmrPathCache;
 
@@ -35,7 +35,10 @@ pmr_path_cache_is_full(const PmrPathCache *cache)
 	return cache->room < sizeof(PmrCachedBlock);
 }
 
+/* The cache's memory is a child of the context that is current now. */
 extern void pmr_path_cache_init(PmrPathCache *cache);
+
+/* Empties the cache, which invalidates every pointer into it but those to "tops". */
 extern void pmr_path_cache_reset(PmrPathCache *cache);
 
 /* Caches a divided block at *where.  Returns NULL if where is NULL, or the cache is full. */

@@ -28,8 +28,8 @@ extern void pmr_start_chain(Relation index, const PmrLockedLink *link, const Pmr
 							Size spare);
 
 /*
- * Adds the entries from start on to a chain, whose page must have room.  The page with the
- * chain's link must be pinned, and need not be locked.
+ * Adds the entries from start on to a chain, whose page must have room.  "dead" says that the
+ * chain is only a dead tuple.  The page with its link must be pinned, and need not be locked.
  */
 extern void pmr_extend_chain(Relation index, Buffer buffer, OffsetNumber head, bool dead,
 							 const PmrEntries *list, int start);
@@ -63,7 +63,10 @@ extern void pmr_seal_chain(Relation index, const PmrLockedLink *spill);
 extern void pmr_add_sealed_chain(Relation index, const PmrLockedLink *spill, const PmrEntries *list,
 								 int start, int end);
 
-/* A generic record's copy of a tuple, valid until something is added to that page. */
+/*
+ * Registers an exclusively locked page in a generic record, and returns the record's copy of a
+ * tuple on it.  That is valid until something is added to the page.
+ */
 extern PmrInner *pmr_edit_inner(GenericXLogState *record, Buffer buffer, OffsetNumber offset);
 
 /* Adds a chain to a generic record's copy of a page, and returns its head. */

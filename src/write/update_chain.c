@@ -28,7 +28,7 @@ typedef enum SplitPage
 {
 	SPLIT_SOURCE,	   /* has the old chain */
 	SPLIT_DESTINATION, /* takes the parts that do not fit there, if any */
-	SPLIT_INNER,	   /* takes the divided block */
+	SPLIT_INNER,	   /* takes the new inner tuple */
 	SPLIT_PARENT,	   /* has the link, unless SPLIT_INNER does */
 	SPLIT_PAGES
 } SplitPage;
@@ -106,8 +106,12 @@ log_record(Relation index, uint8 record_type, const PmrTarget *pages, int npages
 }
 
 /*
- * Adds one entry.  Given a link, it starts a new chain there.  Otherwise it joins the
- * chain at "head", or replaces that if it is dead.
+ * Adds one entry, in one record, and returns its offset.  The pages are exclusively locked, and
+ * stay so.  The cases are those of SP-GiST's replay:
+ *
+ *   - Given a link, the entry starts a new chain there.
+ *   - If the chain at "head" is dead, the entry takes the dead tuple's place.
+ *   - Otherwise it joins that chain.
  */
 static OffsetNumber
 add_leaf(Relation index, const PmrTarget *target, const PmrLockedLink *link, OffsetNumber head,
@@ -183,7 +187,10 @@ pmr_start_chain(Relation index, const PmrLockedLink *link, const PmrEntries *lis
 	pmr_release_target(&target);
 }
 
-/* Adds a chain to a page and to the record's list.  Returns its head. */
+/*
+ * Adds a chain to a page, and its tuples to the record's list.  Returns its head.  The tuples
+ * are listed tail first, as they were added, so that replay lays out the same page.
+ */
 static OffsetNumber
 insert_chain(Relation index, Buffer buffer, const PmrEntries *list, bool on_destination,
 			 Inserted *inserted)
@@ -310,7 +317,7 @@ choose_moving_parts(Page source, const PmrChainInfo *chain, const PmrEntries par
 }
 
 /*
- * One record adds the divided block, turns the old head into a redirect to it, writes a
+ * One record adds the inner tuple, turns the old head into a redirect to it, writes a
  * chain for each part, and changes the link.  All the pages stay locked until it is
  * logged, so a reader finds either the old chain or the whole of the new subtree.
  * Everything that can fail, such as finding pages, is done before the critical section.

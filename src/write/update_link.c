@@ -16,6 +16,7 @@ pmr_edit_inner(GenericXLogState *record, Buffer buffer, OffsetNumber offset)
 	return (PmrInner *) PageGetItem(page, PageGetItemId(page, offset));
 }
 
+/* Registers a page in a generic record, and returns the record's copy, initialised if it is new. */
 static Page
 edit_target(GenericXLogState *record, const PmrTarget *target, uint16 page_flags)
 {
@@ -38,7 +39,10 @@ pmr_edit_add_chain(GenericXLogState *record, const PmrTarget *target, const PmrE
 	return head;
 }
 
-/* Adds an inner tuple and points the link at it, as the last step of a record. */
+/*
+ * Adds an inner tuple, points the link at it, and logs the record.  "taken" is a page that the
+ * record has changed already, or InvalidBuffer.
+ */
 static void
 finish_with_inner(Relation index, GenericXLogState *record, const PmrLockedLink *link,
 				  const PmrInner *inner, Buffer taken)

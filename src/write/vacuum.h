@@ -10,7 +10,10 @@
 
 #include "write/vacuum_survey.h"
 
-/* Deletes dead rows' entries and expires old redirects.  With no callback, only the latter. */
+/*
+ * Deletes dead rows' entries and expires old redirects.  With no callback, only the latter.
+ * There must be an active snapshot.
+ */
 extern IndexBulkDeleteResult *pmr_sweep(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 										IndexBulkDeleteCallback is_dead, void *arg);
 

@@ -30,9 +30,9 @@ typedef struct Merger
 {
 	PmrReadState read;
 	const PmrSurvey *survey;
-	PmrEntries chain;
-	PmrEntries merged;
-	List *unstamped; /* the numbers of pages on which we have retired tuples */
+	PmrEntries chain;  /* the last one read */
+	PmrEntries merged; /* the entries for the new chain */
+	List *unstamped;   /* the numbers of pages on which we have retired tuples */
 } Merger;
 
 /* A link, and where it is stored, so that it can be changed. */
@@ -41,7 +41,7 @@ typedef struct Branch
 	PmrReadLink link;
 	ItemPointerData parent; /* the inner tuple */
 	int number;				/* which of its links */
-	bool worth_trying;		/* to remove its target */
+	bool worth_trying;		/* its target may be removable */
 } Branch;
 
 /* What replaces an inner tuple: the target of one of its links, or else the merged entries. */
@@ -72,7 +72,14 @@ can_promote(const PmrReadLink *link, const PmrNode *node, int number, const PmrN
 	return number == (link->allowed & PMR_SEALED ? PMR_SPILL_MORE : PMR_SPILL_FIRST);
 }
 
-/* The PMR rule merges a light block.  We also undo a spill, or a split that is now futile. */
+/*
+ * Whether the gathered entries should replace the node.  They must leave room in one chain.
+ * Then:
+ *
+ *   - A spill tuple always goes.
+ *   - Any other node goes if the entries are under the merging weight, which is the PMR rule.
+ *   - A divided block also goes if splitting it would now be futile.
+ */
 static bool
 should_merge(Merger *merger, const PmrReadLink *link, const PmrNode *node)
 {
@@ -152,8 +159,9 @@ plan_merge(Merger *merger, const PmrReadLink *link, MergePlan *plan)
 }
 
 /*
- * Whether a plan still holds, now that the tuple's page is locked and no writer can reach
- * its chains.  They may have grown since the plan, so they are gathered again.
+ * Whether a plan still holds.  The parent's page is exclusively locked, and we have the cleanup
+ * lock on the tuple's, so no writer can reach its chains.  No link may have changed.  The
+ * chains may have grown in place, so they are gathered again, each under a share lock.
  */
 static bool
 confirm_plan(Merger *merger, Branch *branch, MergePlan *plan, Buffer parent, Buffer buffer)
@@ -233,6 +241,8 @@ apply_merge(Merger *merger, Branch *branch, const MergePlan *plan, Buffer parent
 
 /*
  * Locks the pages of a planned merge, and carries it out.  Returns false if it gave way.
+ *
+ * We wait for the parent's page, but only try for a cleanup lock on the tuple's.
  *
  * A writer pins the page of the tuple that it is at, and of each block among whose
  * quadrants it is dividing a row.  So if ours is the only pin on the tuple's page, every

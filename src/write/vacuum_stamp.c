@@ -29,6 +29,7 @@
 StaticAssertDecl(MAX_STAMP_AGE + (1U << ERA_BITS) + FUTURE_XIDS < 1U << 31,
 				 "the oldest stamp must still compare as preceding the future XID");
 
+/* Steps over the special XIDs, which arithmetic may give when it wraps around. */
 static inline TransactionId
 normal_xid(TransactionId xid)
 {
@@ -60,6 +61,8 @@ find_stamp(Relation index, Buffer buffer, OffsetNumber offset)
 }
 
 /*
+ * Brings a page's old stamps forward to MAX_STAMP_AGE, in one record.
+ *
  * The page is exclusively locked, so none of its stamps is truly later than the next XID.
  * The unsigned difference is therefore a stamp's age, modulo 2^32.  One that is so old as
  * to seem young again is merely kept a little longer.

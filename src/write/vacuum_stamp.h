@@ -1,6 +1,6 @@
 /*
  * vacuum_stamp.h
- *	  Keeping the XIDs in the file true.
+ *	  Setting the XIDs in the file, and keeping them safe from wraparound.
  *
  * The file holds two kinds of XID, both called stamps: one on each redirect, and one on
  * each retired tuple.  A stamp says that a snapshot with a later xmin cannot lead a reader
@@ -18,7 +18,7 @@
  */
 extern void pmr_renew_old_stamps(IndexVacuumInfo *info);
 
-/* After that, this XID follows every stamp in the file, and those of the near future. */
+/* Once old stamps are renewed, this XID follows all in the file, and any made during a sweep. */
 extern TransactionId pmr_xid_after_all_stamps(void);
 
 /* Stamps the PMR_UNSTAMPED tuples on an exclusively locked inner page. */

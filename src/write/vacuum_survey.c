@@ -52,7 +52,7 @@ struct PmrSurvey
 	Relation index;
 	int threshold;
 	BlockNumber npages;
-	PageNotes **pages; /* NULL if we ran out of memory */
+	PageNotes **pages; /* by page number; NULL if the notes outgrew their memory */
 	MemoryContext context;
 	Size max_memory;
 	PmrEntries scratch;
@@ -98,8 +98,9 @@ add_page(PmrSurvey *survey, Buffer buffer, bool leaf, int count)
 }
 
 /*
- * Here a segment is long if it is longer than the block's side, and a box if it is longer
- * than half of that.  This takes in whatever the guard against futile splits calls long.
+ * The least level at which none of the chain's entries is long.  Here a segment is long if it
+ * is longer than the block's side, and a box if it is longer than half of that.  This includes
+ * whatever the guard against futile splits calls long.
  */
 static int
 long_level(const PmrEntries *chain)
@@ -122,7 +123,7 @@ long_level(const PmrEntries *chain)
 	return longest > 0 ? Min(ilogb(longest), PMR_ROOT_LEVEL) + 1 : PMR_MIN_LEVEL;
 }
 
-/* The head of a chain is a live or dead tuple that no other leads to. */
+/* Notes each chain on a locked page.  Its head is a live or dead tuple that no other leads to. */
 static void
 note_leaf_page(PmrSurvey *survey, Buffer buffer)
 {
@@ -240,9 +241,10 @@ find_chain(const PmrSurvey *survey, ItemPointer tid)
 /*
  * Whether plan_merge() is likely to remove the tuple, judging by the notes on its links.
  *
- * A q-edge counts here once for each quadrant that it is in, so a block may be a little
- * under the merging weight before we notice.  Where that would be far out, most of the weight is
- * in chains with long entries.  We pick those blocks anyway, as their split may be futile.
+ * A q-edge counts here once for each quadrant that it is in, so the weight is an overestimate,
+ * and a block may be a little under the merging weight before we notice.  The error is large
+ * only if most of the weight is in chains with long entries.  We pick such a block whatever its
+ * weight, as its split may also be futile.
  */
 static bool
 may_merge(const PmrSurvey *survey, PmrInner *inner)
@@ -312,7 +314,10 @@ judge_page(PmrSurvey *survey, Buffer buffer, PageNotes *page)
 	}
 }
 
-/* Each climb ends at a tuple that has a prospect already, so the total work is linear. */
+/*
+ * Marks the paths down to the page's tuples that may merge.  Each climb ends at a tuple that
+ * has a prospect already, so the total work is linear.
+ */
 static void
 mark_ancestors(PmrSurvey *survey, PageNotes *page)
 {

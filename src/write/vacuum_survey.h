@@ -15,14 +15,15 @@
 #include "access/genam.h"
 #include "storage/page.h"
 
-/* Merge no chain that the next few insertions would fill. */
+/* A merge makes no larger chain than this, which the next few insertions might fill. */
 #define PMR_MAX_MERGED_SPACE (PMR_CHAIN_SPACE * 3 / 4)
 
 /*
- * A block merges when its weight falls below this.  The PMR rule says the threshold.  But
- * updating a block's rows doubles its weight until VACUUM, and it would then split and merge
- * again every time, so we wait for somewhat less than half.  Thresholds as small as the papers'
- * keep their rule.
+ * A block merges when its weight falls below this.  The PMR rule would use the threshold
+ * itself.  But updating all of a block's rows doubles its weight until VACUUM, so it would
+ * split and merge again every time.  We therefore wait until the weight is 3/8 of the
+ * threshold.  The result is never under 16 unless the threshold is, so the small thresholds of
+ * the papers keep their rule.
  */
 static inline int
 pmr_merging_weight(int threshold)
@@ -32,6 +33,7 @@ pmr_merging_weight(int threshold)
 
 typedef struct PmrSurvey PmrSurvey;
 
+/* What the survey expects of an inner tuple. */
 typedef enum PmrProspect
 {
 	PMR_NO_MERGE,
@@ -39,6 +41,7 @@ typedef enum PmrProspect
 	PMR_MERGE_HERE	 /* this one may, and perhaps others under it */
 } PmrProspect;
 
+/* Pages that are added to the file after this are left out.  A survey holds no pin or lock. */
 extern PmrSurvey *pmr_survey_create(Relation index);
 extern void pmr_survey_free(PmrSurvey *survey);
 

@@ -105,7 +105,6 @@ reusable_space(Page page)
 		return BLCKSZ - 1;
 	if (!SpGistPageIsLeaf(page) || pmr_page_reusable_space(page) < MIN_RECORDED_SPACE)
 		return 0;
-
 	return Min(pmr_page_reusable_space(page), MAX_PARTIAL_SPACE);
 }
 
@@ -125,7 +124,8 @@ compare_heads(const void *a, const void *b)
 
 /*
  * Frees the first chain, and those after it that are on the same page.  Returns how many.
- * Their owners' page is exclusively locked.
+ * Their owners are on the page in "buffer", which is exclusively locked.  The chains' page is
+ * locked and released here, and one record changes both.
  */
 static int
 free_chains_on_page(Relation index, Buffer buffer, OwnedChain *chains, int count)
@@ -164,7 +164,7 @@ free_chains_on_page(Relation index, Buffer buffer, OwnedChain *chains, int count
 	space = reusable_space(BufferGetPage(leaf));
 	UnlockReleaseBuffer(leaf);
 
-	/* pmr_reclaim() has yet to come to the later pages. */
+	/* pmr_reclaim() has passed an earlier page already, and will record a later one itself. */
 	if (blkno < BufferGetBlockNumber(buffer))
 		RecordPageWithFreeSpace(index, blkno, space);
 	return done;
