@@ -249,6 +249,10 @@ add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings set
 			(choice.key.test.arbiter == PMR_BY_POSTGIS && !settings.postgis_conditions))
 			continue;
 
+		/* A side knows its table by its columns, and an index on a constant may need none. */
+		if (!contain_var_clause((Node *) choice.indexed[1]))
+			continue;
+
 		choice.indexed[0] = choice.key.geometry;
 		choice.indexes[0] = pmr_index_on(root, choice.key.geometry);
 		pmr_estimate_join(root, choice.indexes[1], &choice.key, &estimate);

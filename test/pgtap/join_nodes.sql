@@ -54,6 +54,12 @@ FROM unnest('{z.id % 4 = n, f.id % 4 = n, (z.id + f.id) % 4 = n}'::text[]) AS fi
               WHERE searches(plan_of(format('SELECT (SELECT count(*) FROM fixes f JOIN zones z ON %s WHERE %s) FROM generate_series(0, 3) AS n',
                                             condition, filter), method), name) LIMIT 1) AS i (index_name);
 
+-- An index on a constant matches a condition that names no column of its table.
+CREATE TABLE constants AS SELECT generate_series(1, 3) AS id;
+CREATE INDEX ON constants USING pmr (('POINT(0 0)'::geometry));
+SELECT is(rows_of($$SELECT count(*) FROM fixes f LEFT JOIN constants ON ST_Intersects('POINT(0 0)'::geometry, f.geom)$$, 'probe'),
+          '{(2004)}', 'a join needs no column of a table whose index is on a constant');
+
 -- In parallel.
 \set pairs 'SELECT z.id, f.id FROM fixes f JOIN zones z ON ST_Contains(z.geom, f.geom)'
 SELECT want AS inner_rows FROM answers WHERE type = 'Inner' \gset
