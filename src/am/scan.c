@@ -131,6 +131,7 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 static bool
 screen(IndexScanDesc desc, ScanOpaque *scan, ScanKey key, PmrQuery *query)
 {
+	CHECK_FOR_INTERRUPTS();
 	if (scan->screen == NULL)
 		scan->screen = pmr_screener_create(desc, scan->context);
 	return pmr_screener_passes(scan->screen, key, query, scan->scan->found.row);
@@ -215,6 +216,7 @@ is_visible(IndexScanDesc desc)
 {
 	ItemPointerData row = desc->xs_heaptid;
 
+	CHECK_FOR_INTERRUPTS();
 	return table_index_fetch_tuple_check(desc->heapRelation, &row, desc->xs_snapshot, NULL);
 }
 

@@ -12,6 +12,7 @@
 #include <math.h>
 
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 
@@ -194,6 +195,7 @@ advance(NearestState *state, PmrQueued *row)
 			fetch_again(state, row->row);
 			if (row->kind != LOWER_BOUND)
 				return true;
+			CHECK_FOR_INTERRUPTS();
 			pmr_queue_push(waiting, measure(state, 0));
 		}
 		else if (!state->has_next)
