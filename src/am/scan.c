@@ -89,7 +89,7 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 	scan->scan = pmr_scan_create(desc->indexRelation, desc->xs_snapshot, count,
 								 desc->numberOfOrderBys > 0, (Size) work_mem * 1024);
 	if (count == 0 && desc->numberOfKeys > 0 && desc->numberOfOrderBys == 0)
-		scan->scan->search->options.tree_order = false;
+		scan->scan->search->tree_order = false;
 	if (desc->xs_want_itup)
 	{
 		Datum nothing[INDEX_MAX_KEYS] = {0};

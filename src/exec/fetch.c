@@ -47,9 +47,9 @@ pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid index, Tupl
 }
 
 static inline void
-unpin_before(PmrFetcher *fetcher, int place)
+unpin_before(PmrFetcher *fetcher, int position)
 {
-	while (fetcher->current < place)
+	while (fetcher->current < position)
 		ReleaseBuffer(fetcher->buffers[fetcher->current++]);
 }
 
@@ -105,7 +105,7 @@ pmr_map_vouches_for(PmrFetcher *fetcher, const ItemPointerData *row)
 	return fetcher->skipping;
 }
 
-/* Returns the page's place among the pinned ones, or -1. */
+/* Returns the page's position among the pinned ones, or -1. */
 static inline int
 find_pinned(const PmrFetcher *fetcher, const ItemPointerData *row)
 {
@@ -174,14 +174,14 @@ pmr_fetch_ahead(PmrFetcher *fetcher, const PmrBatch *batch)
 {
 	const PmrMatch *rows = &batch->matches[batch->next - 1];
 	int count = batch->count - batch->next + 1;
-	int place;
+	int position;
 
 	if (fetcher->fetch != NULL || fetcher->skipping)
 		return;
 	if (find_pinned(fetcher, &rows->row) < 0)
 		pin_pages(fetcher, rows, count);
-	if (count > ROWS_AHEAD && (place = find_pinned(fetcher, &rows[ROWS_AHEAD].row)) >= 0)
-		prefetch_tuple(BufferGetPage(fetcher->buffers[place]), &rows[ROWS_AHEAD].row);
+	if (count > ROWS_AHEAD && (position = find_pinned(fetcher, &rows[ROWS_AHEAD].row)) >= 0)
+		prefetch_tuple(BufferGetPage(fetcher->buffers[position]), &rows[ROWS_AHEAD].row);
 }
 
 /*
@@ -213,15 +213,15 @@ static inline bool
 fetch_from_heap(PmrFetcher *fetcher, ItemPointer row)
 {
 	HeapTuple tuple = &((BufferHeapTupleTableSlot *) fetcher->slot)->base.tupdata;
-	int place = find_pinned(fetcher, row);
+	int position = find_pinned(fetcher, row);
 	Buffer buffer;
 	bool found;
 
 	Assert(TTS_IS_BUFFERTUPLE(fetcher->slot));
-	if (place < 0)
+	if (position < 0)
 		pin_pages(fetcher, &(PmrMatch){.row = *row}, 1);
 	else
-		unpin_before(fetcher, place);
+		unpin_before(fetcher, position);
 	buffer = fetcher->buffers[fetcher->current];
 
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);

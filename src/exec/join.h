@@ -18,7 +18,7 @@ typedef struct PmrJoinNode
 {
 	CustomScanState node;
 	PmrJoinPlan plan;
-	PmrJoinSide sides[2]; /* a probe join has only the second */
+	PmrJoinSide sides[PMR_SIDES]; /* a probe join has only the second */
 	PmrKeyState key;
 	ExprState *after;
 	ExprContext *key_context; /* holds the arguments of the present search */

@@ -25,13 +25,19 @@ typedef struct RowEntry
 
 /* About what a processor's own cache holds. */
 #define FIRST_ALLOWANCE (1024 * 1024UL)
+#define ALLOWANCE_GROWTH 4
+
+/* The rows that the hash table has room for at first. */
+#define FIRST_TABLE_ROWS 128
 
 /* Small enough that the memory in use stays close to what is asked for. */
 #define MAX_ALLOCATION_BLOCK (64 * 1024UL)
 
 /* A toasted shape is kept only if its geometry is at most this part of the allowance. */
 #define LARGE_SHAPE_SHARE 8
-#define NEVER_READ PG_UINT32_MAX
+
+/* As a row's refusals: its shape is never to be kept. */
+#define NEVER_KEPT PG_UINT32_MAX
 
 /* Detoasting so much takes about as long as one search of the q-edges. */
 #define BYTES_READ_PER_SEARCH (32 * 1024)
@@ -92,10 +98,11 @@ pmr_side_open(PmrJoinSide *side, Oid index, Size index_memory, Size row_memory)
 	side->search = pmr_search_create(&side->read);
 	pmr_query_init(&side->query);
 	pmr_shape_init(&side->large_shape);
-	side->passing = palloc(row_size(side));
+	side->transient = palloc(row_size(side));
 
 	side->memory =
-		AllocSetContextCreate(CurrentMemoryContext, "pmr join rows", 0, 8192, MAX_ALLOCATION_BLOCK);
+		AllocSetContextCreate(CurrentMemoryContext, "pmr join rows", ALLOCSET_DEFAULT_MINSIZE,
+							  ALLOCSET_DEFAULT_INITSIZE, MAX_ALLOCATION_BLOCK);
 	side->max_allowance = row_memory;
 	side->allowance = Min(row_memory, FIRST_ALLOWANCE);
 	side->table_rows = Max(table->rd_rel->reltuples, 0);
@@ -128,14 +135,14 @@ static void
 set_keeping(PmrJoinSide *side, bool keeps)
 {
 	/* Without kept rows, it pays to fetch each batch in the table's order. */
-	side->search->options.tree_order = keeps;
+	side->search->tree_order = keeps;
 }
 
 void
 pmr_side_forget(PmrJoinSide *side)
 {
 	MemoryContextReset(side->memory);
-	side->rows = pmr_join_rows_create(side->memory, 128, NULL);
+	side->rows = pmr_join_rows_create(side->memory, FIRST_TABLE_ROWS, NULL);
 	side->latest = NULL;
 	memset(side->recent, 0, sizeof(side->recent));
 	side->hits = 0;
@@ -162,7 +169,7 @@ make_room(PmrJoinSide *side)
 
 	if (rereading && side->allowance < side->max_allowance)
 	{
-		side->allowance = Min(4 * side->allowance, side->max_allowance);
+		side->allowance = Min(ALLOWANCE_GROWTH * side->allowance, side->max_allowance);
 		return;
 	}
 	side->thrashing |= rereading;
@@ -209,7 +216,7 @@ take_columns(PmrJoinSide *side, PmrJoinRow *row)
 
 		row->columns[i].value = tuple->tts_values[column];
 		row->columns[i].isnull = tuple->tts_isnull[column];
-		if (!attribute->attbyval && !row->columns[i].isnull && row != side->passing)
+		if (!attribute->attbyval && !row->columns[i].isnull && row != side->transient)
 		{
 			MemoryContext caller = MemoryContextSwitchTo(side->memory);
 
@@ -223,7 +230,7 @@ take_columns(PmrJoinSide *side, PmrJoinRow *row)
 PmrJoinRow *
 pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid)
 {
-	PmrJoinRow *row = side->passing;
+	PmrJoinRow *row = side->transient;
 
 	if (side->unkept == 0 && side->grew &&
 		MemoryContextMemAllocated(side->memory, false) > side->allowance)
@@ -248,7 +255,7 @@ pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid)
 
 	side->reads++;
 	row->tid = *tid;
-	row->is_large = false;
+	row->refusals = 0;
 	row->shape = NULL;
 	row->passes = pmr_is_surely_visible(&side->fetcher, tid) || load(side, tid, side->nkept)
 					  ? PMR_MAYBE
@@ -304,8 +311,8 @@ refusals_for(const PmrJoinSide *side, const PmrJoinRow *row, Datum geometry)
 	size = toast_raw_datum_size(geometry);
 	if (size < MIN_LARGE_SIZE)
 		return 0;
-	if (size > side->max_allowance / LARGE_SHAPE_SHARE || row == side->passing)
-		return NEVER_READ;
+	if (size > side->max_allowance / LARGE_SHAPE_SHARE || row == side->transient)
+		return NEVER_KEPT;
 	return side->thrashing ? size / BYTES_READ_PER_SEARCH : 0;
 }
 
@@ -315,17 +322,23 @@ pmr_side_kept_shape(PmrJoinSide *side, PmrJoinRow *row)
 	Datum geometry;
 	PmrShape *shape = &side->large_shape;
 
-	if (row->shape != NULL ||
-		(row->is_large && (row->refusals == NEVER_READ || --row->refusals > 0)))
+	if (row->shape != NULL)
 		return row->shape;
-	geometry = require_geometry(side, row);
-	if (!row->is_large)
+	if (pmr_row_is_large(row))
+	{
+		if (row->refusals == NEVER_KEPT || --row->refusals > 0)
+			return NULL;
+		geometry = require_geometry(side, row);
+	}
+	else
+	{
+		geometry = require_geometry(side, row);
 		row->refusals = refusals_for(side, row, geometry);
-	row->is_large = row->refusals > 0;
-	if (row->is_large)
-		return NULL;
+		if (pmr_row_is_large(row))
+			return NULL;
+	}
 
-	if (row == side->passing)
+	if (row == side->transient)
 		ItemPointerSetInvalid(&side->large_row);
 	else
 	{

@@ -14,17 +14,25 @@
 #include "exec/plan_data.h"
 #include "search/search.h"
 
+/* The size of a direct-mapped cache of rows, and how far apart it puts consecutive pages. */
 #define PMR_RECENT_ROWS 512
+#define PMR_RECENT_PAGE_STRIDE 37
 
 typedef struct PmrJoinRow
 {
 	ItemPointerData tid;
-	bool is_large;	 /* its shape is known to be too large to keep, at least for now */
 	uint8 passes;	 /* a PmrVerdict: maybe, if it is visible and the conditions have not run */
-	uint32 refusals; /* if it is large, how many more times that will be said */
+	uint32 refusals; /* if not 0, its shape is not to be read until asked for so many more times */
 	PmrShape *shape; /* NULL unless it is kept */
 	NullableDatum columns[FLEXIBLE_ARRAY_MEMBER];
 } PmrJoinRow;
+
+/* Whether pmr_side_kept_shape() has found the row's shape too large to keep, at least for now. */
+static inline bool
+pmr_row_is_large(const PmrJoinRow *row)
+{
+	return row->refusals > 0;
+}
 
 typedef struct PmrJoinSide
 {
@@ -54,12 +62,12 @@ typedef struct PmrJoinSide
 		*recent[PMR_RECENT_ROWS]; /* some of the kept rows, quicker to find than in the table */
 	bool grew;					  /* since the memory was last measured */
 	bool thrashing;				  /* rows are being read again, and the allowance is at its limit */
-	bool may_skip;		 /* it may stop keeping rows for a while, if few are wanted again */
-	int64 hits;			 /* since the rows were last forgotten */
-	int64 reads;		 /* in all */
-	double table_rows;	 /* as last estimated */
-	int64 unkept;		 /* so many more rows will not be kept, as keeping did not pay */
-	PmrJoinRow *passing; /* holds such a row */
+	bool may_skip;		   /* it may stop keeping rows for a while, if few are wanted again */
+	int64 hits;			   /* since the rows were last forgotten */
+	int64 reads;		   /* in all */
+	double table_rows;	   /* as last estimated */
+	int64 unkept;		   /* so many more rows will not be kept, as keeping did not pay */
+	PmrJoinRow *transient; /* holds such a row */
 	PmrShape large_shape;
 	ItemPointerData large_row; /* whose shape that is */
 } PmrJoinSide;
@@ -82,7 +90,8 @@ extern bool pmr_side_run_filter(PmrJoinSide *side, PmrJoinRow *row);
 static inline PmrJoinRow **
 pmr_recent_row(PmrJoinSide *side, const ItemPointerData *tid)
 {
-	return &side->recent[(tid->ip_blkid.bi_lo * 37 + tid->ip_posid) % PMR_RECENT_ROWS];
+	return &side->recent[(tid->ip_blkid.bi_lo * PMR_RECENT_PAGE_STRIDE + tid->ip_posid) %
+						 PMR_RECENT_ROWS];
 }
 
 /* The row is good until the next call for this side.  If it is not visible, it never passes. */

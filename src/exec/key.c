@@ -55,14 +55,7 @@ pmr_key_recheck(const PmrKeyState *key, PlanState *node, PmrQuery *query, const 
 	MemoryContext caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 	PmrVerdict verdict = shape != NULL ? pmr_recheck_collapsed(query, shape, geometry) : PMR_MAYBE;
 
-	InstrCountFiltered2(node, 1);
-	if (verdict == PMR_MAYBE)
-	{
-		bool isnull;
-		Datum result = ExecEvalExpr(key->clause, context, &isnull);
-
-		verdict = !isnull && DatumGetBool(result) ? PMR_YES : PMR_NO;
-	}
 	MemoryContextSwitchTo(caller);
-	return verdict == PMR_YES;
+	InstrCountFiltered2(node, 1);
+	return verdict == PMR_MAYBE ? pmr_key_holds(key, context) : verdict == PMR_YES;
 }

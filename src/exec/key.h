@@ -28,6 +28,16 @@ extern void pmr_key_init(PmrKeyState *state, const PmrKey *key, PlanState *node)
  */
 extern bool pmr_key_set_query(const PmrKeyState *key, ExprContext *context, PmrQuery *query);
 
+/* Runs the key's clause, as the query wrote it, on the row in the context. */
+static inline bool
+pmr_key_holds(const PmrKeyState *key, ExprContext *context)
+{
+	bool isnull;
+	Datum result = ExecEvalExprSwitchContext(key->clause, context, &isnull);
+
+	return !isnull && DatumGetBool(result);
+}
+
 /*
  * The last step of a recheck, which may raise an error: calls the key's function on the
  * row in the context.  "shape" is the row's if that has been read, or else NULL.  The

@@ -69,7 +69,7 @@ typedef struct PmrSidePlan
 typedef struct PmrJoinPlan
 {
 	JoinType type;
-	PmrSidePlan sides[2];
+	PmrSidePlan sides[PMR_SIDES];
 	PmrKey key;				   /* for a search of the second side */
 	List *after;			   /* the join's conditions to run after the key */
 	List *filter;			   /* in an outer join, the conditions on its output */

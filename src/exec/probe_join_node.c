@@ -11,11 +11,8 @@
 #include "miscadmin.h"
 
 #include "exec/join.h"
+#include "exec/join_memory.h"
 #include "exec/nodes.h"
-
-/* How work_mem is shared.  A search's batch may take up to a quarter as well. */
-#define INDEX_MEMORY ((Size) work_mem * 1024 / 2)
-#define ROW_MEMORY ((Size) work_mem * 1024 * 3 / 8)
 
 typedef struct ProbeJoinState
 {
@@ -61,7 +58,8 @@ next_outer_row(ProbeJoinState *state)
 
 	if (unlikely(side->search == NULL))
 	{
-		pmr_side_open(side, join->plan.sides[1].index, INDEX_MEMORY, ROW_MEMORY);
+		pmr_side_open(side, join->plan.sides[1].index, PMR_PROBED_INDEX_MEMORY,
+					  PMR_KEPT_ROW_MEMORY);
 		side->may_skip = true;
 	}
 	pgstat_count_index_scan(side->fetcher.index);

@@ -114,15 +114,6 @@ pmr_table_scan_geometry(PmrTableScan *state, bool *isnull)
 	return ExecEvalExprSwitchContext(state->indexed, state->node.ss.ps.ps_ExprContext, isnull);
 }
 
-static bool
-clause_holds(const PmrKeyState *key, ExprContext *context)
-{
-	bool isnull;
-	Datum result = ExecEvalExprSwitchContext(key->clause, context, &isnull);
-
-	return !isnull && DatumGetBool(result);
-}
-
 /*
  * Does for a row that is not sure what GiST would have done in the index, before any
  * condition sees it.  Returns false if the row is ruled out, or is deferred.
@@ -138,7 +129,7 @@ screen(PmrTableScan *state, const PmrKeyState *key, PmrCondition *condition)
 	if (key->test.predicate >= PMR_BOX_OVERLAPS && !key->test.lossy)
 	{
 		condition->certainty = PMR_SURE;
-		return clause_holds(key, state->node.ss.ps.ps_ExprContext);
+		return pmr_key_holds(key, state->node.ss.ps.ps_ExprContext);
 	}
 
 	geometry = pmr_table_scan_geometry(state, &isnull);
@@ -235,7 +226,7 @@ pmr_table_scan_recheck(ScanState *node, TupleTableSlot *slot)
 	ResetExprContext(context);
 	for (int i = 0; i < state->plan.nkeys; i++)
 	{
-		if (!ExecQual(state->keys[i].before, context) || !clause_holds(&state->keys[i], context))
+		if (!ExecQual(state->keys[i].before, context) || !pmr_key_holds(&state->keys[i], context))
 			return false;
 	}
 	return ExecQual(state->after, context);

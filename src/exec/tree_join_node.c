@@ -12,15 +12,10 @@
 #include "port/atomics.h"
 
 #include "exec/join.h"
+#include "exec/join_memory.h"
 #include "exec/nodes.h"
 #include "geom/counters.h"
 #include "search/join.h"
-
-/* How work_mem is shared.  The first index is read once, so little of it is kept. */
-#define WORK_MEM_SHARE(sixteenths) ((Size) work_mem * 1024 / 16 * (sixteenths))
-#define SECOND_INDEX_MEMORY WORK_MEM_SHARE(3)
-#define FIRST_INDEX_MEMORY WORK_MEM_SHARE(1)
-#define ROW_MEMORY WORK_MEM_SHARE(6)
 
 /* Enough that the processes finish at about the same time. */
 #define PARTS_PER_PROCESS 64
@@ -77,15 +72,18 @@ open_sides(TreeJoinState *state)
 
 	if (state->descent != NULL)
 		return;
-	pmr_side_open(&sides[0], state->join.plan.sides[0].index, FIRST_INDEX_MEMORY, ROW_MEMORY);
-	pmr_side_open(&sides[1], state->join.plan.sides[1].index, SECOND_INDEX_MEMORY, ROW_MEMORY);
+	pmr_side_open(&sides[0], state->join.plan.sides[0].index, PMR_FIRST_INDEX_MEMORY,
+				  PMR_KEPT_ROW_MEMORY);
+	pmr_side_open(&sides[1], state->join.plan.sides[1].index, PMR_SECOND_INDEX_MEMORY,
+				  PMR_KEPT_ROW_MEMORY);
 
 	/* Only points come in large batches.  Their rows need not be kept, so the batch has that room.
 	 */
 	pmr_read_roots(&sides[0].read);
 	if (pmr_has_only_lone_points(&sides[0].read))
 		pmr_side_keep_nothing(&sides[0]);
-	state->descent = pmr_join_create(&sides[0].read, &sides[1].read, ROW_MEMORY, next_part, state);
+	state->descent =
+		pmr_join_create(&sides[0].read, &sides[1].read, PMR_PAIR_MEMORY, next_part, state);
 }
 
 static Size
@@ -158,7 +156,7 @@ static bool
 settle_by_search(TreeJoinState *state, PmrJoinRow *rows[PMR_SIDES], PmrCertainty certainty)
 {
 	PmrJoinNode *join = &state->join;
-	int large = rows[0]->is_large && !rows[1]->is_large ? 0 : 1;
+	int large = pmr_row_is_large(rows[0]) && !pmr_row_is_large(rows[1]) ? 0 : 1;
 	PmrJoinSide *side = &join->sides[large];
 	PmrMatch match = {.certainty = certainty};
 
@@ -167,7 +165,7 @@ settle_by_search(TreeJoinState *state, PmrJoinRow *rows[PMR_SIDES], PmrCertainty
 	if (certainty == PMR_BY_BOX)
 	{
 		match.certainty = PMR_UNSETTLED;
-		if (rows[large]->is_large && side->query.scope <= PMR_SCOPE_BOX &&
+		if (pmr_row_is_large(rows[large]) && side->query.scope <= PMR_SCOPE_BOX &&
 			pmr_search_start_deferred(side->search, &side->query, rows[large]->tid) &&
 			!pmr_search_next(side->search, &match))
 			return false;

@@ -19,6 +19,9 @@
 #define BYTES_PER_ROW 100
 #define BYTES_PER_VERTEX 28
 
+/* An index of so few pages is mostly fixed pages and free space, so its size tells nothing. */
+#define NEARLY_EMPTY_PAGES 8
+
 /* For geometries that have no index: most are points or boxes to search with. */
 #define UNKNOWN_VERTICES 1
 
@@ -49,8 +52,7 @@ pmr_vertices_per_row(const IndexOptInfo *index)
 {
 	double bytes = (double) index->pages * BLCKSZ / Max(index->tuples, 1);
 
-	/* A nearly empty index is mostly its fixed pages. */
-	if (index->pages <= 8)
+	if (index->pages <= NEARLY_EMPTY_PAGES)
 		return 1;
 	return 1 + Max(bytes - BYTES_PER_ROW, 0) / BYTES_PER_VERTEX;
 }
@@ -130,14 +132,14 @@ can_sample(PlannerInfo *root, const IndexOptInfo *index)
 		   pmr_is_plain_scan(root, index->rel);
 }
 
-static PmrShapes
+static PmrShapeStats
 shapes_of(const IndexOptInfo *index, int flags)
 {
 	bool are_points = !(flags & PMR_HAS_SHAPES);
 
-	return (PmrShapes){.vertices = are_points ? 1 : pmr_vertices_per_row(index),
-					   .are_points = are_points,
-					   .have_exact_boxes = !(flags & PMR_HAS_INEXACT_BOXES)};
+	return (PmrShapeStats){.vertices = are_points ? 1 : pmr_vertices_per_row(index),
+						   .are_points = are_points,
+						   .have_exact_boxes = !(flags & PMR_HAS_INEXACT_BOXES)};
 }
 
 /*
@@ -149,7 +151,7 @@ pmr_estimate_join(PlannerInfo *root, IndexOptInfo *index, const PmrKey *key,
 				  PmrJoinEstimate *estimate)
 {
 	IndexOptInfo *other = pmr_index_on(root, key->geometry);
-	PmrShapes unknown = {.vertices = UNKNOWN_VERTICES, .are_points = true};
+	PmrShapeStats unknown = {.vertices = UNKNOWN_VERTICES, .are_points = true};
 	bool reversed;
 	Sample sample;
 

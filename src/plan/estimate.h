@@ -9,17 +9,17 @@
 #include "nodes/pathnodes.h"
 
 /* The geometries of one side of a search or a join. */
-typedef struct PmrShapes
+typedef struct PmrShapeStats
 {
 	double vertices; /* in an average row */
 	bool are_points;
 	bool have_exact_boxes;
-} PmrShapes;
+} PmrShapeStats;
 
 /* A search of an index for each row of something else. */
 typedef struct PmrJoinEstimate
 {
-	PmrShapes shapes[2]; /* the other side's, and the index's */
+	PmrShapeStats shapes[PMR_SIDES]; /* the other side's, and the index's */
 	double distance;
 	double candidates; /* rows whose boxes one search comes to */
 } PmrJoinEstimate;

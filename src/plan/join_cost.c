@@ -9,12 +9,13 @@
 
 #include <math.h>
 
-#include "miscadmin.h"
 #include "optimizer/optimizer.h"
 
 #include "compat.h"
+#include "exec/join_memory.h"
 #include "plan/cost.h"
 #include "plan/work.h"
+#include "search/join.h"
 
 /* A kept row, and each vertex of its shape. */
 #define KEPT_ROW_BYTES 100
@@ -28,7 +29,7 @@
 #define NS_WIDE_CHAINS 60
 
 /* How many pairs with points are fetched together, in the table's order. */
-#define BATCH_PAIRS (work_mem * 1024.0 * 3 / 8 / 30)
+#define BATCH_PAIRS ((double) PMR_PAIR_MEMORY / PMR_BYTES_PER_PAIR)
 
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
@@ -36,11 +37,21 @@
 /* Points come in the order of the tree, and those under a cover need no search at all. */
 #define SEARCHED_SHARE 0.6
 
+/* In first_side_spread(), what the numbers of rows count for.  Their sizes count for the rest. */
+#define ROW_COUNT_WEIGHT 0.75
+
+/* The part of the leader's time that each worker takes up, as in get_parallel_divisor(). */
+#define LEADER_TIME_PER_WORKER 0.3
+
+/* A floor for a selectivity that is divided by. */
+#define MIN_SHARE 1e-9
+
 /* As in PostgreSQL's own costs, the leader does less of the work the more workers it has. */
 static double
 parallel_divisor(const Path *path)
 {
-	double leader = parallel_leader_participation ? 1 - 0.3 * path->parallel_workers : 0;
+	double leader =
+		parallel_leader_participation ? 1 - LEADER_TIME_PER_WORKER * path->parallel_workers : 0;
 
 	return path->parallel_workers > 0 ? path->parallel_workers + Max(leader, 0) : 1;
 }
@@ -60,10 +71,10 @@ distinct_rows(const IndexOptInfo *index, double pairs)
 
 /* The share of so many rows that a join has room to keep. */
 static double
-kept_share(const PmrShapes *shapes, double rows)
+kept_share(const PmrShapeStats *shapes, double rows)
 {
 	double vertices = shapes->are_points ? 0 : Min(shapes->vertices, PMR_MAX_COSTED_VERTICES);
-	double room = work_mem * 1024.0 * 3 / 8 / (KEPT_ROW_BYTES + KEPT_VERTEX_BYTES * vertices);
+	double room = PMR_KEPT_ROW_MEMORY / (KEPT_ROW_BYTES + KEPT_VERTEX_BYTES * vertices);
 
 	return Min(room / Max(rows, 1), 1);
 }
@@ -76,7 +87,7 @@ typedef struct Reading
 } Reading;
 
 static Reading
-read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapes *shapes, double fetches,
+read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapeStats *shapes, double fetches,
 		  double fetch_time)
 {
 	QualCost filter;
@@ -118,19 +129,20 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 {
 	const Path *outer = choice->outer_path;
 	const IndexOptInfo *index = choice->indexes[1];
-	const PmrShapes *shapes = &estimate->shapes[1];
-	double candidates = estimate->candidates * pmr_key_share(root, index, choice->key_conditions);
+	const PmrShapeStats *shapes = &estimate->shapes[1];
+	double candidates =
+		estimate->candidates * pmr_key_share(root, index, choice->key_column_conditions);
 
 	/* The table's own conditions on the key columns have been allowed for once already. */
-	List *own = list_difference_ptr(choice->key_conditions, choice->conditions);
-	double passing = Min(passing_share(index) / Max(pmr_key_share(root, index, own), 1e-9), 1);
+	List *own = list_difference_ptr(choice->key_column_conditions, choice->conditions);
+	double passing = Min(passing_share(index) / Max(pmr_key_share(root, index, own), MIN_SHARE), 1);
 	double pairs;
 	double kept;
 	Reading reading;
 
 	/* A semi or anti join stops at the first match. */
 	if (choice->type == JOIN_SEMI || choice->type == JOIN_ANTI)
-		candidates = Min(candidates, 2 / Max(passing, 1e-9));
+		candidates = Min(candidates, 2 / Max(passing, MIN_SHARE));
 	pairs = outer->rows * candidates;
 
 	/* A row is fetched again unless it is still kept. */
@@ -140,7 +152,8 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 
 	path->startup_cost = outer->startup_cost;
 	path->total_cost = outer->total_cost + reading.cost + pmr_index_page_cost(root, index, kept);
-	path->total_cost += outer->rows * pmr_key_lookup_cost(root, index, choice->key_conditions);
+	path->total_cost +=
+		outer->rows * pmr_key_lookup_cost(root, index, choice->key_column_conditions);
 	pmr_inherit_disabled_nodes(path, outer);
 	finish(root, path, choice, estimate,
 		   outer->rows * pmr_search_time(estimate) + reading.time +
@@ -154,10 +167,10 @@ pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
  * first.  This runs from 0 for the better order to 1 for the worse.
  */
 static double
-first_side_spread(IndexOptInfo *const *indexes, const PmrShapes *shapes)
+first_side_spread(IndexOptInfo *const *indexes, const PmrShapeStats *shapes)
 {
-	return 0.75 * indexes[1]->tuples / Max(indexes[0]->tuples + indexes[1]->tuples, 1) +
-		   0.25 * shapes[0].vertices / (shapes[0].vertices + shapes[1].vertices);
+	return ROW_COUNT_WEIGHT * indexes[1]->tuples / Max(indexes[0]->tuples + indexes[1]->tuples, 1) +
+		   (1 - ROW_COUNT_WEIGHT) * shapes[0].vertices / (shapes[0].vertices + shapes[1].vertices);
 }
 
 void
@@ -165,7 +178,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 				   const PmrJoinEstimate *estimate)
 {
 	IndexOptInfo *const *indexes = choice->indexes;
-	const PmrShapes *shapes = estimate->shapes;
+	const PmrShapeStats *shapes = estimate->shapes;
 	double pairs = indexes[0]->tuples * estimate->candidates;
 	double passing = pairs * passing_share(indexes[0]) * passing_share(indexes[1]);
 	double paired = distinct_rows(indexes[0], pairs);
@@ -196,7 +209,7 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 		time +=
 			indexes[0]->tuples * (PMR_NS_FETCH + pmr_search_time(estimate)) + passing * settling;
 
-	for (int side = 0; side < 2; side++)
+	for (int side = 0; side < PMR_SIDES; side++)
 	{
 		double rows = distinct_rows(indexes[side], pairs);
 		Reading reading = read_rows(root, indexes[side], &shapes[side], rows,

@@ -9,10 +9,10 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
-#include "nodes/nodeFuncs.h"
 #include <math.h>
 
+#include "catalog/pg_type.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -208,13 +208,6 @@ tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
 		   table_is_plain(root, choice->rels[0]);
 }
 
-/* Whether the condition decides which pairs match, and not which of the join's rows go on. */
-static bool
-is_join_condition(const RestrictInfo *info, const PmrJoinChoice *choice)
-{
-	return !IS_OUTER_JOIN(choice->type) || !RINFO_IS_PUSHED_DOWN(info, choice->joinrel->relids);
-}
-
 static void
 match_key_columns(PlannerInfo *root, PmrJoinChoice *choice)
 {
@@ -223,10 +216,10 @@ match_key_columns(PlannerInfo *root, PmrJoinChoice *choice)
 
 	foreach(cell, choice->conditions)
 	{
-		if (is_join_condition(lfirst(cell), choice))
+		if (pmr_is_join_condition(lfirst(cell), choice))
 			conditions = lappend(conditions, lfirst(cell));
 	}
-	choice->key_conditions =
+	choice->key_column_conditions =
 		pmr_match_key_columns(root, conditions, choice->indexes[1], &choice->key_columns);
 }
 
@@ -242,7 +235,7 @@ add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings set
 		PmrJoinEstimate estimate;
 
 		choice.condition = lfirst(cell);
-		if (!is_join_condition(choice.condition, &choice) ||
+		if (!pmr_is_join_condition(choice.condition, &choice) ||
 			!pmr_condition_key(root, choice.condition, choice.indexes[1], &choice.key,
 							   &choice.indexed[1]) ||
 			choice.key.test.predicate >= PMR_IS_NULL ||

@@ -41,12 +41,13 @@ in_running_order(PlannerInfo *root, List *conditions)
 	foreach(cell, conditions)
 	{
 		const RestrictInfo *info = lfirst(cell);
-		int place = list_length(ordered);
+		int position = list_length(ordered);
 
-		while (place > 0 && list_nth_node(RestrictInfo, ordered, place - 1)->eval_cost.per_tuple >
-								info->eval_cost.per_tuple)
-			place--;
-		ordered = list_insert_nth(ordered, place, lfirst(cell));
+		while (position > 0 &&
+			   list_nth_node(RestrictInfo, ordered, position - 1)->eval_cost.per_tuple >
+				   info->eval_cost.per_tuple)
+			position--;
+		ordered = list_insert_nth(ordered, position, lfirst(cell));
 	}
 	return ordered;
 }
@@ -65,7 +66,7 @@ sort_conditions(PlannerInfo *root, const PmrJoinChoice *choice, PmrJoinPlan *pla
 			plan->key.before = plan->after;
 			plan->after = NIL;
 		}
-		else if (IS_OUTER_JOIN(choice->type) && RINFO_IS_PUSHED_DOWN(info, choice->joinrel->relids))
+		else if (!pmr_is_join_condition(info, choice))
 			plan->filter = lappend(plan->filter, info->clause);
 		else
 			plan->after = lappend(plan->after, info->clause);

@@ -16,15 +16,22 @@ typedef struct PmrJoinChoice
 	List *conditions;		 /* all the join's RestrictInfos */
 	RestrictInfo *condition; /* the one of them that is the key */
 	PmrKey key;
-	List *key_conditions; /* on the second index's key columns */
+	List *key_column_conditions; /* those that fix the second index's key columns, or NIL */
 	PmrKeyColumns key_columns;
 
 	/* A probe join has an outer path, and a tree join a first index. */
-	RelOptInfo *rels[2];
+	RelOptInfo *rels[PMR_SIDES];
 	Path *outer_path;
-	IndexOptInfo *indexes[2];
-	Expr *indexed[2];
+	IndexOptInfo *indexes[PMR_SIDES];
+	Expr *indexed[PMR_SIDES];
 } PmrJoinChoice;
+
+/* Whether the condition decides which pairs match, and not which of the join's rows go on. */
+static inline bool
+pmr_is_join_condition(const RestrictInfo *info, const PmrJoinChoice *choice)
+{
+	return !IS_OUTER_JOIN(choice->type) || !RINFO_IS_PUSHED_DOWN(info, choice->joinrel->relids);
+}
 
 /* A path with no costs, rows or pathkeys yet. */
 extern CustomPath *pmr_make_join_path(const PmrJoinChoice *choice);

@@ -149,8 +149,8 @@ pmr_match_key_columns(PlannerInfo *root, List *conditions, IndexOptInfo *index, 
 
 		if (!pmr_is_key_column(index->opcintype[number]))
 			continue;
-		condition = match_column(&(Column){root, index, number}, conditions,
-								 &matches[list_length(matched)]);
+		condition = match_column(&(Column){.root = root, .index = index, .number = number},
+								 conditions, &matches[list_length(matched)]);
 		if (condition == NULL)
 			return NIL;
 		matched = lappend(matched, condition);

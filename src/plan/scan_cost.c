@@ -62,7 +62,7 @@ static Keys
 estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *conditions,
 			  List *keys, bool carefully)
 {
-	PmrShapes shapes = {.vertices = pmr_vertices_per_row(index)};
+	PmrShapeStats shapes = {.vertices = pmr_vertices_per_row(index)};
 	Keys result = {.estimate = {.shapes = {{.vertices = 1}, shapes}, .candidates = index->tuples},
 				   .predicate = PMR_BOX_OVERLAPS,
 				   .searches = count_searches(root, PATH_REQ_OUTER(path))};

@@ -38,8 +38,7 @@ is_superseded(PlannerInfo *root, Path *path, IndexOptInfo *index)
 	List *conditions = NIL;
 	ListCell *cell;
 
-	if (scan == NULL || !IsA(scan, IndexPath) || scan->indexinfo != index ||
-		scan->indexclauses == NIL)
+	if (scan == NULL || !IsA(scan, IndexPath) || scan->indexinfo != index)
 		return false;
 	foreach(cell, scan->indexclauses)
 	{

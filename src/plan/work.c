@@ -14,15 +14,22 @@
 /* A search reads one entry, or little more, for each row that it finds. */
 #define ENTRY_BYTES 48
 
-/* PMR_NS_FETCH holds for a table of up to so many pages. */
+/*
+ * PMR_NS_FETCH holds for a table of up to so many pages.  In a larger one the processor's caches
+ * miss more: with ten times the pages, a fetch took three or four times as long.  So each
+ * doubling of the table adds PMR_NS_FETCH, up to a limit.
+ */
 #define CACHED_PAGES 4096.0
+#define MAX_SLOWER_DOUBLINGS 3
 
-/* The processor's caches miss more in a larger one: ten times the pages took three or four times as
- * long. */
+/* Of n candidates, about this many times sqrt(n) lie near the edge of the query. */
+#define EDGE_ROWS_FACTOR 3
+
 double
 pmr_fetch_time(const IndexOptInfo *index)
 {
-	return PMR_NS_FETCH * (1 + Min(log2(Max(index->rel->pages / CACHED_PAGES, 1)), 3));
+	return PMR_NS_FETCH *
+		   (1 + Min(log2(Max(index->rel->pages / CACHED_PAGES, 1)), MAX_SLOWER_DOUBLINGS));
 }
 
 double
@@ -40,7 +47,7 @@ pmr_settling_time(const PmrJoinEstimate *estimate, PmrPredicate predicate)
 	if (predicate >= PMR_BOX_OVERLAPS ||
 		(estimate->shapes[0].are_points && estimate->distance == 0))
 		return 0;
-	return PMR_NS_COMPARE * Min(1, 3 / sqrt(estimate->candidates + 1));
+	return PMR_NS_COMPARE * Min(1, EDGE_ROWS_FACTOR / sqrt(estimate->candidates + 1));
 }
 
 double

@@ -3,7 +3,7 @@
  *	  How long the steps of a search take, and what that is in the planner's units.
  *
  * The times are in nanoseconds.  They were fitted to scans and joins of the benchmark's maps,
- * with each plan forced in turn, on a machine where a simple operator takes about 10.
+ * with each plan forced in turn, on a machine where a simple operator takes about 10 ns.
  */
 #ifndef PMR_WORK_H
 #define PMR_WORK_H
@@ -12,6 +12,7 @@
 #include "optimizer/optimizer.h"
 #include "plan/estimate.h"
 
+#define PMR_NS_OPERATOR 10		  /* what cpu_operator_cost stands for */
 #define PMR_NS_POINT_SEARCH 550	  /* for the polygons around a point */
 #define PMR_NS_SEARCH 650		  /* any other */
 #define PMR_NS_KEY_LOOKUP 300	  /* going down the tries */
@@ -35,7 +36,7 @@
 static inline Cost
 pmr_cost_of(double nanoseconds)
 {
-	return nanoseconds / 10 * cpu_operator_cost;
+	return nanoseconds / PMR_NS_OPERATOR * cpu_operator_cost;
 }
 
 /* Fetching one row of the index's table, at random. */

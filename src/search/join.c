@@ -27,6 +27,9 @@
 #define FIRST_BATCH 16
 #define BATCH_GROWTH 4
 
+/* Leaves room to multiply a batch's size by BATCH_GROWTH, and to double its capacity. */
+#define MAX_BATCH (PG_INT32_MAX / (2 * BATCH_GROWTH))
+
 static void
 add_part(List **parts, const PmrJoinPart *like, PmrReadLink link)
 {
@@ -47,6 +50,7 @@ pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result)
 	List *parts = NIL;
 	PmrEntries scratch;
 	ListCell *cell;
+	int count;
 
 	pmr_read_roots(first);
 	for (int i = 0; i < first->nforests; i++)
@@ -86,12 +90,12 @@ pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result)
 	}
 	pmr_entries_free(&scratch);
 
-	*result = palloc(list_length(parts) * sizeof(PmrJoinPart));
-	wanted = list_length(parts);
+	count = list_length(parts);
+	*result = palloc(count * sizeof(PmrJoinPart));
 	foreach(cell, parts)
 		(*result)[foreach_current_index(cell)] = *(PmrJoinPart *) lfirst(cell);
 	list_free_deep(parts);
-	return wanted;
+	return count;
 }
 
 PmrJoin *
@@ -99,9 +103,6 @@ pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory, PmrNextP
 				void *arg)
 {
 	PmrJoin *join = palloc0(sizeof(PmrJoin));
-
-	/* Sorting a batch takes as much room again. */
-	Size per_pair = 2 * sizeof(PmrMatch) + sizeof(ItemPointerData);
 
 	join->reads[0] = first;
 	join->reads[1] = second;
@@ -115,13 +116,13 @@ pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory, PmrNextP
 	pmr_entries_init(&join->points);
 
 	pmr_batch_init(&join->pairs.batch);
-	join->pairs.capacity = 64;
+	join->pairs.capacity = PMR_FIRST_BATCH_CAPACITY;
 	join->pairs.partners = palloc(join->pairs.capacity * sizeof(ItemPointerData));
-	join->max_batch_size = Min(memory / per_pair, PG_INT32_MAX / 8);
+	join->max_batch_size = Min(memory / PMR_BYTES_PER_PAIR, MAX_BATCH);
 
 	pmr_query_init(&join->query);
 	join->search = pmr_search_create(second);
-	join->search->options.tree_order = true;
+	join->search->tree_order = true;
 	pmr_encloser_init(&join->encloser, second);
 	return join;
 }

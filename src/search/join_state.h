@@ -8,8 +8,6 @@
 #include "search/enclose.h"
 #include "search/search.h"
 
-#define PMR_SIDES 2
-
 /* A subtree or list of the first index.  It holds no pointer, and may be shared. */
 typedef struct PmrJoinPart
 {
@@ -26,6 +24,9 @@ typedef struct PmrPairs
 	int npartners;
 	int capacity;
 } PmrPairs;
+
+/* The most memory that a pair takes: its match, as much again for sorting, and its partner. */
+#define PMR_BYTES_PER_PAIR (2 * sizeof(PmrMatch) + sizeof(ItemPointerData))
 
 /* The partner of a row that the caller must search the second index for. */
 #define PMR_NO_PARTNER PG_UINT32_MAX

@@ -14,7 +14,7 @@
 void
 pmr_batch_init(PmrBatch *batch)
 {
-	*batch = (PmrBatch){.capacity = 64};
+	*batch = (PmrBatch){.capacity = PMR_FIRST_BATCH_CAPACITY};
 	batch->matches = palloc(batch->capacity * sizeof(PmrMatch));
 }
 

@@ -16,6 +16,9 @@ typedef enum PmrCertainty
 	PMR_SURE
 } PmrCertainty;
 
+/* The sides of a join.  The first, 0, is the outer one. */
+#define PMR_SIDES 2
+
 typedef struct PmrMatch
 {
 	ItemPointerData row;
@@ -36,6 +39,8 @@ typedef struct PmrBatch
 	int count;
 	int capacity;
 } PmrBatch;
+
+#define PMR_FIRST_BATCH_CAPACITY 64
 
 extern void pmr_batch_init(PmrBatch *batch);
 

@@ -15,6 +15,12 @@
 #include "geom/kernel.h"
 #include "search/measure.h"
 
+/*
+ * A dot product of two differences errs by at most four roundings, relative to the sum of its
+ * terms' sizes.  This allows for that twice: in ours, and in PostGIS's.
+ */
+#define DOT_PRODUCT_ERROR 0x1p-50
+
 void
 pmr_measurer_init(PmrMeasurer *measurer)
 {
@@ -31,7 +37,7 @@ pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query, const PmrForest
 	measurer->query = query;
 	measurer->magnitude = pmr_query_magnitude(query, forest);
 	measurer->max_error = pmr_max_error(query->arbiter, measurer->magnitude);
-	measurer->last_kind = 0;
+	measurer->last_kind = PMR_NO_LAST_SEGMENT;
 	resetStringInfo(&measurer->point);
 }
 
@@ -144,7 +150,7 @@ first_vertex_matters(PmrPoint p, const PmrPoint *run, double limit2)
 
 	return dx * dx + dy * dy <= limit2 && !pmr_same_point(run[0], run[1]) &&
 		   !pmr_same_point(p, run[0]) &&
-		   along_x + along_y >= -(fabs(along_x) + fabs(along_y)) * 0x1p-50;
+		   along_x + along_y >= -(fabs(along_x) + fabs(along_y)) * DOT_PRODUCT_ERROR;
 }
 
 /* For a point query.  Returns false, and leaves *result alone, if the entry cannot tell. */
@@ -155,7 +161,7 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 	const PmrPoint *run = pmr_entry_vertices(&chain->entries, entry);
 	const double *gaps2 = &chain->segment_gaps2[entry->first];
 	double limit = sqrt(chain->entry_gaps2[index]) + 2 * measurer->max_error;
-	double limit2 = limit * limit * (1 + 0x1p-48);
+	double limit2 = limit * limit * (1 + PMR_RADIUS_MARGIN);
 	double distance = INFINITY;
 	int first = 0;
 	int last = entry->nvertices - 2;
@@ -194,7 +200,7 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 			distance = Min(distance, exact);
 		}
 	}
-	measurer->last_kind = first == last ? entry->kind : 0;
+	measurer->last_kind = first == last ? entry->kind : PMR_NO_LAST_SEGMENT;
 	measurer->last_segment[0] = run[first];
 	measurer->last_segment[1] = run[first + 1];
 	*result = measurer->last_distance = distance;

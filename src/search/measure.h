@@ -20,6 +20,9 @@ typedef struct PmrMeasuredChain
 	int capacity;
 } PmrMeasuredChain;
 
+/* In place of an entry's kind: no segment's distance is remembered. */
+#define PMR_NO_LAST_SEGMENT 0
+
 typedef struct PmrMeasurer
 {
 	const PmrQuery *query;

@@ -58,7 +58,7 @@ typedef enum ItemKind
 
 typedef enum Phase
 {
-	STRAYS, /* rows that may be at any distance */
+	UNBOUNDED, /* rows that may be at any distance */
 	QUEUE,
 	EMPTIES, /* for <#>, which puts them FLT_MAX away */
 	REST	 /* rows at no distance */
@@ -119,27 +119,70 @@ push_row(PmrNearest *nearest, ItemPointerData row, double key, bool sure)
 				   (PmrQueued){.key = key, .kind = sure ? MEASURED_ROW : BOUNDED_ROW, .row = row});
 }
 
+/*
+ * The five functions after this one choose between the plane's way of measuring and the
+ * sphere's.  They branch, because a table of functions would keep the plane's from being inlined.
+ */
 static inline bool
-is_on_sphere(const PmrNearest *nearest)
+is_on_sphere(const PmrMeasurer *measurer)
 {
-	return unlikely(nearest->measurer.figure != NULL);
+	return unlikely(measurer->figure != NULL);
+}
+
+static inline double
+block_bound(const PmrMeasurer *measurer, const PmrBlock *block)
+{
+	PmrBox area = pmr_block_box(block);
+
+	if (is_on_sphere(measurer))
+		return pmr_sphere_block_bound(measurer, block);
+	return pmr_lower_bound(measurer, pmr_rough_gap2(measurer->query->shape, &area));
+}
+
+/* For all that is outside a block whose sides are at least so far from the query, on each axis. */
+static inline double
+outside_bound(const PmrMeasurer *measurer, double x, double y)
+{
+	if (is_on_sphere(measurer))
+		return pmr_sphere_outside_bound(measurer, Min(x, y));
+	return pmr_lower_bound(measurer, Min(x * x, y * y));
+}
+
+static inline double
+chain_bound(const PmrMeasurer *measurer, double gap2)
+{
+	if (is_on_sphere(measurer))
+		return pmr_sphere_chain_bound(measurer, gap2);
+	return pmr_lower_bound(measurer, gap2);
+}
+
+static inline void
+measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
+{
+	if (is_on_sphere(measurer))
+		pmr_sphere_measure_roughly(measurer, chain);
+	else
+		pmr_measure_roughly(measurer, chain);
+}
+
+static inline bool
+measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, double *distance)
+{
+	if (is_on_sphere(measurer))
+		return pmr_sphere_measure_exactly(measurer, chain, chain->nearest, distance);
+	return pmr_measure_exactly(measurer, chain, chain->nearest, distance);
 }
 
 static void
 push_link(PmrNearest *nearest, PmrReadLink link)
 {
-	const PmrShape *shape = nearest->query->shape;
-	PmrBox area = pmr_block_box(&link.block);
 	PmrReadLink *copy;
 
 	if (!ItemPointerIsValid(&link.target))
 		return;
 	copy = pmr_pool_take(&nearest->links, nearest->context, sizeof(PmrReadLink));
 	*copy = link;
-	push(nearest, EDGE_LINK,
-		 is_on_sphere(nearest) ? pmr_sphere_block_bound(&nearest->measurer, &link.block)
-							   : pmr_lower_bound(&nearest->measurer, pmr_rough_gap2(shape, &area)),
-		 copy);
+	push(nearest, EDGE_LINK, block_bound(&nearest->measurer, &link.block), copy);
 }
 
 static void
@@ -159,10 +202,7 @@ push_outside(PmrNearest *nearest)
 	box = pmr_block_box(&block);
 	x = Min(query->min.x - box.min.x, box.max.x - query->max.x);
 	y = Min(query->min.y - box.min.y, box.max.y - query->max.y);
-	push(nearest, OUTSIDE,
-		 is_on_sphere(nearest) ? pmr_sphere_outside_bound(&nearest->measurer, Min(x, y))
-							   : pmr_lower_bound(&nearest->measurer, Min(x * x, y * y)),
-		 NULL);
+	push(nearest, OUTSIDE, outside_bound(&nearest->measurer, x, y), NULL);
 }
 
 static void
@@ -239,10 +279,7 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 		if (!was_reported(nearest, chain->entries.items[best].row))
 		{
 			chain->nearest = best;
-			push(nearest, CHAIN,
-				 is_on_sphere(nearest) ? pmr_sphere_chain_bound(&nearest->measurer, least)
-									   : pmr_lower_bound(&nearest->measurer, least),
-				 chain);
+			push(nearest, CHAIN, chain_bound(&nearest->measurer, least), chain);
 			return;
 		}
 		gaps2[best] = INFINITY;
@@ -260,10 +297,7 @@ open_link(PmrNearest *nearest, PmrReadLink *link)
 	if (node == NULL)
 	{
 		pmr_work.blocks_visited++;
-		if (is_on_sphere(nearest))
-			pmr_sphere_measure_roughly(&nearest->measurer, chain);
-		else
-			pmr_measure_roughly(&nearest->measurer, chain);
+		measure_roughly(&nearest->measurer, chain);
 		push_chain(nearest, chain);
 	}
 	else
@@ -338,10 +372,7 @@ open_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 	if (!was_reported(nearest, row))
 	{
 		double distance;
-		bool sure =
-			is_on_sphere(nearest)
-				? pmr_sphere_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance)
-				: pmr_measure_exactly(&nearest->measurer, chain, chain->nearest, &distance);
+		bool sure = measure_exactly(&nearest->measurer, chain, &distance);
 
 		push_row(nearest, row, distance, sure);
 	}
@@ -403,7 +434,7 @@ start_geodetic_forest(PmrNearest *nearest, PmrForest *forest)
 
 /* The rows to return at once, with no bound on their distance, from the query's SRID or another. */
 static int
-stray_rows(const PmrQuery *query, bool own_srid)
+unbounded_rows(const PmrQuery *query, bool own_srid)
 {
 	if (!own_srid && !is_by_box(query) && query->test.arbiter == PMR_BY_EXACT)
 		return PMR_ROWS_NOT_NULL;
@@ -417,11 +448,11 @@ stray_rows(const PmrQuery *query, bool own_srid)
 void
 pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 {
-	int other_strays;
+	int other_unbounded;
 
 	nearest->query = query;
 	nearest->limit = limit;
-	nearest->phase = STRAYS;
+	nearest->phase = UNBOUNDED;
 	nearest->front = 0;
 	nearest->queue.count = 0;
 	pmr_pool_recall(&nearest->links);
@@ -438,8 +469,8 @@ pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 
 	if (pmr_is_geodetic(&query->test) && query->sphere->is_unread)
 		pmr_sphere_query_read(query);
-	other_strays = stray_rows(query, false);
-	pmr_search_start_list(nearest->list, query->srid, stray_rows(query, true), other_strays);
+	other_unbounded = unbounded_rows(query, false);
+	pmr_search_start_list(nearest->list, query->srid, unbounded_rows(query, true), other_unbounded);
 	for (int i = 0; i < nearest->read->nforests; i++)
 	{
 		PmrForest *forest = &nearest->read->forests[i];
@@ -454,7 +485,7 @@ pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 			if (query->scope == PMR_SCOPE_SHAPE)
 				start_own_forest(nearest, forest);
 		}
-		else if (!(other_strays & PMR_ROWS_BOXED))
+		else if (!(other_unbounded & PMR_ROWS_BOXED))
 			push_all_boxes(nearest, forest);
 	}
 }
@@ -514,7 +545,7 @@ start_last_rows(PmrNearest *nearest)
 {
 	const PmrQuery *query = nearest->query;
 	int own = PMR_ROWS_EMPTY | PMR_ROWS_NULL;
-	int others = PMR_ROWS_EMPTY & ~stray_rows(query, false);
+	int others = PMR_ROWS_EMPTY & ~unbounded_rows(query, false);
 
 	nearest->phase = is_by_box(query) && nearest->phase == QUEUE ? EMPTIES : REST;
 	if (is_by_box(query))
@@ -546,7 +577,7 @@ pmr_nearest_next(PmrNearest *nearest, PmrNeighbour *neighbour)
 
 		if (nearest->phase == REST)
 			return false;
-		if (nearest->phase == STRAYS)
+		if (nearest->phase == UNBOUNDED)
 			nearest->phase = QUEUE;
 		else
 			start_last_rows(nearest);

@@ -18,7 +18,15 @@ typedef struct PmrRowState
 #define SH_ELEMENT_TYPE PmrRowState
 #include "storage/rowhash.h"
 
+/* The rows that a new set has room for. */
 #define PMR_SMALL_ROWSET 50
+
+/* The memory to allow for each row, since a set can be half empty. */
+#define PMR_ROWSET_ROW_BYTES (2 * sizeof(PmrRowState))
+
+/* A set is cleared in place if it has at most so many buckets in all, or so many for each row. */
+#define PMR_ROWSET_FEW_BUCKETS 1024
+#define PMR_ROWSET_BUCKETS_PER_ROW 64
 
 static inline pmr_rows_hash *
 pmr_rowset_create(void)
@@ -34,7 +42,8 @@ pmr_rowset_clear(pmr_rows_hash *set)
 
 	if (set->members == 0)
 		return set;
-	if (set->size <= 1024 || set->size <= (uint64) set->members * 64)
+	if (set->size <= PMR_ROWSET_FEW_BUCKETS ||
+		set->size <= (uint64) set->members * PMR_ROWSET_BUCKETS_PER_ROW)
 	{
 		pmr_rows_reset(set);
 		return set;

@@ -21,6 +21,9 @@
 /* A list of sealed chains can be very long.  So many of them stand for it. */
 #define MAX_SEALED_CHAINS 16
 
+/* What open_link() returns for a chain, in place of a number of links. */
+#define IS_CHAIN (-1)
+
 typedef struct Sampler
 {
 	PmrReadState *first;
@@ -38,7 +41,7 @@ typedef struct Sampler
 /*
  * Reads a link.  For an inner tuple, lists its links that lead anywhere and, if a window is
  * given, may hold a box that overlaps it.  For a chain, gives its boxes or lone points
- * and returns -1.
+ * and returns IS_CHAIN.
  */
 static int
 open_link(Sampler *sampler, PmrReadState *read, int tree, const PmrReadLink *link,
@@ -55,7 +58,7 @@ open_link(Sampler *sampler, PmrReadState *read, int tree, const PmrReadLink *lin
 			pmr_entries_select_points(&sampler->points, *chain);
 			*chain = &sampler->points;
 		}
-		return -1;
+		return IS_CHAIN;
 	}
 	for (int number = 0; number < PMR_LINKS && link->steps < MAX_SEALED_CHAINS; number++)
 	{
@@ -84,7 +87,7 @@ count_overlaps(Sampler *sampler, int tree, const PmrReadLink *link, const PmrBox
 	int count = open_link(sampler, sampler->second, tree, link, window, &chain, below);
 	double total = 0;
 
-	for (int i = 0; count < 0 && i < chain->count; i++)
+	for (int i = 0; count == IS_CHAIN && i < chain->count; i++)
 	{
 		PmrBox box = pmr_entry_box(chain, &chain->items[i]);
 
@@ -131,17 +134,17 @@ sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, dou
 	PmrReadLink below[PMR_LINKS];
 	const PmrEntries *chain;
 	int count = open_link(sampler, sampler->first, tree, link, NULL, &chain, below);
-	int choices = count < 0 ? chain->count : count;
+	int choices = count == IS_CHAIN ? chain->count : count;
 	int taken = Min(Min(wanted, choices), CHAIN_ROWS);
 	int start = choices > 0 ? random_below(sampler, choices) : 0;
 	PmrBox boxes[CHAIN_ROWS];
 
 	/* Counting the overlaps reads into the scratch list, so copy the boxes first. */
-	for (int i = 0; count < 0 && i < taken; i++)
+	for (int i = 0; count == IS_CHAIN && i < taken; i++)
 		boxes[i] = pmr_entry_box(chain, &chain->items[(start + i * choices / taken) % choices]);
 	for (int i = 0; i < taken; i++)
 	{
-		if (count < 0)
+		if (count == IS_CHAIN)
 			add_row(sampler, boxes[i], weight * choices / taken);
 		else
 			sample_rows(sampler, tree, &below[(start + i) % choices], (wanted + i) / taken,

@@ -14,9 +14,8 @@
 /* An ordered scan gives up on order after rejecting this many rows for each that is pending. */
 #define REJECTS_PER_PENDING_ROW 8
 
-/* The conditions' sets of rows share this part of the scan's memory.  A set can be half empty. */
+/* The conditions' sets of rows share this part of the scan's memory. */
 #define SET_MEMORY_SHARE 2
-#define BYTES_PER_REMEMBERED_ROW (2 * sizeof(PmrRowState))
 
 /* A row's state in a condition's set: unknown, met by the scan, or pending with a certainty. */
 #define ROW_UNKNOWN 0
@@ -30,8 +29,7 @@ pmr_scan_create(Relation index, Snapshot snapshot, int nconditions, bool ordered
 
 	pmr_read_begin(&scan->read, index, snapshot, memory);
 	scan->nconditions = nconditions;
-	scan->max_remembered =
-		memory / SET_MEMORY_SHARE / BYTES_PER_REMEMBERED_ROW / Max(nconditions, 1);
+	scan->max_remembered = memory / SET_MEMORY_SHARE / PMR_ROWSET_ROW_BYTES / Max(nconditions, 1);
 	scan->conditions = palloc0(nconditions * sizeof(PmrCondition));
 	for (int i = 0; i < nconditions; i++)
 	{
@@ -49,7 +47,7 @@ pmr_scan_create(Relation index, Snapshot snapshot, int nconditions, bool ordered
 	{
 		/* This is how CLUSTER reads the table. */
 		scan->search = pmr_search_create(&scan->read);
-		scan->search->options.tree_order = true;
+		scan->search->tree_order = true;
 	}
 	return scan;
 }
@@ -163,7 +161,7 @@ look_ahead(PmrCondition *condition)
 		condition->found = pmr_rowset_clear(condition->found);
 		condition->pending = 0;
 		condition->started = true;
-		condition->search->options.tree_order = true;
+		condition->search->tree_order = true;
 		pmr_search_start(condition->search, &condition->query);
 	}
 	for (int i = 0; i < stride && !condition->finished; i++)

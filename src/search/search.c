@@ -14,6 +14,9 @@
 #define FIRST_BATCH 48
 #define BATCH_GROWTH 8
 
+/* Leaves room to multiply a batch's size by BATCH_GROWTH, and to double its capacity. */
+#define MAX_BATCH (PG_INT32_MAX / (2 * BATCH_GROWTH))
+
 /* A batch's part of work_mem; sorting takes as much again.  A first search keeps no chains. */
 #define BATCH_MEMORY_SHARE 8
 #define FIRST_SEARCH_MEMORY_SHARE 2
@@ -163,7 +166,7 @@ start_other_srid(PmrSearch *search, PmrForest *forest)
 	else if (query->scope != PMR_SCOPE_NOTHING)
 	{
 		push_lists(search, forest, PMR_ROWS_UNPLACED, PMR_SUGGEST_ROWS);
-		push_lists(search, forest, PMR_ROWS_BOXED, PMR_COMPARE_STRAYS);
+		push_lists(search, forest, PMR_ROWS_BOXED, PMR_COMPARE_OTHER_SRID);
 	}
 }
 
@@ -325,7 +328,7 @@ pmr_search_fill_batch(PmrSearch *search)
 {
 	PmrBatch *batch = &search->batch;
 	int share = search->read->repeated ? BATCH_MEMORY_SHARE : FIRST_SEARCH_MEMORY_SHARE;
-	int most = Min((Size) work_mem * 1024 / share / sizeof(PmrMatch), PG_INT32_MAX / 16);
+	int most = Min((Size) work_mem * 1024 / share / sizeof(PmrMatch), MAX_BATCH);
 
 	batch->next = batch->count = 0;
 	while (batch->count < search->batch_size)
@@ -350,7 +353,7 @@ pmr_search_fill_batch(PmrSearch *search)
 		else
 			break;
 	}
-	if (!search->options.tree_order)
+	if (!search->tree_order)
 		pmr_batch_sort(batch);
 	search->batch_size = Min(BATCH_GROWTH * search->batch_size, most);
 }

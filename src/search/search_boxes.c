@@ -11,6 +11,9 @@
 #include "geom/filter.h"
 #include "search/search_state.h"
 
+/* A block is tested against the query's shape only if the query is so many times as wide. */
+#define SMALL_BLOCK_RATIO 4
+
 /*
  * Whether a box in the block could satisfy a box predicate.  Such a box has its least
  * corner in the block, and its greatest in the loose box, which is twice as large.
@@ -77,7 +80,8 @@ pmr_boxes_visit_node(PmrSearch *search, PmrNode *node, PmrTask task)
 			continue;
 
 		/* A long, thin query comes near little of its own box. */
-		if (shape_can_prune(search, task) && 4 * link.block.side < pmr_box_extent(&query))
+		if (shape_can_prune(search, task) &&
+			SMALL_BLOCK_RATIO * link.block.side < pmr_box_extent(&query))
 		{
 			PmrBox loose = pmr_block_loose_box(&link.block);
 

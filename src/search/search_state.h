@@ -1,6 +1,6 @@
 /*
  * search_state.h
- *	  What the files that make up a search share.  Others touch only the options.
+ *	  What the files that make up a search share.  Others use the calls in search.h.
  */
 #ifndef PMR_SEARCH_STATE_H
 #define PMR_SEARCH_STATE_H
@@ -12,22 +12,16 @@
 #include "sphere/spheroid.h"
 #include "storage/stack.h"
 
-/* What a search needs to know of its caller.  It may be changed at any time. */
-typedef struct PmrSearchOptions
-{
-	bool tree_order; /* leave the rows in the order of the tree, and do not sort them by page */
-} PmrSearchOptions;
-
 /* What to do with the entries under a link.  It is the link's note on the stack. */
 typedef enum PmrTask
 {
 	PMR_TEST_EDGES,
-	PMR_TAKE_EDGES,		/* the whole block is within the radius, or inside the query's area */
-	PMR_TEST_BOXES,		/* against the query's shape */
-	PMR_COMPARE_BOXES,	/* against the query's box alone */
-	PMR_COMPARE_STRAYS, /* the same, for rows of another SRID */
-	PMR_TAKE_ROWS,		/* all are sure */
-	PMR_SUGGEST_ROWS	/* all are unscreened */
+	PMR_TAKE_EDGES,			/* the whole block is within the radius, or inside the query's area */
+	PMR_TEST_BOXES,			/* against the query's shape */
+	PMR_COMPARE_BOXES,		/* against the query's box alone */
+	PMR_COMPARE_OTHER_SRID, /* the same, for rows of another SRID */
+	PMR_TAKE_ROWS,			/* all are sure */
+	PMR_SUGGEST_ROWS		/* all are unscreened */
 } PmrTask;
 
 /* Added to a task for boxes or rows, to say that it is for the lone points among the q-edges. */
@@ -56,7 +50,7 @@ typedef enum PmrRowProgress
 typedef struct PmrSearch
 {
 	PmrReadState *read;
-	PmrSearchOptions options;
+	bool tree_order; /* do not sort batches by table page; the caller may set it at any time */
 	PmrQuery *query;
 	PmrStack stack;
 	PmrEntries scratch;
@@ -92,7 +86,7 @@ pmr_box_certainty(const PmrQuery *query, PmrTask task)
 		return task == PMR_TAKE_ROWS ? PMR_SURE : PMR_UNSCREENED;
 	if (pmr_is_box_predicate(query->test.predicate))
 		return PMR_SURE;
-	if (task == PMR_COMPARE_STRAYS)
+	if (task == PMR_COMPARE_OTHER_SRID)
 		return PMR_UNSETTLED;
 	return pmr_is_topological_predicate(query->test.predicate) ? PMR_BY_BOX : PMR_UNSCREENED;
 }

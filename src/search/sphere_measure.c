@@ -8,8 +8,6 @@
  */
 #include "postgres.h"
 
-#include "utils/memutils.h"
-
 #include "geom/counters.h"
 #include "search/sphere_measure.h"
 #include "search/sphere_query.h"
@@ -25,7 +23,7 @@ pmr_sphere_measurer_start(PmrMeasurer *measurer, PmrQuery *query, bool one_srid)
 	measurer->max_error = pmr_sphere_query_error(query->sphere, false);
 	measurer->least_scale = pmr_sphere_query_scale(query).least;
 	query->degenerate |= !one_srid || query->test.lossy;
-	measurer->last_kind = 0;
+	measurer->last_kind = PMR_NO_LAST_SEGMENT;
 	resetStringInfo(&measurer->point);
 }
 
@@ -139,11 +137,11 @@ static double
 postgis_distance(PmrMeasurer *measurer, const PmrPoint *degrees, int count)
 {
 	const PmrQuery *query = measurer->query;
-	int kind = count == 1 ? PMR_ENTRY_POINT : count == 2 ? PMR_ENTRY_LINE : 0;
+	int kind = count == 1 ? PMR_ENTRY_POINT : count == 2 ? PMR_ENTRY_LINE : PMR_NO_LAST_SEGMENT;
 	Datum arguments[2];
 
 	/* Neighbouring blocks share arcs, and real maps repeat them. */
-	if (kind != 0 && kind == measurer->last_kind &&
+	if (kind != PMR_NO_LAST_SEGMENT && kind == measurer->last_kind &&
 		pmr_same_point(degrees[0], measurer->last_segment[0]) &&
 		pmr_same_point(degrees[count - 1], measurer->last_segment[1]))
 		return measurer->last_distance;

@@ -19,6 +19,9 @@
  */
 #define MOST_SPHEROID_EXCESS 1.05
 
+/* A spheroid's radii come from ST_Distance, which rounds.  This covers that eight times over. */
+#define SCALE_MARGIN (32 * PMR_METRE_ROUNDING)
+
 static void
 set_first_vertices(PmrShape *shape, const PmrFigure *figure)
 {
@@ -145,7 +148,6 @@ pmr_sphere_query_set(PmrQuery *query)
 	}
 }
 
-/* The radii come from ST_Distance, which rounds.  The margin covers that eight times over. */
 PmrScale
 pmr_sphere_query_scale(PmrQuery *query)
 {
@@ -156,8 +158,8 @@ pmr_sphere_query_scale(PmrQuery *query)
 	if (query->test.surface == PMR_ON_SPHEROID)
 		scale = pmr_spheroid_scale(spheroid->equatorial_radius, spheroid->polar_radius);
 	else
-		scale = (PmrScale){spheroid->mean_radius, spheroid->mean_radius};
-	return (PmrScale){scale.least - 32 * PMR_METRE_ROUNDING, scale.most + 32 * PMR_METRE_ROUNDING};
+		scale = (PmrScale){.least = spheroid->mean_radius, .most = spheroid->mean_radius};
+	return (PmrScale){.least = scale.least - SCALE_MARGIN, .most = scale.most + SCALE_MARGIN};
 }
 
 PmrChords

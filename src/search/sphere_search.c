@@ -24,9 +24,14 @@
 #include "search/sphere_search.h"
 #include "search/sphere_test.h"
 
-/* What the set of rows may take, as a part of work_mem, and at worst for each row. */
+/* The set of rows may take this part of work_mem. */
 #define SEEN_MEMORY_SHARE 4
-#define SEEN_ROW_BYTES (2 * sizeof(PmrRowState))
+
+/* In place of a face's number: the box to search reaches several faces, or none. */
+#define NO_SINGLE_FACE (-1)
+
+/* Around a point, a block is tested by its cap only if the window is so many times as wide. */
+#define POINT_WINDOW_BLOCKS 4
 
 /* A cap's chord, for each unit of half the side of a cube that it holds: just over sqrt(3). */
 #define CUBE_CORNER 1.733
@@ -43,7 +48,7 @@ typedef enum Task
 static inline PmrSphereRadius
 radius_of(const PmrSearch *search)
 {
-	return (PmrSphereRadius){&search->query->sphere->figure, search->chords};
+	return (PmrSphereRadius){.figure = &search->query->sphere->figure, .chords = search->chords};
 }
 
 /* The most that can be said of a row.  One that might raise an error must be screened. */
@@ -70,13 +75,13 @@ progress_inside(const PmrSearch *search)
 
 /* For a lone point or a cube, which is all that there is of its row. */
 static inline void
-report_whole(PmrSearch *search, const PmrEntry *entry, PmrReach reach, PmrCertainty doubtful)
+report_whole(PmrSearch *search, const PmrEntry *entry, PmrReach reach, PmrCertainty if_maybe)
 {
 	PmrCertainty best = best_certainty(search->query, entry->flags);
 
 	if (reach != PMR_REACH_NO)
 		pmr_batch_add(&search->batch, entry->row,
-					  reach == PMR_REACH_MAYBE ? Min(best, doubtful) : best);
+					  reach == PMR_REACH_MAYBE ? Min(best, if_maybe) : best);
 }
 
 static inline void
@@ -256,7 +261,7 @@ push_arcs(PmrSearch *search, PmrReadLink link, Task task)
 		if (!pmr_boxes_overlap(&area, &sphere->windows[face]))
 			return;
 		if (task == TEST_ARCS &&
-			link.block.side * (sphere->figure.is_point ? 4 : 1) <
+			link.block.side * (sphere->figure.is_point ? POINT_WINDOW_BLOCKS : 1) <
 				pmr_box_extent(&sphere->windows[face]) &&
 			pmr_clip_to_face(face, &area))
 		{
@@ -327,7 +332,8 @@ pmr_sphere_visit(PmrSearch *search, const PmrReadLink *link, int note)
 	else
 	{
 		visit_arcs(search, chain, task);
-		if (search->seen->members * SEEN_ROW_BYTES > (Size) work_mem * 1024 / SEEN_MEMORY_SHARE &&
+		if (search->seen->members * PMR_ROWSET_ROW_BYTES >
+				(Size) work_mem * 1024 / SEEN_MEMORY_SHARE &&
 			!search->by_cubes)
 			switch_to_cubes(search);
 	}
@@ -351,7 +357,7 @@ set_reach(PmrSphereQuery *sphere, PmrVectorBox reach)
 			last = face;
 		}
 	}
-	return count == 1 ? last : -1;
+	return count == 1 ? last : NO_SINGLE_FACE;
 }
 
 static void
@@ -374,7 +380,7 @@ found_around_point(void *arg, ItemPointerData row, int flags, bool valid)
 static inline void
 start_tree(PmrSearch *search, PmrForest *forest, int face, Task task)
 {
-	if (face >= 0)
+	if (face != NO_SINGLE_FACE)
 		pmr_edges_push_tree(search, forest, search->query->sphere->windows[face], task);
 	else
 		pmr_stack_push(&search->stack, pmr_tree_link(forest, PMR_SRID_EDGES), task);
@@ -388,7 +394,7 @@ start_arcs(PmrSearch *search, PmrForest *forest, int face)
 
 	search->forest = forest;
 	search->by_cubes = false;
-	if (query->shape->is_point && search->chords.limit == 0 && face >= 0 &&
+	if (query->shape->is_point && search->chords.limit == 0 && face != NO_SINGLE_FACE &&
 		pmr_find_around_clear_point(&search->encloser, forest, query->shape->box.min,
 									PMR_MAX_STRETCH * PMR_POINT_ARC_ERROR, found_around_point,
 									search))
