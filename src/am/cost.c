@@ -39,7 +39,7 @@ uncharged_fetches(PlannerInfo *root, const IndexPath *path)
 		   index->rel->allvisfrac * page_cost;
 }
 
-/* Keys with few rows share chains, which hold about so many. */
+/* Keys with few rows share chains, which hold about so many rows each. */
 #define ROWS_PER_SHARED_CHAIN 24
 
 /* Entering one key's tree or one shared chain, as so many simple operators. */
@@ -68,6 +68,7 @@ pmr_all_keys_cost(PlannerInfo *root, const IndexOptInfo *index)
 	return Min(keys, index->tuples / ROWS_PER_SHARED_CHAIN) * OPERATORS_PER_KEY * cpu_operator_cost;
 }
 
+/* Whether each key column has an equality or IS NULL among the path's index clauses. */
 static bool
 fixes_key_columns(const IndexPath *path)
 {
@@ -91,6 +92,7 @@ fixes_key_columns(const IndexPath *path)
 	return true;
 }
 
+/* The path's index clauses that are not on key columns. */
 static List *
 spatial_clauses(const IndexPath *path)
 {
@@ -121,7 +123,10 @@ pmr_am_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost
 	else
 		descent += compact.tuples * cpu_tuple_cost;
 
-	/* Part of a key narrows nothing, and is tested on each row that the search finds. */
+	/*
+	 * Unless all key columns are fixed, every key's tree is searched, and only then are rows
+	 * tested.
+	 */
 	if (!fixes_key_columns(path))
 	{
 		descent += pmr_all_keys_cost(root, &compact);

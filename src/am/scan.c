@@ -28,7 +28,7 @@ typedef struct ScanOpaque
 	PmrScan *scan;			   /* NULL until the first start */
 	PmrScreener *screen;	   /* NULL until needed */
 	ScanKey *spatial_keys;	   /* one for each of the scan's conditions */
-	bool started;
+	bool started;			   /* since the last rescan */
 	bool exhausted;
 } ScanOpaque;
 
@@ -73,6 +73,7 @@ pmr_am_end_scan(IndexScanDesc desc)
 	pfree(scan);
 }
 
+/* Makes the PmrScan, with a condition for each scan key that is not on a key column. */
 static void
 open_scan(IndexScanDesc desc, ScanOpaque *scan)
 {
@@ -88,8 +89,15 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 	scan->key_context = AllocSetContextCreate(scan->context, "pmr keys", ALLOCSET_SMALL_SIZES);
 	scan->scan = pmr_scan_create(desc->indexRelation, desc->xs_snapshot, count,
 								 desc->numberOfOrderBys > 0, (Size) work_mem * 1024);
+
+	/*
+	 * With no keys at all, rows come in the tree's order, for CLUSTER.  Any others are sorted by
+	 * page.
+	 */
 	if (count == 0 && desc->numberOfKeys > 0 && desc->numberOfOrderBys == 0)
 		scan->scan->search->tree_order = false;
+
+	/* An index-only scan can use no column of ours, so one tuple of NULLs serves for every row. */
 	if (desc->xs_want_itup)
 	{
 		Datum nothing[INDEX_MAX_KEYS] = {0};
@@ -102,6 +110,7 @@ open_scan(IndexScanDesc desc, ScanOpaque *scan)
 	MemoryContextSwitchTo(caller);
 }
 
+/* Reads the scan keys, and starts the search unless one of them is NULL. */
 static void
 start(IndexScanDesc desc, ScanOpaque *scan)
 {
@@ -128,6 +137,7 @@ start(IndexScanDesc desc, ScanOpaque *scan)
 		pmr_scan_start(scan->scan, order_is_null);
 }
 
+/* Tests the row that the scan has found against one key, by fetching it from the table. */
 static bool
 screen(IndexScanDesc desc, ScanOpaque *scan, ScanKey key, PmrQuery *query)
 {
@@ -139,11 +149,15 @@ screen(IndexScanDesc desc, ScanOpaque *scan, ScanKey key, PmrQuery *query)
 
 /*
  * Whether the row that the scan has found meets the keys.  PMR_MAYBE asks the executor to
- * recheck them, which it does ahead of the query's other conditions.  A lossy key never
- * asks for that: the condition that it stands for is among those, in its proper place.
+ * recheck them, which it does ahead of the query's other conditions.  We ask for that under a
+ * snapshot that is not MVCC, and for a key that the index is not sure of, with two exceptions:
  *
- * Nor does a box operator or a key column in a bitmap.  The executor would recheck the bitmap's
- * whole condition on the whole page, and that may be an OR with a guarded function in another arm.
+ * A lossy key never asks for it, since the condition that it stands for is among those others,
+ * in its proper place.  The row is only screened, if the index has not done so.
+ *
+ * In a bitmap, a box operator, a test of NULL or a key column is tested here.  The executor
+ * would recheck the bitmap's whole condition on the whole page, and that may be an OR with a
+ * guarded function in another arm.
  */
 static inline PmrVerdict
 judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
@@ -176,7 +190,7 @@ judge(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 	return verdict;
 }
 
-/* PMR_NO means that there are no more rows. */
+/* Finds the next row that judge() does not reject.  PMR_NO means that there are no more. */
 static inline PmrVerdict
 next_row(IndexScanDesc desc, ScanOpaque *scan, bool for_bitmap)
 {

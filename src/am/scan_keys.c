@@ -11,8 +11,9 @@
 #include "am/scan_keys.h"
 
 /*
- * All key types share one operator family.  So a column that has been cast, as from varchar
- * to char, can come with an equality that is not its own, and of no use for hashing.
+ * The function that hashes a scan key's argument as its column's values were hashed, or
+ * InvalidOid.  All key types share one operator family.  So a column that has been cast, as from
+ * varchar to char, can come with an equality that is not its own, and of no use for hashing.
  */
 static Oid
 hash_function_for(Relation index, const ScanKeyData *key)
@@ -41,6 +42,7 @@ add_scan_key(Relation index, const ScanKeyData *key, PmrKeySet *keys)
 		return false;
 	if (key->sk_flags & SK_ISNULL)
 	{
+		/* IS NULL has one hash.  Equality with NULL has none, which empties the set. */
 		pmr_key_set_add_column(keys, &hash, (key->sk_flags & SK_SEARCHNULL) != 0);
 		return true;
 	}

@@ -15,7 +15,10 @@ pmr_is_on_key_column(IndexScanDesc desc, const ScanKeyData *key)
 	return pmr_is_key_column(desc->indexRelation->rd_opcintype[key->sk_attno - 1]);
 }
 
-/* Sets the keys that the scan is for, in the current memory context. */
+/*
+ * Fills in the set of keys that the scan is for, in the current memory context.  It is for all
+ * keys unless the scan keys fix every key column.
+ */
 extern void pmr_read_key_columns(IndexScanDesc desc, PmrKeySet *keys);
 
 #endif

@@ -14,8 +14,10 @@
 
 typedef struct PmrScreener PmrScreener;
 
-/* The executor must hold a lock on the index's table. */
+/* It lives in the given context.  The executor must hold a lock on the index's table. */
 extern PmrScreener *pmr_screener_create(IndexScanDesc desc, MemoryContext context);
+
+/* Releases its pin, and closes the table. */
 extern void pmr_screener_end(PmrScreener *screener);
 
 /*

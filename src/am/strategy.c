@@ -37,7 +37,7 @@ pmr_strategy_box_test(int strategy, PmrTest *test)
 	return true;
 }
 
-/* A pmr_buffer, or a pmr_probe. */
+/* Sets the query from a pmr_buffer or a pmr_probe. */
 static void
 read_probe(PmrQuery *query, Datum argument)
 {
@@ -90,9 +90,13 @@ pmr_read_condition(PmrQuery *query, Datum condition, bool of_geography)
 		if (isnull)
 			return false;
 	}
+
+	/* Look the predicate up by name.  An unknown one ends as PMR_IS_NULL, and is refused below. */
 	while (test.predicate < PMR_IS_NULL &&
 		   !text_is(fields[PMR_CONDITION_PREDICATE], pmr_predicate_name(test.predicate)))
 		test.predicate++;
+
+	/* Each type has two sets of rules.  If these are not the first, they must be the second. */
 	if (!text_is(fields[PMR_CONDITION_RULES], pmr_rules_name(&test)))
 	{
 		if (of_geography)

@@ -61,7 +61,10 @@ typedef enum PmrConditionField
 	PMR_CONDITION_FIELDS
 } PmrConditionField;
 
-/* The field "rules" of a condition: whose they are for geometry, or else the surface. */
+/*
+ * A pmr_condition's field "rules".  It names the arbiter for geometry, and the surface for
+ * geography.
+ */
 static inline const char *
 pmr_rules_name(const PmrTest *test)
 {
@@ -80,12 +83,13 @@ pmr_is_ordering_strategy(int strategy)
 /* The name of the type on the operator's right, or NULL for the indexed type. */
 extern const char *pmr_strategy_operand(int strategy);
 
-/* Returns false unless the strategy is that of a box operator. */
+/* If the strategy is that of a box operator, sets its test.  Otherwise returns false. */
 extern bool pmr_strategy_box_test(int strategy, PmrTest *test);
 
 /*
- * Sets the query from a pmr_condition, as a lossy one.  Returns false if a field is NULL,
- * so that nothing matches.  The query may point into the current memory context.
+ * Sets the query from a pmr_condition, as a lossy one.  Returns false if a field is NULL, so
+ * that nothing matches.  A user can write such a value, so fields that do not go together raise
+ * an error.  The query may point into the current memory context.
  */
 extern bool pmr_read_condition(PmrQuery *query, Datum condition, bool of_geography);
 

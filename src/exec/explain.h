@@ -12,6 +12,7 @@
 extern void pmr_explain_expressions(const char *label, List *expressions, CustomScanState *node,
 									List *ancestors, ExplainState *es);
 
+/* Shows an index's name. */
 extern void pmr_explain_index(const char *label, Oid index, ExplainState *es);
 
 /* Under ANALYZE, shows a count for each loop of the node, as core shows rows removed. */

@@ -24,7 +24,7 @@
 /* A tuple's header and first columns. */
 #define PREFETCHED_BYTES 48
 
-/* Tuples are asked for so many rows ahead.  A processor can wait for only a few. */
+/* Tuples are prefetched so many rows ahead.  A processor can have only a few loads under way. */
 #define ROWS_AHEAD 8
 
 void
@@ -46,6 +46,7 @@ pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid index, Tupl
 	PredicateLockRelation(fetcher->index, snapshot);
 }
 
+/* Unpins the pages that come before this position among the pinned ones. */
 static inline void
 unpin_before(PmrFetcher *fetcher, int position)
 {
@@ -105,7 +106,7 @@ pmr_map_vouches_for(PmrFetcher *fetcher, const ItemPointerData *row)
 	return fetcher->skipping;
 }
 
-/* Returns the page's position among the pinned ones, or -1. */
+/* The position of the row's page among the pinned ones, or -1. */
 static inline int
 find_pinned(const PmrFetcher *fetcher, const ItemPointerData *row)
 {
@@ -117,6 +118,7 @@ find_pinned(const PmrFetcher *fetcher, const ItemPointerData *row)
 	return -1;
 }
 
+/* For prefetching only.  It may be past the page's last line pointer, but is within the page. */
 static inline ItemId
 line_pointer(Page page, const ItemPointerData *row)
 {
@@ -135,7 +137,11 @@ prefetch_tuple(Page page, const ItemPointerData *row)
 	prefetch_memory(tuple + PREFETCHED_BYTES);
 }
 
-/* Replaces the pinned pages with the first few that the rows are on. */
+/*
+ * Replaces the pinned pages with the first few that the rows are on.  The first pass pins them,
+ * and prefetches their headers and line pointers.  By the second those have had time to arrive,
+ * so it prunes the pages, as any index scan would, and prefetches the first tuples.
+ */
 static void
 pin_pages(PmrFetcher *fetcher, const PmrMatch *rows, int count)
 {
@@ -209,6 +215,7 @@ find_version(PmrFetcher *fetcher, Buffer buffer, ItemPointer row, HeapTuple tupl
 								  true);
 }
 
+/* What heapam_index_fetch_tuple() does, but with the pages that we have pinned. */
 static inline bool
 fetch_from_heap(PmrFetcher *fetcher, ItemPointer row)
 {

@@ -29,9 +29,10 @@ typedef struct PmrFetcher
 	bool trusts_all_visible;	/* a row on an all-visible page needs no further test */
 
 	/* For the visibility map. */
-	XLogRecPtr opened_at; /* invalid unless the map may be used */
+	XLogRecPtr
+		opened_at; /* the end of WAL before the index was read; invalid if the map is unused */
 	Buffer map_buffer;
-	bool skipping; /* the map has vouched for the last row that it was asked about */
+	bool skipping; /* the map showed the last row to be visible, so do not pin pages ahead */
 
 	/* The pinned pages are those from "current" to "npages", in the order they are wanted. */
 	int current;
@@ -46,6 +47,8 @@ typedef struct PmrFetcher
  */
 extern void pmr_fetcher_open(PmrFetcher *fetcher, EState *estate, Index rti, Oid index,
 							 TupleTableSlot *slot);
+
+/* Clears the slot, gives up all pins, and closes the index, whose lock is kept. */
 extern void pmr_fetcher_close(PmrFetcher *fetcher);
 
 /* Gives up all pins but the slot's.  Fetching may go on afterwards. */
@@ -54,7 +57,10 @@ extern void pmr_fetcher_unpin(PmrFetcher *fetcher);
 /* Puts the row's visible version in the slot, if it has one. */
 extern bool pmr_fetch(PmrFetcher *fetcher, const ItemPointerData *tid);
 
-/* Lets pmr_is_surely_visible() use the visibility map.  Call it before the index is read. */
+/*
+ * Lets pmr_is_surely_visible() use the visibility map, where that is safe.  Call it before the
+ * index is read.
+ */
 extern void pmr_fetcher_use_map(PmrFetcher *fetcher);
 
 /* The slow path of pmr_is_surely_visible(). */

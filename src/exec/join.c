@@ -40,6 +40,11 @@ pmr_join_screen(PmrJoinNode *join, PmrJoinSide *side, PmrJoinRow *row)
 	return !isnull && pmr_screen(&side->query, geometry, &join->scratch);
 }
 
+/*
+ * The cheapest way comes first.  A shape that can be kept is compared.  One that is too large is
+ * deferred if the q-edges have not been tried, and otherwise read and compared if that may help.
+ * What is still in doubt, and every row of a lossy key, goes to the query's own function.
+ */
 bool
 pmr_join_settle(PmrJoinNode *join, PmrJoinSide *side, PmrJoinRow *row, PmrCertainty certainty)
 {

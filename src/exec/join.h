@@ -20,9 +20,9 @@ typedef struct PmrJoinNode
 	PmrJoinPlan plan;
 	PmrJoinSide sides[PMR_SIDES]; /* a probe join has only the second */
 	PmrKeyState key;
-	ExprState *after;
+	ExprState *after;		  /* the join's conditions that run after the key */
 	ExprContext *key_context; /* holds the arguments of the present search */
-	PmrShape scratch;
+	PmrShape scratch;		  /* for screening */
 } PmrJoinNode;
 
 /* Does all of BeginCustomScan that the two joins have in common. */
@@ -45,6 +45,7 @@ extern bool pmr_join_screen(PmrJoinNode *join, PmrJoinSide *side, PmrJoinRow *ro
  */
 extern bool pmr_join_next_match(PmrJoinNode *join);
 
+/* Runs conditions on the scan tuple, and counts it for EXPLAIN if it fails. */
 static inline bool
 pmr_join_filter_passes(PmrJoinNode *join, ExprState *filter)
 {

@@ -15,7 +15,7 @@
 typedef struct RowEntry
 {
 	ItemPointerData row;
-	char status;
+	char status; /* simplehash's */
 	PmrJoinRow *known;
 } RowEntry;
 
@@ -48,7 +48,10 @@ typedef struct RowEntry
  */
 #define MIN_LARGE_SIZE 128
 
-/* Keeping pays if one kept row in so many is wanted again.  If not, skip so many for each. */
+/*
+ * Keeping rows pays if at least one in ROWS_PER_HIT is wanted again.  If not, ROWS_TO_SKIP times
+ * as many as were kept are transient, and then keeping is tried again.
+ */
 #define ROWS_PER_HIT 8
 #define ROWS_TO_SKIP 16
 
@@ -118,7 +121,6 @@ pmr_side_close(PmrJoinSide *side)
 	pmr_fetcher_close(&side->fetcher);
 }
 
-/* For when the join is over, as it may be one partition's of many. */
 void
 pmr_side_unpin(PmrJoinSide *side)
 {
@@ -158,9 +160,10 @@ pmr_side_keep_nothing(PmrJoinSide *side)
 }
 
 /*
- * Called when the allowance is used up.  If more rows have been read than the table has,
- * some were forgotten too soon, so the allowance grows.  If it cannot, toasted shapes are
- * read more sparingly, since they would be read again and again.
+ * Called when the allowance is used up.  If more rows have been read than the table has, some
+ * were forgotten too soon, so the allowance grows.  If it cannot, toasted shapes are read more
+ * sparingly, since they would be read again and again.  Unless it has grown, all rows are
+ * forgotten, and if few of them were wanted twice, the next ones are not kept.
  */
 static void
 make_room(PmrJoinSide *side)
@@ -197,6 +200,7 @@ load(PmrJoinSide *side, const ItemPointerData *tid, int count)
 	return true;
 }
 
+/* Puts all the columns of a row that is known to be visible in the scan tuple. */
 static void
 load_visible(PmrJoinSide *side, const PmrJoinRow *row)
 {
@@ -204,7 +208,10 @@ load_visible(PmrJoinSide *side, const PmrJoinRow *row)
 		elog(ERROR, "failed to fetch a visible row again");
 }
 
-/* Takes the output columns from the scan tuple.  A row that is not kept stays in its slot. */
+/*
+ * Marks the row as passing, and takes its output columns from the scan tuple.  A transient row's
+ * values are not copied, as it stays in its slot.
+ */
 static inline void
 take_columns(PmrJoinSide *side, PmrJoinRow *row)
 {
@@ -227,6 +234,11 @@ take_columns(PmrJoinSide *side, PmrJoinRow *row)
 	row->passes = PMR_YES;
 }
 
+/*
+ * Looks in the hash table, and otherwise makes a new row, kept or transient, and finds out
+ * whether it is visible.  The table's conditions are not run yet, because the row may have to be
+ * screened first.
+ */
 PmrJoinRow *
 pmr_side_find_row(PmrJoinSide *side, const ItemPointerData *tid)
 {
@@ -283,7 +295,7 @@ pmr_side_geometry(PmrJoinSide *side, const PmrJoinRow *row, ExprContext *context
 	return ExecEvalExprSwitchContext(side->indexed, context, isnull);
 }
 
-/* For a row that the index has an entry with a geometry for. */
+/* The geometry of a row that the index has found by its coordinates, and so cannot be NULL. */
 static Datum
 require_geometry(PmrJoinSide *side, const PmrJoinRow *row)
 {
@@ -297,9 +309,10 @@ require_geometry(PmrJoinSide *side, const PmrJoinRow *row)
 }
 
 /*
- * How many times a row is to be settled from its q-edges before its shape is read.  When
- * rows may not stay long, a toasted shape is read only once those searches have taken as
- * long as reading it would.  That is at most twice the work of the better way.
+ * How many times a row's shape is to be refused, so that the row is settled from its q-edges,
+ * before it is read and kept.  When rows may not stay long, a toasted shape is read only once
+ * those searches have taken as long as reading it would.  That is at most twice the work of the
+ * better way.
  */
 static uint32
 refusals_for(const PmrJoinSide *side, const PmrJoinRow *row, Datum geometry)

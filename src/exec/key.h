@@ -9,6 +9,7 @@
 #include "executor/executor.h"
 #include "search/recheck.h"
 
+/* A PmrKey, with its expressions compiled. */
 typedef struct PmrKeyState
 {
 	PmrTest test;
@@ -19,7 +20,7 @@ typedef struct PmrKeyState
 	ExprState *before;
 } PmrKeyState;
 
-/* This also checks the user's right to call the functions that the query names. */
+/* Compiles a key.  This also checks the user's right to call the functions that the query names. */
 extern void pmr_key_init(PmrKeyState *state, const PmrKey *key, PlanState *node);
 
 /*

@@ -90,6 +90,8 @@ pmr_key_columns_evaluate(PmrKeyColumnsState *state, ExprContext *context, PmrKey
 		}
 		if (!isnull && column->value != NULL)
 			hash = pmr_column_hash(&column->hash_function, column->plan->collation, value);
+
+		/* A NULL value equals nothing, and adds no hash.  IS NULL has no value, and adds NULL's. */
 		pmr_key_set_add_column(keys, &hash, !isnull);
 	}
 	MemoryContextSwitchTo(caller);

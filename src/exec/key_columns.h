@@ -11,10 +11,10 @@
 
 typedef struct PmrKeyColumnsState PmrKeyColumnsState;
 
-/* NULL if the plan gives no key. */
+/* Compiles the values of the key columns.  Returns NULL if the plan does not fix them. */
 extern PmrKeyColumnsState *pmr_key_columns_init(const PmrKeyColumns *plan, PlanState *node);
 
-/* The set is left in the context's per-tuple memory.  It is empty if a value is NULL. */
+/* Works out the set of keys, in the context's per-tuple memory.  It is empty if a value is NULL. */
 extern void pmr_key_columns_evaluate(PmrKeyColumnsState *state, ExprContext *context,
 									 PmrKeySet *keys);
 

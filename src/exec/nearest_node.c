@@ -20,7 +20,10 @@
 #include "exec/table_scan.h"
 #include "search/queue.h"
 
-/* How rows sort: by PmrQueued.key, and then by these, which are its kind. */
+/*
+ * A row's rank is a PmrQueued, whose key is its distance and whose kind is one of these.  NaN
+ * and NULL have an infinite key, so they sort last, in that order.
+ */
 typedef enum RankKind
 {
 	NUMBER,
@@ -35,9 +38,10 @@ typedef struct NearestState
 	TupleTableSlot *distance_slot; /* what the projection sees as the outer tuple */
 	bool has_next;				   /* the index's next row is found, but not yet fetched */
 	PmrQueued next;				   /* nothing that the index has left comes before this */
-	PmrQueue waiting;
+	PmrQueue waiting; /* rows that have passed the conditions, and whose turn has not come */
 } NearestState;
 
+/* Replaces each use of the distance in an expression with the column of the distance slot. */
 static Node *
 substitute_distance(Node *expression, void *distance)
 {
@@ -146,6 +150,7 @@ take_next(NearestState *state, PmrQueued *row)
 	return true;
 }
 
+/* Puts a row that has been waiting back in the scan slot. */
 static void
 fetch_again(NearestState *state, ItemPointerData row)
 {
@@ -168,7 +173,15 @@ is_before_the_rest(const NearestState *state, const PmrQueued *row)
 		   row->key <= pmr_nearest_floor(scan->nearest);
 }
 
-/* Puts the next row in the scan slot, and gives its rank. */
+/*
+ * Puts the next row in the scan slot, and gives its rank.  Returns false at the end.
+ *
+ * This merges two streams: the index's rows, which come in the order of their lower bounds, and
+ * the waiting ones.  If the first waiting row is no later than the index's next bound, nothing
+ * can come before it.  It is then returned, or measured and queued again if it had only a bound.
+ * Otherwise the index's next row is taken.  That is returned at once if nothing left can be
+ * nearer, and else it waits.
+ */
 static bool
 advance(NearestState *state, PmrQueued *row)
 {

@@ -33,6 +33,7 @@ transfer_number(Transfer *transfer, int number)
 	return number;
 }
 
+/* Appends a field to its list when packing, and sets it from that list when unpacking. */
 #define EXPRESSION(field) ((field) = transfer_expression(transfer, field))
 #define NUMBER(field) ((field) = transfer_number(transfer, field))
 

@@ -76,6 +76,10 @@ typedef struct PmrJoinPlan
 	PmrKeyColumns key_columns; /* of the second side, in a probe join */
 } PmrJoinPlan;
 
+/*
+ * Packing sets the node's two lists, and leaves the plan as it was.  Unpacking fills in the
+ * whole plan, whose expressions are the node's own and not copies.
+ */
 extern void pmr_pack_scan_plan(PmrScanPlan *plan, CustomScan *node);
 extern void pmr_unpack_scan_plan(const CustomScan *node, PmrScanPlan *plan);
 extern void pmr_pack_join_plan(PmrJoinPlan *plan, CustomScan *node);

@@ -18,7 +18,7 @@ typedef struct ProbeJoinState
 {
 	PmrJoinNode join;
 	PlanState *outer;
-	ExprState *filter;
+	ExprState *filter; /* in an outer join, the conditions on its output */
 	PmrKeyColumnsState *key_columns;
 	bool searching; /* the present outer row may have more matches */
 	bool matched;	/* it has had one, or needs no row of NULLs for another reason */
@@ -81,7 +81,12 @@ next_outer_row(ProbeJoinState *state)
 	return true;
 }
 
-/* Leaves the next row of the join in the scan tuple. */
+/*
+ * Leaves the next row of the join in the scan tuple, or returns false at the end.  An inner or
+ * left join returns every match of an outer row, and a semi join the first.  An anti join drops
+ * the outer row at its first match.  If there is none, a left or anti join returns it with
+ * NULLs.
+ */
 static inline bool
 next_joined_row(ProbeJoinState *state)
 {
@@ -130,6 +135,7 @@ exec_join(CustomScanState *node)
 	return NULL;
 }
 
+/* The kept rows stay good, unless a parameter of the table's conditions may have changed. */
 static void
 rescan(CustomScanState *node)
 {

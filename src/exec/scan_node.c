@@ -26,6 +26,7 @@ advance(PmrTableScan *state)
 	return false;
 }
 
+/* ExecScan()'s access method, which is used only under EvalPlanQual. */
 static TupleTableSlot *
 next_for_recheck(ScanState *node)
 {

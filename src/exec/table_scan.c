@@ -33,6 +33,7 @@ pmr_table_scan_begin(PmrTableScan *state, EState *estate)
 	pmr_shape_init(&state->shape);
 }
 
+/* Whether an expression uses a column.  PmrNearest's distance is an OUTER_VAR, and is not one. */
 static bool
 reads_table(Node *node, void *context)
 {
@@ -43,7 +44,10 @@ reads_table(Node *node, void *context)
 	return expression_tree_walker(node, reads_table, context);
 }
 
-/* A named portal may be a cursor, and WHERE CURRENT OF looks at the scan slot. */
+/*
+ * Rows must be fetched if the output or any condition needs them.  They must also be under a
+ * named portal, because that may be a cursor, and WHERE CURRENT OF looks at the scan slot.
+ */
 void
 pmr_table_scan_project(PmrTableScan *state, List *tlist)
 {
@@ -59,6 +63,7 @@ pmr_table_scan_project(PmrTableScan *state, List *tlist)
 		state->needs_rows |= state->keys[i].before != NULL || state->keys[i].test.lossy;
 }
 
+/* Opens the index if need be, works out the keys' arguments, and starts the search. */
 static void
 start(PmrTableScan *state)
 {
@@ -141,6 +146,7 @@ screen(PmrTableScan *state, const PmrKeyState *key, PmrCondition *condition)
 			 pmr_is_toasted(geometry) && pmr_search_defer(scan->search, scan->found.row));
 }
 
+/* Whether a screened row meets a key: by comparing shapes, or failing that, by the key's clause. */
 static bool
 settle(PmrTableScan *state, const PmrKeyState *key, PmrCondition *condition)
 {
@@ -181,6 +187,11 @@ index_is_sure(const PmrScan *scan)
 	return scan->nearest == NULL || scan->found.sure;
 }
 
+/*
+ * The row is screened for all the keys before any condition runs, as under GiST.  Then the
+ * conditions run in the planner's order, with each key in its place among them.  A key is
+ * skipped if the index is sure of it, unless it is lossy.
+ */
 bool
 pmr_table_scan_accepts(PmrTableScan *state)
 {

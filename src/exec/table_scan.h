@@ -29,8 +29,8 @@ typedef struct PmrTableScan
 
 	PmrFetcher fetcher;
 	PmrScan *scan;	 /* NULL until the first start */
-	bool needs_rows; /* even those that the index is sure of */
-	bool started;
+	bool needs_rows; /* even a row that the index is sure of must be fetched */
+	bool started;	 /* since the last rescan */
 	bool exhausted;
 	bool order_is_null;
 	PmrShape shape; /* of the row being rechecked */
@@ -39,10 +39,10 @@ typedef struct PmrTableScan
 /* Does all of BeginCustomScan but for setting up the projection. */
 extern void pmr_table_scan_begin(PmrTableScan *state, EState *estate);
 
-/* Does the rest. */
+/* Sets up the projection for this target list, and works out whether rows must be fetched. */
 extern void pmr_table_scan_project(PmrTableScan *state, List *tlist);
 
-/* Moves on to the next row in the index, which is state->scan->found. */
+/* Moves state->scan->found on to the index's next row, without fetching it.  False at the end. */
 extern bool pmr_table_scan_next(PmrTableScan *state);
 
 /*
@@ -54,7 +54,7 @@ extern bool pmr_table_scan_accepts(PmrTableScan *state);
 /* The geometry of the row in the scan slot. */
 extern Datum pmr_table_scan_geometry(PmrTableScan *state, bool *isnull);
 
-/* Callbacks. */
+/* ExecScan()'s recheck for EvalPlanQual, and then the callbacks of the same names. */
 extern bool pmr_table_scan_recheck(ScanState *node, TupleTableSlot *slot);
 extern void pmr_table_scan_rescan(CustomScanState *node);
 extern void pmr_table_scan_end(CustomScanState *node);

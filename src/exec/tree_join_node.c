@@ -20,6 +20,10 @@
 /* Enough that the processes finish at about the same time. */
 #define PARTS_PER_PROCESS 64
 
+/*
+ * The parts of the first index.  Only "next" changes once workers have started, and it is
+ * atomic, so there is no lock and no barrier.
+ */
 typedef struct SharedParts
 {
 	pg_atomic_uint32 next;
@@ -37,8 +41,8 @@ typedef struct TreeJoinState
 	bool exhausted;
 	double distance;
 
-	PmrPairs *pairs;
-	bool searching; /* the second index is being searched for a row of the first */
+	PmrPairs *pairs; /* the present batch, or NULL */
+	bool searching;	 /* the second index is being searched for a row of the first */
 
 	PmrCounters counters; /* for EXPLAIN ANALYZE */
 } TreeJoinState;
@@ -77,8 +81,7 @@ open_sides(TreeJoinState *state)
 	pmr_side_open(&sides[1], state->join.plan.sides[1].index, PMR_SECOND_INDEX_MEMORY,
 				  PMR_KEPT_ROW_MEMORY);
 
-	/* Only points come in large batches.  Their rows need not be kept, so the batch has that room.
-	 */
+	/* Only points come in large batches.  Their rows are not kept, so the batch has that room. */
 	pmr_read_roots(&sides[0].read);
 	if (pmr_has_only_lone_points(&sides[0].read))
 		pmr_side_keep_nothing(&sides[0]);
@@ -108,6 +111,7 @@ make_parts(TreeJoinState *state, int wanted)
 	pfree(parts);
 }
 
+/* Starts the descent, unless the distance is NULL, in which case no pair matches. */
 static void
 start(TreeJoinState *state)
 {
@@ -174,6 +178,7 @@ settle_by_search(TreeJoinState *state, PmrJoinRow *rows[PMR_SIDES], PmrCertainty
 		   pmr_join_settle(join, side, rows[large], match.certainty);
 }
 
+/* Whether a pair that is not sure meets the key.  Most are settled by their two kept shapes. */
 static inline bool
 settle(TreeJoinState *state, PmrJoinRow *rows[PMR_SIDES], PmrCertainty certainty)
 {
@@ -236,6 +241,11 @@ start_search(TreeJoinState *state, ItemPointerData tid)
 	return true;
 }
 
+/*
+ * Leaves the next row of the join in the scan tuple, or returns false at the end.  A row that
+ * comes with no partner starts a search of the second index, which is finished before the next
+ * pair is taken.
+ */
 static inline bool
 next_joined_row(TreeJoinState *state)
 {
@@ -265,7 +275,10 @@ next_joined_row(TreeJoinState *state)
 	return false;
 }
 
-/* Adds the backend's counters, with the given sign, to the node's. */
+/*
+ * Adds the backend's counters, with the given sign, to the node's.  Subtracting before some work
+ * and adding after it leaves what that work counted.
+ */
 static void
 count_work(TreeJoinState *state, int sign)
 {
@@ -313,6 +326,7 @@ end_join(CustomScanState *node)
 		pmr_side_close(&((PmrJoinNode *) node)->sides[i]);
 }
 
+/* The size depends on the number of parts, so the leader cuts the index here. */
 static Size
 estimate_shared(CustomScanState *node, ParallelContext *parallel)
 {

@@ -21,11 +21,14 @@ typedef struct Disguises
 {
 	PlannerInfo *root;
 	RelOptInfo *rel;
-	List *places; /* pointers to each Expr * that has been replaced */
-	bool under_or;
+	List *places;  /* pointers to each Expr * that has been replaced */
+	bool under_or; /* one of them is in an arm of an OR */
 } Disguises;
 
-/* pmr's own functions and the box operators reach the index as they are. */
+/*
+ * Whether a pmr index could serve the condition, but the planner would not see that.  pmr's own
+ * functions and the box operators reach the index as they are.
+ */
 static bool
 needs_disguise(Disguises *disguises, Expr *condition, PmrClause *clause)
 {
@@ -46,6 +49,7 @@ needs_disguise(Disguises *disguises, Expr *condition, PmrClause *clause)
 	return false;
 }
 
+/* Replaces the condition with its disguise, if it needs one, and remembers where to put it back. */
 static bool
 disguise_at(Disguises *disguises, Expr **place)
 {
@@ -83,7 +87,7 @@ disguise_conditions(Disguises *disguises, List *conditions, bool under_or)
 	}
 }
 
-/* So that an arm of an OR still implies a partial index's predicate. */
+/* Disguises the partial indexes' predicates too, so that an arm of an OR still implies them. */
 static void
 disguise_predicates(Disguises *disguises)
 {

@@ -18,7 +18,6 @@ find_function(Oid schema, const char *name, Oid first, Oid second, Oid third)
 	return pmr_find_member("pmr", schema, name, OidIsValid(third) ? 3 : 2, types);
 }
 
-/* The contents change when functions do, so copy out what is needed. */
 const PmrCatalog *
 pmr_catalog(void)
 {

@@ -27,6 +27,7 @@ typedef struct PmrCatalog
 	Oid probe_distance;
 } PmrCatalog;
 
+/* The present OIDs.  A later call overwrites them if any function has changed meanwhile. */
 extern const PmrCatalog *pmr_catalog(void);
 
 #endif

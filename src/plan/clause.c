@@ -35,7 +35,7 @@ function_of(Expr *expression, List **arguments)
 	return InvalidOid;
 }
 
-/* The arguments are two geometries, and perhaps a distance. */
+/* Fills in a clause from two geometries, and perhaps a distance.  It is never false. */
 static bool
 fill(PmrClause *clause, List *arguments, PmrPredicate predicate, PmrArbiter arbiter, bool lossy)
 {
@@ -46,8 +46,9 @@ fill(PmrClause *clause, List *arguments, PmrPredicate predicate, PmrArbiter arbi
 }
 
 /*
- * For one of PostGIS's functions, whose last argument for geography may be use_spheroid.  If
- * that is not a constant, the spheroid's bounds hold for the sphere too, but it may be NULL.
+ * The same for one of PostGIS's functions, whose last argument for geography may be
+ * use_spheroid.  If that is not a constant, we search as on the spheroid, whose bounds hold for
+ * the sphere too.  The test is then lossy, since the argument may be NULL.
  */
 static bool
 fill_postgis(PmrClause *clause, PmrFunction function, List *arguments, PmrPredicate predicate,
@@ -105,7 +106,7 @@ pmr_parse_distance(Expr *expression, PmrClause *clause)
 	}
 }
 
-/* distance < bound, and the like. */
+/* Recognises "distance < bound" and "distance <= bound", written either way round. */
 static bool
 parse_comparison(Oid function, List *arguments, PmrClause *clause)
 {

@@ -17,15 +17,19 @@ typedef struct PmrClause
 	bool in_buffer;		 /* the second is a stored pmr_buffer, which holds the distance too */
 } PmrClause;
 
-/* The box operators are those of the given operator family, if it is valid. */
+/*
+ * Fills in the clause, or returns false if the expression is not a spatial condition.  The box
+ * operators are recognised only if the operator family is valid, and has them.
+ */
 extern bool pmr_parse_condition(Expr *expression, Oid family, PmrClause *clause);
 
-/* A distance to order by.  The test is the one that would bound it. */
+/* The same for a distance to order by.  The test is that of the condition that would bound it. */
 extern bool pmr_parse_distance(Expr *expression, PmrClause *clause);
 
-/* "geometry <&> buffer", where the buffer is a pmr_buffer or a pmr_probe. */
+/* The same for "geometry <&> buffer", with a pmr_buffer or a pmr_probe.  It is never false. */
 extern bool pmr_parse_buffer(Expr *geometry, Expr *buffer, PmrClause *clause);
 
+/* Const nodes.  The geometry is not copied. */
 extern Expr *pmr_geometry_constant(Datum geometry);
 extern Expr *pmr_float8_constant(double value);
 

@@ -25,17 +25,25 @@
 /* For geometries that have no index: most are points or boxes to search with. */
 #define UNKNOWN_VERTICES 1
 
-/* A join of many rows is worth a larger sample, which is still a small part of its work. */
+/*
+ * The rows to sample.  If both sides have LARGE_JOIN_ROWS, a larger sample is still a small part
+ * of the join's work.
+ */
 #define SAMPLE_ROWS 32
 #define LARGE_SAMPLE_ROWS 256
 #define LARGE_JOIN_ROWS 512
+
 /* The atlas's scale on Earth, on average. */
 #define ATLAS_PER_METRE (1.4 / 6371000)
 
+/* What a sample may keep of each index, and how many samples a backend remembers. */
 #define SAMPLE_MEMORY (256 * 1024UL)
 #define REMEMBERED_SAMPLES 16
 
-/* A sample of two indexes.  It serves until one of them changes size. */
+/*
+ * A sample of two indexes.  It serves until one of them changes size.  The fields before "flags"
+ * identify it.  They are compared as bytes, so there must be no padding among them.
+ */
 typedef struct Sample
 {
 	Oid indexes[2]; /* the first is InvalidOid if the searches are for points among the second's */
@@ -77,6 +85,7 @@ pmr_index_on(PlannerInfo *root, Expr *geometry)
 	return NULL;
 }
 
+/* Reads the indexes, and fills in the sample's flags and neighbours. */
 static void
 take_sample(Sample *sample)
 {
@@ -101,7 +110,7 @@ take_sample(Sample *sample)
 	}
 }
 
-/* The first index may be NULL. */
+/* A remembered sample, or else a new one in place of the oldest.  The first index may be NULL. */
 static Sample
 find_sample(const IndexOptInfo *first, const IndexOptInfo *second, double distance)
 {

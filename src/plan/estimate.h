@@ -8,12 +8,12 @@
 #include "exec/plan_data.h"
 #include "nodes/pathnodes.h"
 
-/* The geometries of one side of a search or a join. */
+/* What is known of the geometries on one side of a search or a join. */
 typedef struct PmrShapeStats
 {
-	double vertices; /* in an average row */
-	bool are_points;
-	bool have_exact_boxes;
+	double vertices;	   /* in an average row */
+	bool are_points;	   /* all are lone points */
+	bool have_exact_boxes; /* no stored box is stale, so a tree join can go by them */
 } PmrShapeStats;
 
 /* A search of an index for each row of something else. */
@@ -24,13 +24,16 @@ typedef struct PmrJoinEstimate
 	double candidates; /* rows whose boxes one search comes to */
 } PmrJoinEstimate;
 
-/* From the index's size alone, which takes no reading. */
+/* The vertices in an average row, guessed from the index's size without reading it. */
 extern double pmr_vertices_per_row(const IndexOptInfo *index);
 
 /* A usable pmr index on the expression, if that is a geometry of one table; or NULL. */
 extern IndexOptInfo *pmr_index_on(PlannerInfo *root, Expr *geometry);
 
-/* For a key whose geometry comes from other relations. */
+/*
+ * Estimates the searches for a key whose geometry comes from other relations.  It samples the
+ * index, and any on that geometry, unless this backend remembers such a sample.
+ */
 extern void pmr_estimate_join(PlannerInfo *root, IndexOptInfo *index, const PmrKey *key,
 							  PmrJoinEstimate *estimate);
 

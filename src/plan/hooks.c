@@ -1,6 +1,6 @@
 /*
  * hooks.c
- *	  Joining in when the planner makes paths.
+ *	  The planner hooks, through which pmr adds its paths.
  *
  * The planner opens a table's indexes before it makes any path, and opening a pmr
  * index loads this library.  So the hooks are in place for the very first query

@@ -17,15 +17,15 @@
 #include "plan/work.h"
 #include "search/join.h"
 
-/* A kept row, and each vertex of its shape. */
+/* The memory that a kept row takes, and each vertex of its shape. */
 #define KEPT_ROW_BYTES 100
 #define KEPT_VERTEX_BYTES 32
 
-/* The tree join passes over every entry of the first index that is near the second. */
+/* The tree join's time for passing over a lone point, and over a box. */
 #define NS_POINT_ENTRY 25
 #define NS_BOX_ENTRY 500
 
-/* For each pair, at worst; see first_side_spread(). */
+/* The time added to each pair if the sides are in the worse order; see first_side_spread(). */
 #define NS_WIDE_CHAINS 60
 
 /* How many pairs with points are fetched together, in the table's order. */
@@ -34,7 +34,10 @@
 /* A row that matches no point still shares its block with about a chain of them. */
 #define POINTS_NEAR_A_ROW 16
 
-/* Points come in the order of the tree, and those under a cover need no search at all. */
+/*
+ * A tree join's time for each point, as a part of a whole search's.  Points come in the order of
+ * the tree, and those under a cover need no search at all.
+ */
 #define SEARCHED_SHARE 0.6
 
 /* In first_side_spread(), what the numbers of rows count for.  Their sizes count for the rest. */
@@ -56,13 +59,14 @@ parallel_divisor(const Path *path)
 	return path->parallel_workers > 0 ? path->parallel_workers + Max(leader, 0) : 1;
 }
 
+/* The share of the index's rows that pass their table's own conditions. */
 static double
 passing_share(const IndexOptInfo *index)
 {
 	return Min(index->rel->rows / Max(index->tuples, 1), 1);
 }
 
-/* How many different rows of the index so many pairs have in them. */
+/* How many different rows of the index there are among so many pairs, if they fall at random. */
 static double
 distinct_rows(const IndexOptInfo *index, double pairs)
 {
@@ -86,6 +90,10 @@ typedef struct Reading
 	Cost cost; /* for pages, and the table's conditions */
 } Reading;
 
+/*
+ * The work of so many fetches: each runs the table's conditions, and reads the shape if they
+ * pass.
+ */
 static Reading
 read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapeStats *shapes, double fetches,
 		  double fetch_time)
@@ -100,7 +108,10 @@ read_rows(PlannerInfo *root, const IndexOptInfo *index, const PmrShapeStats *sha
 							 pmr_table_page_cost(root, index, fetches)};
 }
 
-/* Adds what both joins pay alike: for the pairs that pass the tables' conditions, and the output.
+/*
+ * Sets the path's rows, and adds what both joins pay alike: their own time in nanoseconds, the
+ * join's conditions on so many pairs, and the output.  If a hash or merge join could do without
+ * the index, the time is scaled as pmr_exaggeration() says.
  */
 static void
 finish(PlannerInfo *root, Path *path, const PmrJoinChoice *choice, const PmrJoinEstimate *estimate,
@@ -123,6 +134,7 @@ finish(PlannerInfo *root, Path *path, const PmrJoinChoice *choice, const PmrJoin
 		pmr_disable_path(path);
 }
 
+/* The outer path, a search for each of its rows, and finding and fetching each candidate. */
 void
 pmr_cost_probe_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 					const PmrJoinEstimate *estimate)
@@ -173,6 +185,11 @@ first_side_spread(IndexOptInfo *const *indexes, const PmrShapeStats *shapes)
 		   (1 - ROW_COUNT_WEIGHT) * shapes[0].vertices / (shapes[0].vertices + shapes[1].vertices);
 }
 
+/*
+ * The three cases follow the three ways of joining in search/join.h: by q-edges if the first
+ * side is points, by boxes if both sides' are exact, and otherwise row by row.  All then pay for
+ * fetching each row that is in a pair, once.  Workers share the whole of it.
+ */
 void
 pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 				   const PmrJoinEstimate *estimate)
@@ -182,6 +199,11 @@ pmr_cost_tree_join(PlannerInfo *root, Path *path, const PmrJoinChoice *choice,
 	double pairs = indexes[0]->tuples * estimate->candidates;
 	double passing = pairs * passing_share(indexes[0]) * passing_share(indexes[1]);
 	double paired = distinct_rows(indexes[0], pairs);
+
+	/*
+	 * A pair is settled alike whichever side is first, so take the mean of both ways'
+	 * candidates.
+	 */
 	PmrJoinEstimate either_way = {
 		.distance = estimate->distance,
 		.candidates = pairs / sqrt(Max(indexes[0]->tuples * indexes[1]->tuples, 1))};

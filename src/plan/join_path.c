@@ -26,9 +26,10 @@
 #include "plan/key_columns.h"
 #include "plan/paths.h"
 
-/* A join must cost so many times as much as starting workers does. */
+/* To be worth workers, a join must cost so many times as much as starting them does. */
 #define WORKER_PAYBACK 10
 
+/* Whether all are Vars, and none is a system column or a whole row. */
 static bool
 are_ordinary_columns(List *columns)
 {
@@ -42,6 +43,7 @@ are_ordinary_columns(List *columns)
 	return true;
 }
 
+/* Whether none is volatile, or is a pseudoconstant, which would need a gating Result node. */
 static bool
 conditions_are_plain(List *conditions)
 {
@@ -111,7 +113,7 @@ is_worth_workers(Cost cost)
 	return cost >= WORKER_PAYBACK * parallel_setup_cost;
 }
 
-/* Returns the path's cost. */
+/* Adds a probe join over one outer path.  Returns its cost, or infinity if it cannot be made. */
 static Cost
 add_probe_join(PlannerInfo *root, PmrJoinChoice *choice, const PmrJoinEstimate *estimate,
 			   Path *outer, bool partial)
@@ -151,6 +153,7 @@ share_small_table(PlannerInfo *root, RelOptInfo *rel, const IndexOptInfo *index)
 	return workers > 0 ? create_seqscan_path(root, rel, NULL, workers) : NULL;
 }
 
+/* Adds a probe join over each path of the outer relation, partial ones included. */
 static void
 add_probe_joins(PlannerInfo *root, PmrJoinChoice choice, const PmrJoinEstimate *estimate)
 {
@@ -173,6 +176,7 @@ add_probe_joins(PlannerInfo *root, PmrJoinChoice choice, const PmrJoinEstimate *
 		add_probe_join(root, &choice, estimate, shared, true);
 }
 
+/* Adds a tree join, and a parallel one if it is worth workers. */
 static void
 add_tree_joins(PlannerInfo *root, const PmrJoinChoice *choice, const PmrJoinEstimate *estimate)
 {
@@ -194,7 +198,11 @@ add_tree_joins(PlannerInfo *root, const PmrJoinChoice *choice, const PmrJoinEsti
 	add_partial_path(choice->joinrel, path);
 }
 
-/* With key columns an index has many trees, and the tree join would pair each with each. */
+/*
+ * A tree join is an inner join of two indexed tables, by a distance or topological predicate on
+ * the plane, with one distance for all pairs.  Neither index may have key columns: it would then
+ * have many trees, and the join would pair each with each.
+ */
 static bool
 tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
 {
@@ -208,6 +216,10 @@ tree_join_can_serve(PlannerInfo *root, const PmrJoinChoice *choice)
 		   table_is_plain(root, choice->rels[0]);
 }
 
+/*
+ * Looks for conditions that fix the second index's key columns, among the table's and the
+ * join's.
+ */
 static void
 match_key_columns(PlannerInfo *root, PmrJoinChoice *choice)
 {
@@ -223,6 +235,7 @@ match_key_columns(PlannerInfo *root, PmrJoinChoice *choice)
 		pmr_match_key_columns(root, conditions, choice->indexes[1], &choice->key_columns);
 }
 
+/* Offers both joins for each of the join's conditions that can be a key of the second index. */
 static void
 add_paths_for_index(PlannerInfo *root, PmrJoinChoice choice, PmrJoinSettings settings)
 {

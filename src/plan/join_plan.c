@@ -15,7 +15,10 @@
 #include "exec/nodes.h"
 #include "plan/join_plan.h"
 
-/* A CustomPath has no place for a struct, but the planner copies only parameterized paths. */
+/*
+ * A CustomPath has no field for a struct, so ours follows it.  That is safe because the planner
+ * copies only parameterized paths, and these never are.
+ */
 typedef struct JoinPathData
 {
 	CustomPath path;
@@ -52,6 +55,7 @@ in_running_order(PlannerInfo *root, List *conditions)
 	return ordered;
 }
 
+/* Divides the join's conditions into those before the key, those after it, and the output's. */
 static void
 sort_conditions(PlannerInfo *root, const PmrJoinChoice *choice, PmrJoinPlan *plan)
 {
@@ -96,7 +100,10 @@ pmr_find_column(List *columns, const Node *column)
 	return NULL;
 }
 
-/* Makes each column in an expression the same as the list's, where that has it. */
+/*
+ * Copies an expression, marking each column as nullable by the same outer joins as the list's
+ * column is.  From PostgreSQL 16, set_plan_references() insists that they agree.
+ */
 static Node *
 conform(Node *node, void *columns)
 {
@@ -145,6 +152,11 @@ plan_side(PlannerInfo *root, const PmrJoinChoice *choice, int number, List *need
 	return columns;
 }
 
+/*
+ * Makes the CustomScan of either join; a probe join's outer plan is its one child.  The node
+ * scans no relation, so custom_scan_tlist describes its scan tuple: the first side's columns,
+ * and then the second's.  The planner then makes every expression refer to those.
+ */
 static Plan *
 make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *no_conditions,
 		  List *children)

@@ -17,7 +17,7 @@ typedef struct PmrJoinChoice
 	RestrictInfo *condition; /* the one of them that is the key */
 	PmrKey key;
 	List *key_column_conditions; /* those that fix the second index's key columns, or NIL */
-	PmrKeyColumns key_columns;
+	PmrKeyColumns key_columns;	 /* the same, for the plan */
 
 	/* A probe join has an outer path, and a tree join a first index. */
 	RelOptInfo *rels[PMR_SIDES];

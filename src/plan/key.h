@@ -10,13 +10,17 @@
 #include "plan/clause.h"
 #include "storage/columns.h"
 
+/* Whether the index's access method is pmr. */
 static inline bool
 pmr_is_our_index(const IndexOptInfo *index)
 {
 	return index->amcostestimate == pmr_am_cost_estimate;
 }
 
-/* Only a partitioned index, which is never built or scanned, can get by without one. */
+/*
+ * The index's geometry or geography column, counting from 0.  Only a partitioned index, which is
+ * never built or scanned, can lack one, and then this gives 0.
+ */
 static inline int
 pmr_spatial_column(const IndexOptInfo *index)
 {
@@ -47,7 +51,7 @@ extern bool pmr_clause_key(PlannerInfo *root, const PmrClause *clause, IndexOptI
 extern bool pmr_condition_key(PlannerInfo *root, RestrictInfo *condition, IndexOptInfo *index,
 							  PmrKey *key, Expr **indexed);
 
-/* The conditions that would be keys. */
+/* Those of a list of RestrictInfos that a scan of the index takes as its keys. */
 extern List *pmr_key_conditions(PlannerInfo *root, List *conditions, IndexOptInfo *index);
 
 #endif

@@ -15,6 +15,7 @@
 #include "plan/key_columns.h"
 #include "storage/columns.h"
 
+/* One of an index's key columns. */
 typedef struct Column
 {
 	PlannerInfo *root;
@@ -41,6 +42,10 @@ collations_agree(Oid key_type, Oid of_index, Oid of_condition)
 		   get_collation_isdeterministic(of_index) && get_collation_isdeterministic(of_condition);
 }
 
+/*
+ * Whether "left OPERATOR right" fixes the column.  If so, sets the match's value and hash
+ * function.
+ */
 static bool
 match_equality(const Column *column, Oid operator_oid, Oid collation, Node *left, Expr *right,
 			   PmrKeyColumn *match)
@@ -79,6 +84,7 @@ match_boolean(const Column *column, Expr *clause, PmrKeyColumn *match)
 						  (Expr *) makeBoolConst(value, false), match);
 }
 
+/* Whether a condition fixes the column: as a boolean, by IS NULL, by = ANY, or by an equality. */
 static bool
 match_clause(const Column *column, Expr *clause, PmrKeyColumn *match)
 {
@@ -113,7 +119,7 @@ match_clause(const Column *column, Expr *clause, PmrKeyColumn *match)
 	return false;
 }
 
-/* One value is better than an array of them. */
+/* The condition that best fixes the column, or NULL.  One value is better than an array of them. */
 static RestrictInfo *
 match_column(const Column *column, List *conditions, PmrKeyColumn *best)
 {

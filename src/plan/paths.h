@@ -7,7 +7,11 @@
 
 #include "nodes/pathnodes.h"
 
-/* The table must pass pmr_is_plain_scan(), and the index be among its pmr_usable_indexes(). */
+/*
+ * These add PmrScan's paths, and PmrNearest's.  The first also removes the bitmap paths that
+ * PmrScan does better.  The table must pass pmr_is_plain_scan(), and the index be among its
+ * pmr_usable_indexes().
+ */
 extern void pmr_add_scan_paths(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
 extern void pmr_add_nearest_path(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index);
 
@@ -19,9 +23,10 @@ typedef struct PmrJoinSettings
 {
 	bool probe_join;
 	bool tree_join;
-	bool postgis_conditions;
+	bool postgis_conditions; /* PostGIS's functions may be keys, and not only pmr's own */
 } PmrJoinSettings;
 
+/* Adds the joins that search an index of the inner relation, as a set_join_pathlist_hook would. */
 extern void pmr_add_join_paths(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outer,
 							   RelOptInfo *inner, JoinType type, JoinPathExtraData *extra,
 							   PmrJoinSettings settings);

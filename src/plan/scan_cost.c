@@ -26,10 +26,10 @@
 typedef struct Keys
 {
 	PmrJoinEstimate estimate; /* of one search */
-	PmrPredicate predicate;
-	bool lossy;
-	double searches; /* as the inner side of a nested loop */
-	Cost key_lookup; /* for each search */
+	PmrPredicate predicate;	  /* of the narrowest key */
+	bool lossy;				  /* some key is */
+	double searches;		  /* as the inner side of a nested loop */
+	Cost key_lookup;		  /* for each search */
 } Keys;
 
 /* Whether a path on another index, or a join without one, could use the other conditions. */
@@ -55,8 +55,10 @@ count_searches(PlannerInfo *root, Relids outer)
 }
 
 /*
- * The narrowest key drives the scan.  PostGIS's estimate for ST_DWithin leaves out the
- * distance; a better one takes time, and is made only if something depends on it.
+ * Estimates a scan by its narrowest key, which will drive it, and by its key columns.  A key
+ * that involves other tables is sampled as a join, and any other goes by its selectivity.
+ * PostGIS's estimate for ST_DWithin leaves out the distance.  A better one takes time, so it is
+ * made only if "carefully" says that the choice of plan depends on it.
  */
 static Keys
 estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *conditions,
@@ -106,7 +108,10 @@ estimate_keys(PlannerInfo *root, const Path *path, IndexOptInfo *index, List *co
 	return result;
 }
 
-/* The work is that of the searches, in the planner's units.  The rest is as in any scan. */
+/*
+ * Sets the path's costs, given the search's work before its first row and after, in the
+ * planner's units.  To that it adds the pages, the filter and the output, as for any scan.
+ */
 static void
 set_costs(PlannerInfo *root, Path *path, IndexOptInfo *index, const Keys *keys, QualCost filter,
 		  Cost first_work, Cost other_work)
@@ -125,6 +130,10 @@ set_costs(PlannerInfo *root, Path *path, IndexOptInfo *index, const Keys *keys, 
 		pmr_disable_path(path);
 }
 
+/*
+ * One search, and finding and fetching each candidate.  If another plan could use the other
+ * conditions and filter by the key, the work is scaled as pmr_exaggeration() says.
+ */
 void
 pmr_cost_scan(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditions, List *keys)
 {
@@ -145,6 +154,7 @@ pmr_cost_scan(PlannerInfo *root, Path *path, IndexOptInfo *index, List *conditio
 			  scale * pmr_cost_of(estimate->candidates * each));
 }
 
+/* Whether the table has an index that is not ours and can order by an operator, as GiST can. */
 static bool
 has_other_ordering_index(const IndexOptInfo *index)
 {

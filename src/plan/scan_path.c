@@ -13,6 +13,7 @@
 #include "plan/paths.h"
 #include "plan/scan_plan.h"
 
+/* Adds a PmrScan that takes its parameters from these relations, if it has any key. */
 static void
 add_scan_path(PlannerInfo *root, IndexOptInfo *index, Relids outer)
 {
@@ -63,9 +64,9 @@ add_distinct(List *sets, Relids set)
 }
 
 /*
- * The sets of other tables to make a path for: each that some spatial condition needs, by
- * itself and with each that may supply a key.  The planner has found those in making its own
- * paths.
+ * The sets of other tables to make a parameterized path for.  One is the set that each spatial
+ * condition needs, which is empty for the table's own.  With key columns, each of those is also
+ * joined with each set that the planner has made its own paths for, as that may supply a key.
  */
 static List *
 outer_sets(PlannerInfo *root, RelOptInfo *rel, IndexOptInfo *index)

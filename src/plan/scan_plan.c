@@ -27,7 +27,10 @@ implied_by_index(const IndexOptInfo *index)
 		list_difference_ptr(index->rel->baserestrictinfo, index->indrestrictinfo), false);
 }
 
-/* The planner passes the conditions in the order in which they are to run. */
+/*
+ * The planner passes the conditions in the order in which they are to run.  Each that is not a
+ * key goes with the next key, to run before it, or else after the last.
+ */
 static Plan *
 make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *conditions,
 		  List *children)

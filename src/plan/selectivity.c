@@ -83,6 +83,7 @@ unpack(List *arguments, PmrClause *clause)
 	return other == clause_type(clause);
 }
 
+/* The expression's value, if the planner can estimate it and it is not NULL. */
 static bool
 constant_value(PlannerInfo *root, Expr *expression, Datum *value)
 {
@@ -95,7 +96,7 @@ constant_value(PlannerInfo *root, Expr *expression, Datum *value)
 	return true;
 }
 
-/* The diagonal of the geometry's box, widened.  NULL if it has no box. */
+/* A line across the geometry's box, widened by the distance.  NULL if it has no regular box. */
 static Expr *
 widened(Datum geometry, double distance)
 {

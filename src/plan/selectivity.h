@@ -16,12 +16,11 @@ extern Selectivity pmr_restriction_selectivity(PlannerInfo *root, List *argument
 extern Selectivity pmr_join_selectivity(PlannerInfo *root, List *arguments, JoinType type,
 										SpecialJoinInfo *join);
 
-/* Of the rows of one table, for a clause in any spelling.  Unlike PostGIS, it counts the distance.
- */
+/* For a clause in any spelling, on one table.  Unlike PostGIS, it allows for the distance. */
 extern Selectivity pmr_clause_selectivity(PlannerInfo *root, const PmrClause *clause,
 										  int var_relid);
 
-/* The clause's distance if the planner can know it, and otherwise 0. */
+/* A distance's value if the planner can know it and it is positive, and otherwise 0. */
 extern double pmr_planned_distance(PlannerInfo *root, Expr *distance);
 
 #endif

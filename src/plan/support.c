@@ -39,6 +39,7 @@ text_constant(const char *text)
 	return (Expr *) makeConst(TEXTOID, -1, InvalidOid, -1, CStringGetTextDatum(text), false, false);
 }
 
+/* The key as a row of type pmr_condition or pmr_geography_condition. */
 static Expr *
 make_condition(const PmrKey *key, Expr *distance)
 {
@@ -70,7 +71,12 @@ make_probe(const PmrKey *key, Expr *distance)
 								 InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
 }
 
-/* The key as a use of an operator of the index, or NULL. */
+/*
+ * The key as a use of an operator of the index, or NULL.  A stored pmr_buffer is used as it is,
+ * and anything else becomes a pmr_condition.  Before the extension is updated from 0.1.0, its
+ * operators serve: ~ for ST_Equals, and a pmr_probe for the other distance and topological
+ * predicates.
+ */
 static Expr *
 key_operator(const PmrKey *key, Expr *indexed, IndexOptInfo *index)
 {

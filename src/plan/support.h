@@ -7,6 +7,7 @@
 
 #include "nodes/nodes.h"
 
+/* Answers a request to simplify, for an index condition, or for a selectivity.  Otherwise NULL. */
 extern Node *pmr_support_request(Node *request);
 
 #endif

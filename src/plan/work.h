@@ -15,7 +15,7 @@
 #define PMR_NS_OPERATOR 10		  /* what cpu_operator_cost stands for */
 #define PMR_NS_POINT_SEARCH 550	  /* for the polygons around a point */
 #define PMR_NS_SEARCH 650		  /* any other */
-#define PMR_NS_KEY_LOOKUP 300	  /* going down the tries */
+#define PMR_NS_KEY_LOOKUP 300	  /* going down the tries, in an index with key columns */
 #define PMR_NS_QUERY_VERTEX 65	  /* reading a query's geometry, and searching along it */
 #define PMR_NS_CANDIDATE 12		  /* finding a row in the index */
 #define PMR_NS_CANDIDATE_VERTEX 3 /* passing over its q-edges, in a search by distance */
@@ -33,6 +33,7 @@
 #define PMR_NS_POSTGIS_CALL 400
 #define PMR_NS_POSTGIS_VERTEX 30
 
+/* A time in the planner's units. */
 static inline Cost
 pmr_cost_of(double nanoseconds)
 {
@@ -51,7 +52,9 @@ extern double pmr_settling_time(const PmrJoinEstimate *estimate, PmrPredicate pr
 /* Finding one candidate by a search, and settling it. */
 extern double pmr_candidate_time(const PmrJoinEstimate *estimate, PmrPredicate predicate);
 
-/* For conditions that fix the index's key columns, or NIL: the share of its rows that they leave.
+/*
+ * The share of the index's rows left by the conditions that fix its key columns, which may be
+ * NIL.
  */
 extern double pmr_key_share(PlannerInfo *root, const IndexOptInfo *index, List *fixed);
 
@@ -63,9 +66,10 @@ extern Cost pmr_table_page_cost(PlannerInfo *root, const IndexOptInfo *index, do
 extern Cost pmr_index_page_cost(PlannerInfo *root, const IndexOptInfo *index, double rows);
 
 /*
- * How many times its real cost a call of the key's function is declared to have.  PostGIS
- * declares up to 300 times, to keep its functions out of filters.  Where a plan that
- * filters could really be the best, ours must be priced on the same scale, or would always win.
+ * The ratio of the declared cost of the key's function to its real cost, and at least 1.
+ * PostGIS declares up to 300 times the real cost, to keep its functions out of filters.  Where a
+ * plan that filters could really be the best, ours must be priced on the same scale, or it would
+ * always win.
  */
 extern double pmr_exaggeration(PlannerInfo *root, RestrictInfo *key, double vertices);
 

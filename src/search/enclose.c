@@ -17,7 +17,7 @@
 #include "quadtree/divide.h"
 #include "search/enclose.h"
 
-/* A margin within which nothing can lie. */
+/* As a margin: do not look for q-edges near the point. */
 #define NO_MARGIN (-1)
 
 void
@@ -30,12 +30,12 @@ pmr_encloser_init(PmrEncloser *encloser, PmrReadState *read)
 }
 
 /*
- * Lists each entry's share of a winding number at p, unless it is zero.  Returns false
- * if a q-edge is within the margin of p.
+ * Lists each entry's share of a winding number at p, unless it is zero.  Returns false if a
+ * q-edge is within the margin of p.
  *
- * A segment can be near p, or cross the way to it, only if it reaches p's latitude and
- * is not wholly east of p, or reaches the block's west side.  Few do, so the loop over vertices
- * does little else than test for that.
+ * A segment can be near p, or cross the way from the corner to p, only if it spans p's y and is
+ * not wholly east of p, or if it reaches past the block's west side.  Few do, so the loop over
+ * vertices does little else than test for that.
  */
 static bool
 add_shares(PmrEncloser *encloser, const PmrEntries *chain, const PmrBlock *block, PmrPoint p,
@@ -82,8 +82,15 @@ block_holds_box(const PmrBlock *block, const PmrBox *box)
 }
 
 /*
- * Collects the shares from every chain on the way down to p.  Returns false if a q-edge
- * is within the margin of p, or if the margin reaches into a block that is off the way.
+ * Collects the shares from every chain on the way down to p.  Returns false if a q-edge is
+ * within the margin of p, or if the margin reaches into a block that is off the way.
+ *
+ * Each turn of the loop follows one link, which leads to one of these:
+ *
+ *   - A chain, whose shares are added.
+ *   - A spill or a node of a trie.  All its links stand for the same block, and are stacked.
+ *   - A divided block that holds p.  Its own link is stacked, and p's quadrant is followed.
+ *   - A divided block that does not.  The rest of the link's block, where p is, is empty.
  */
 static bool
 collect_shares(PmrEncloser *encloser, PmrForest *forest, PmrPoint p, double margin)

@@ -21,6 +21,7 @@ typedef struct PmrEncloser
 	PmrEntries shares; /* entries without vertices, each with a share of a winding number */
 } PmrEncloser;
 
+/* Its storage comes from the memory context that is current now. */
 extern void pmr_encloser_init(PmrEncloser *encloser, PmrReadState *read);
 
 /*

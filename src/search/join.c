@@ -20,7 +20,7 @@
 /* A frontier is not made finer once it has this many blocks. */
 #define MAX_FRONTIER 32
 
-/* With less than this for the second index, it would be full again at once. */
+/* With less memory than this, the second index's cache is not worth emptying when it is full. */
 #define MIN_RENEWED_MEMORY (64 * 1024)
 
 /* The first batch is small, so that the first rows come at once. */
@@ -30,6 +30,10 @@
 /* Leaves room to multiply a batch's size by BATCH_GROWTH, and to double its capacity. */
 #define MAX_BATCH (PG_INT32_MAX / (2 * BATCH_GROWTH))
 
+/*
+ * Adds a part for a link, in the same tree as "like".  Its pointer into our own memory is
+ * dropped.
+ */
 static void
 add_part(List **parts, const PmrJoinPart *like, PmrReadLink link)
 {
@@ -43,7 +47,7 @@ add_part(List **parts, const PmrJoinPart *like, PmrReadLink link)
 	*parts = lappend(*parts, part);
 }
 
-/* Replaces each divided block with its links, level by level, until there are enough. */
+/* Replaces each inner tuple with its links, level by level, until there are enough parts. */
 int
 pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **result)
 {
@@ -160,6 +164,12 @@ second_is_ordinary(const PmrJoin *join, int32 srid)
 	return true;
 }
 
+/*
+ * Chooses among the three ways in join.h.  Going row by row is always right, and serves for all
+ * that the others cannot do: the lists of unplaced and empty rows, box predicates, distances
+ * that are negative, NaN or huge, and stored boxes that may be stale.  "own" is the part's
+ * forest.
+ */
 static PmrJoinMethod
 choose_method(const PmrJoin *join, const PmrJoinPart *part, const PmrForest *own)
 {
@@ -236,7 +246,13 @@ inherit_frontier(PmrJoin *join, PmrStack *to, const PmrBox *box)
 		push_if_near(join, to, join->frontiers.items[i].link, box, end);
 }
 
-/* Adds the frontier of a divided block of the first tree.  Returns false if it is empty. */
+/*
+ * Adds the frontier of a divided block of the first tree.  Returns false if it is empty.
+ *
+ * It starts as the links of the parent's frontier that are near the block.  Each that leads to a
+ * divided block at least as large as this one is then replaced by those of its own links that
+ * are near.  That is done only for nodes in memory, so nothing is read here.
+ */
 static bool
 narrow_frontier(PmrJoin *join, const PmrBlock *block)
 {
@@ -250,7 +266,7 @@ narrow_frontier(PmrJoin *join, const PmrBlock *block)
 		PmrReadLink link = frontiers->items[i].link;
 		PmrNode *node = link.kept != NULL ? *link.kept : NULL;
 
-		/* What has not been read yet is opened when a chain gets to it. */
+		/* A link that has not been read yet is left for next_near_chain(). */
 		if (node == NULL || node->kind != PMR_INNER_DIVIDED || node->block.side < block->side)
 		{
 			i++;
@@ -285,6 +301,11 @@ next_near_chain(PmrJoin *join)
 	return NULL;
 }
 
+/*
+ * Starts on join->chain, which has just been read from the first tree.  Row by row or by
+ * q-edges, all its pairs are made here.  By boxes, this only stacks the second tree's links that
+ * are near it, and pmr_join_next() pairs it with their chains one at a time.
+ */
 static void
 begin_chain(PmrJoin *join)
 {
@@ -320,9 +341,9 @@ begin_chain(PmrJoin *join)
 }
 
 /*
- * The join moves across the map, and does not come back to what it has kept of the second
- * index.  So when there is no more room, it starts afresh.  The frontiers' links stay good,
- * but lose their places for copies.
+ * The join moves across the map, and does not come back to what it has kept of the second index.
+ * So when there is no more room, all the copies are dropped.  The frontiers' links stay good,
+ * but their pointers to those copies must be cleared.
  */
 static void
 make_room_for_second(PmrJoin *join)
@@ -356,8 +377,12 @@ step_first(PmrJoin *join)
 }
 
 /*
- * Points lie in their table in no particular order, so their batches grow large, and are
- * sorted by page.  Pairs of boxes come a chain at a time, while both rows are at hand.
+ * Each turn does the innermost work that is left: a chain of the second tree, a link of the
+ * first, the same part against the second index's lone points, or the next part.
+ *
+ * Points lie in their table in no particular order, so their batches grow large, and are sorted
+ * by page.  Pairs of boxes come a chain at a time, so that the caller still has the rows that it
+ * fetched for the last pairs.
  */
 PmrPairs *
 pmr_join_next(PmrJoin *join)

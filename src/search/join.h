@@ -12,7 +12,7 @@
  * is near a block, all its points match the polygons that cover it, with no test.  In
  * the other blocks, a few q-edges decide.
  *
- * By boxes, with Chan's filters.  The pairs that those do not settle are PMR_BY_BOX.
+ * By boxes, with Chan's filters.  A pair that the filters do not settle is PMR_BY_BOX.
  * The second index's lone points have no boxes, so a part is paired first with its tree
  * of boxes, and then with the lone points among its q-edges.
  *
@@ -34,12 +34,16 @@ extern int pmr_join_partition(PmrReadState *first, int wanted, PmrJoinPart **res
 extern PmrJoin *pmr_join_create(PmrReadState *first, PmrReadState *second, Size memory,
 								PmrNextPart next_part, void *arg);
 
-/* The test reads "second PREDICATE first", as it would in a search of the second index. */
+/*
+ * Starts or restarts the join, which goes on until next_part() gives NULL.  The test reads
+ * "second PREDICATE first", as it would in a search of the second index.
+ */
 extern void pmr_join_start(PmrJoin *join, PmrTest test, double distance);
 
-/* The next pairs, good until the next call; NULL at the end. */
+/* The next pairs, which are good until the next call, or NULL at the end. */
 extern PmrPairs *pmr_join_next(PmrJoin *join);
 
+/* Whether no row that has coordinates is more than a point.  Call pmr_read_roots() first. */
 static inline bool
 pmr_has_only_lone_points(const PmrReadState *read)
 {

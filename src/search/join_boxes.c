@@ -8,7 +8,12 @@
 #include "geom/filter.h"
 #include "search/join_state.h"
 
-/* Pairs one box of the second chain with each of the first. */
+/*
+ * Pairs one box of the second chain with each box of the first that is near it.  A pair is sure
+ * if the 0-object filter passes it, unscreened if either entry is not to be trusted, and
+ * otherwise known only by its boxes.  If the filter passes the first chain's whole box, no
+ * single one is tested.
+ */
 static inline void
 pair_box(PmrJoin *join, const PmrEntry *entry, const PmrBox *box)
 {
@@ -53,7 +58,10 @@ pair_box(PmrJoin *join, const PmrEntry *entry, const PmrBox *box)
 	}
 }
 
-/* Makes a box for each lone point, unless the point is too far away for that to matter. */
+/*
+ * Pairs each lone point by the float4 box that PostGIS gives it.  Rounding to float4 is slow, so
+ * a cheaper and wider box first rejects the points that are far away.
+ */
 static void
 pair_lone_points(PmrJoin *join, const PmrEntries *second)
 {

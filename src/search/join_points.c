@@ -40,6 +40,10 @@ found_cover(void *arg, ItemPointerData row, int flags, bool valid)
 		pmr_add_pair(&join->pairs, join->chain->items[i].row, partner, certainty);
 }
 
+/*
+ * If no q-edge is near the chain's box, no ring passes between its points.  They are then all in
+ * the same polygons, and one descent finds those.  Otherwise each point has a search of its own.
+ */
 void
 pmr_pair_points(PmrJoin *join, bool near_edges)
 {

@@ -49,19 +49,25 @@ typedef struct PmrJoin
 	PmrTest test;
 	double distance;
 
-	/* For the present part. */
+	/* For the part that is being joined. */
 	PmrJoinPart part;
-	int second_tree;  /* which of its trees the part is being paired with */
-	bool points_next; /* the part has yet to be paired with its lone points */
+	int second_tree;  /* the second index's tree that it is being paired with */
+	bool points_next; /* it has yet to be paired with the second index's lone points */
 	PmrJoinMethod method;
 	PmrForest *forest; /* of the second index */
 	PmrRadius radius;
+
+	/*
+	 * "first" has the links of the first tree that are still to be followed.  "frontiers" has the
+	 * frontier of each block on the way down to them, one after another; see join.c.  The notes in
+	 * both are positions in "frontiers".
+	 */
 	PmrStack first;		/* a link's note is where its parent's frontier ends */
-	PmrStack frontiers; /* a link's note is where its frontier starts */
-	PmrStack second;	/* what is left to pair with the first tree's present chain */
+	PmrStack frontiers; /* a link's note is where the frontier that it is in starts */
+	PmrStack second;	/* the links of the second tree still to be paired with "chain" */
 	PmrEntries scratch[PMR_SIDES];
-	PmrEntries points; /* the lone points of a chain of the first tree's q-edges */
-	const PmrEntries *chain;
+	PmrEntries points;		 /* the lone points of a chain of the first tree's q-edges */
+	const PmrEntries *chain; /* the first tree's present chain, or only its lone points */
 	PmrBox chain_box;
 
 	PmrPairs pairs;
@@ -77,12 +83,13 @@ typedef struct PmrJoin
 /* join_boxes.c: pairs the present chain with one of the second tree. */
 extern void pmr_pair_boxes(PmrJoin *join, const PmrEntries *second);
 
-/* join_points.c: pairs the present chain, which is all lone points, given whether any q-edge is
- * near it. */
+/* join_points.c: whether a chain of the second tree has a q-edge near the present chain's box. */
 extern bool pmr_chain_has_near_edge(const PmrJoin *join, const PmrEntries *second);
+
+/* Pairs the present chain, which is all lone points, given whether any chain has such a q-edge. */
 extern void pmr_pair_points(PmrJoin *join, bool near_edges);
 
-/* Lists a row of the second index, and returns its number. */
+/* Lists a row of the second index, unless it was the last listed, and returns its number. */
 static inline uint32
 pmr_add_partner(PmrPairs *pairs, ItemPointerData row)
 {

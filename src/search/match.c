@@ -8,7 +8,10 @@
 
 #include "search/match.h"
 
+/* Up to so many matches are sorted by sort_few(). */
 #define FEW_MATCHES 32
+
+/* The widest digit of the radix sort.  Its table of counts takes 8 kB of the stack. */
 #define MAX_DIGIT_BITS 11
 
 void
@@ -24,7 +27,10 @@ page_of(const PmrMatch *match)
 	return ItemPointerGetBlockNumberNoCheck(&match->row);
 }
 
-/* Counting the matches that come before each beats a sort's unpredictable branches. */
+/*
+ * Places each match by counting those before it.  This has no unpredictable branch, as a sort
+ * has.
+ */
 static void
 sort_few(PmrMatch *matches, int count)
 {

@@ -7,13 +7,13 @@
 
 #include "storage/itemptr.h"
 
-/* How much the index knows of a row that it has found.  recheck.h takes it from there. */
+/* How much the index knows of a row that it has found.  recheck.h says what is left to do. */
 typedef enum PmrCertainty
 {
 	PMR_UNSCREENED, /* not even its box is known to pass */
 	PMR_BY_BOX,		/* its box passes, and its segments have not been looked at */
 	PMR_UNSETTLED,	/* the index has done what it can, and cannot tell */
-	PMR_SURE
+	PMR_SURE		/* it meets the predicate */
 } PmrCertainty;
 
 /* The sides of a join.  The first, 0, is the outer one. */
@@ -22,10 +22,11 @@ typedef enum PmrCertainty
 typedef struct PmrMatch
 {
 	ItemPointerData row;
-	uint16 certainty;
-	uint32 partner; /* in a join, which row of the other index it is paired with */
+	uint16 certainty; /* a PmrCertainty */
+	uint32 partner;	  /* in a join, which row of the other index it is paired with */
 } PmrMatch;
 
+/* Like ItemPointerEquals(), but inline, and either pointer may be invalid. */
 static inline bool
 pmr_same_row(const ItemPointerData *a, const ItemPointerData *b)
 {
@@ -42,9 +43,10 @@ typedef struct PmrBatch
 
 #define PMR_FIRST_BATCH_CAPACITY 64
 
+/* An empty batch, whose storage comes from the memory context that is current now. */
 extern void pmr_batch_init(PmrBatch *batch);
 
-/* Brings the rows of each table page together, with the pages in order. */
+/* Sorts the batch by table page, before any match is taken.  The sort is stable. */
 extern void pmr_batch_sort(PmrBatch *batch);
 
 static inline void

@@ -4,8 +4,9 @@
  *
  * PostGIS's distance from a point to a row is the least of its distances to the
  * row's segments, and to the first vertex of each line.  So running ST_Distance on the
- * few segments that might win gives its very bits, however long the row.  For other queries
- * it compares only some of the pairs, in ways that we cannot repeat, and the row is rechecked.
+ * few segments that may be the nearest gives the same result, bit for bit, however long the
+ * row.  For other queries PostGIS compares only some of the pairs of segments, in ways that we
+ * cannot repeat, so the row is rechecked.
  */
 #include "postgres.h"
 
@@ -63,7 +64,11 @@ pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain)
 	const PmrEntries *entries = &chain->entries;
 	int64 tests = 0;
 
-	/* One pass takes in the false segments between entries too, which is still the cheaper way. */
+	/*
+	 * The kernel runs over all the chain's vertices at once.  It thus measures a false segment
+	 * from the end of each entry to the start of the next, but that is cheaper than a call for
+	 * each entry.
+	 */
 	pmr_reserve_gaps(chain);
 	if (shape->is_point)
 		pmr_kernels.each(shape->box.min, entries->vertices, entries->nvertices,
@@ -153,7 +158,14 @@ first_vertex_matters(PmrPoint p, const PmrPoint *run, double limit2)
 		   along_x + along_y >= -(fabs(along_x) + fabs(along_y)) * DOT_PRODUCT_ERROR;
 }
 
-/* For a point query.  Returns false, and leaves *result alone, if the entry cannot tell. */
+/*
+ * Measures an entry from a point query.  Returns false, and leaves *result alone, if the entry
+ * cannot tell the distance.
+ *
+ * Each approximate distance is within max_error of the arbiter's.  So the nearest segment is
+ * among those within twice that of the least: the finalists.  Only the stretch of the run from
+ * the first finalist to the last is measured again, by PostGIS or by exact arithmetic.
+ */
 static bool
 measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index, double *result)
 {
@@ -207,7 +219,6 @@ measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int inde
 	return true;
 }
 
-/* Returns true with the arbiter's distance to the entry, or false with a lower bound. */
 bool
 pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
 					double *distance)

@@ -11,13 +11,14 @@
 #include "search/query.h"
 #include "sphere/figure.h"
 
+/* A chain, with the approximate squared distances from the query to its entries. */
 typedef struct PmrMeasuredChain
 {
 	PmrEntries entries;
 	double *entry_gaps2;   /* approximate lower bounds; infinite once an entry is dealt with */
 	double *segment_gaps2; /* for a point query, by the segment's first vertex */
 	int nearest;		   /* the entry that the search has queued it under */
-	int capacity;
+	int capacity;		   /* of each array */
 } PmrMeasuredChain;
 
 /* In place of an entry's kind: no segment's distance is remembered. */
@@ -26,28 +27,38 @@ typedef struct PmrMeasuredChain
 typedef struct PmrMeasurer
 {
 	const PmrQuery *query;
-	double magnitude;
-	double max_error;
+	double magnitude; /* bounds every coordinate of the query and the forest */
+	double max_error; /* between an approximate distance and the arbiter's */
 
 	/* For geography, which sphere_measure.h measures.  The figure is NULL for geometry. */
 	const PmrFigure *figure;
-	double least_scale;
+	double least_scale; /* the fewest metres in a radian */
 
-	/* Neighbouring blocks share segments, and real maps repeat them. */
+	/* The segment last measured.  Neighbouring blocks share segments, and real maps repeat them. */
 	PmrPoint last_segment[2];
-	int last_kind;
+	int last_kind; /* of its entry */
 	double last_distance;
 
 	PmrCallSite postgis;
-	MemoryContext scratch; /* for what PostGIS leaves behind */
-	StringInfoData point;
-	StringInfoData run_geometry;
+	MemoryContext scratch;		 /* for what PostGIS leaves behind */
+	StringInfoData point;		 /* the query, serialized for PostGIS; empty until it is needed */
+	StringInfoData run_geometry; /* the same for the segments being measured */
 } PmrMeasurer;
 
+/* Its storage comes from the memory context that is current now. */
 extern void pmr_measurer_init(PmrMeasurer *measurer);
+
+/* Prepares to measure a forest's entries.  The query's scope must be PMR_SCOPE_SHAPE. */
 extern void pmr_measurer_start(PmrMeasurer *measurer, const PmrQuery *query,
 							   const PmrForest *forest);
+
+/* Fills in the gaps of a chain whose entries have been read.  A cover's is infinite. */
 extern void pmr_measure_roughly(PmrMeasurer *measurer, PmrMeasuredChain *chain);
+
+/*
+ * For an entry whose gap is finite.  Returns true with the arbiter's distance to it, or false
+ * with a lower bound, if the row itself must be measured.
+ */
 extern bool pmr_measure_exactly(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index,
 								double *distance);
 

@@ -19,7 +19,7 @@
  * such as triangles; and for <#>, all rows.  Lone points are not in that tree, so
  * they are queued in the same way from among the q-edges.
  *
- * Geography differs only in how things are measured, and has no use for the boxes.
+ * Geography differs only in how things are measured, and does not use the tree of boxes.
  */
 #include "postgres.h"
 
@@ -38,48 +38,55 @@
 #include "search/sphere_measure.h"
 #include "search/sphere_query.h"
 
+/* What an item of the queue is.  Of two with the same key, the one listed first comes first. */
 typedef enum ItemKind
 {
-	BOUNDED_ROW,
-	MEASURED_ROW,
-	CHAIN,
-	EDGE_LINK,
-	BOX_LINK,			 /* all its rows are wanted */
-	DEGENERATE_BOX_LINK, /* only those that PostGIS may misjudge are */
+	BOUNDED_ROW,		 /* its key is only a lower bound */
+	MEASURED_ROW,		 /* its key is its distance */
+	CHAIN,				 /* under the bound of its nearest entry that has not been dealt with */
+	EDGE_LINK,			 /* in the tree of q-edges */
+	BOX_LINK,			 /* in the tree of boxes, and all its rows are wanted */
+	DEGENERATE_BOX_LINK, /* the same, but only the rows that PostGIS may misjudge */
 	POINT_LINK,			 /* among the q-edges, and only its lone points are wanted */
-	OUTSIDE
+	OUTSIDE				 /* all that is outside the block that the search has climbed to */
 } ItemKind;
 
-/* The key of a row that holds the point: after any doubt about its boundary, before all else. */
+/*
+ * The key of a row whose polygon holds the point, and whose distance is thus 0.  It is just
+ * above 0, so that if the row also has a ring too near the point to be sure of, that item comes
+ * first.
+ */
 #define ENCLOSING_KEY DBL_MIN
 
 /* Keeps a bound below PostGIS's distance between two float4 boxes, however it rounds that. */
 #define BOX_DISTANCE_SHARE (1 - 0x1p-20)
 
+/* Where the rows come from, in this order.  All but the queue's are listed by a PmrSearch. */
 typedef enum Phase
 {
 	UNBOUNDED, /* rows that may be at any distance */
-	QUEUE,
-	EMPTIES, /* for <#>, which puts them FLT_MAX away */
-	REST	 /* rows at no distance */
+	QUEUE,	   /* the best-first search itself */
+	EMPTIES,   /* empty rows, for <#>, which puts them FLT_MAX away */
+	REST	   /* rows whose distance is NULL */
 } Phase;
 
 struct PmrNearest
 {
 	PmrReadState *read;
-	PmrQuery *query; /* NULL for a NULL one */
+	PmrQuery *query; /* NULL if its geometry is */
 	double limit;
 	Phase phase;
 	double front; /* the last distance reported */
 
 	PmrQueue queue;
-	PmrSearch *list;
+	PmrSearch *list; /* for the phases other than QUEUE */
 	PmrEncloser encloser;
 	PmrMeasurer measurer;
-	PmrEntries boxes;
+	PmrEntries boxes; /* scratch */
 	pmr_rows_hash *reported;
-	ItemPointerData latest; /* reported, but not yet in the set: many searches end there */
+	ItemPointerData latest; /* reported, but not in the set until another row is asked for */
 
+	/* The divided blocks above the one that the search has climbed to, from the top down. */
 	int depth;
 	PmrNode *path[PMR_ROOT_LEVEL - PMR_MIN_LEVEL + 1];
 
@@ -185,6 +192,7 @@ push_link(PmrNearest *nearest, PmrReadLink link)
 	push(nearest, EDGE_LINK, block_bound(&nearest->measurer, &link.block), copy);
 }
 
+/* Queues all that is outside the query's quadrant of the last block on the path. */
 static void
 push_outside(PmrNearest *nearest)
 {
@@ -205,6 +213,7 @@ push_outside(PmrNearest *nearest)
 	push(nearest, OUTSIDE, outside_bound(&nearest->measurer, x, y), NULL);
 }
 
+/* Goes up one level: queues the other three quadrants, and all that is outside their parent. */
 static void
 climb(PmrNearest *nearest)
 {
@@ -286,6 +295,7 @@ push_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 	}
 }
 
+/* Reads a link among the q-edges, and queues its chain or the links below it. */
 static void
 open_link(PmrNearest *nearest, PmrReadLink *link)
 {
@@ -338,6 +348,7 @@ push_all_boxes(PmrNearest *nearest, PmrForest *forest)
 		push_box_link(nearest, POINT_LINK, pmr_tree_link(forest, PMR_SRID_EDGES));
 }
 
+/* The same for a link whose rows are wanted by their boxes.  No such row is sure. */
 static void
 open_box_link(PmrNearest *nearest, ItemKind kind, PmrReadLink *link)
 {
@@ -380,6 +391,7 @@ open_chain(PmrNearest *nearest, PmrMeasuredChain *chain)
 	push_chain(nearest, chain);
 }
 
+/* Queues a row whose polygon holds part of the query, so that its distance should be 0. */
 static void
 found_enclosing(void *arg, ItemPointerData row, int flags, bool valid)
 {
@@ -400,6 +412,11 @@ is_by_box(const PmrQuery *query)
 	return pmr_is_box_predicate(query->test.predicate);
 }
 
+/*
+ * Starts on the forest of the query's SRID.  PostGIS can put a degenerate shape nearer to
+ * anything but a point than its segments are.  So then the rows in question are queued by their
+ * boxes as well: all rows for a degenerate query, and otherwise the degenerate ones.
+ */
 static void
 start_own_forest(PmrNearest *nearest, PmrForest *forest)
 {
@@ -432,7 +449,15 @@ start_geodetic_forest(PmrNearest *nearest, PmrForest *forest)
 		push_link(nearest, top);
 }
 
-/* The rows to return at once, with no bound on their distance, from the query's SRID or another. */
+/*
+ * The sets of rows, of the query's SRID or of another, whose distance the index has no bound
+ * for.  They are returned first, for the caller to measure.  The cases are, in turn:
+ *
+ *   - pmr's own operator raises an error for any row of another SRID.
+ *   - From an empty query, the rows of its own SRID are at a NULL distance, and come last.
+ *   - Nothing can be measured from a query that has no regular shape, or for <#> no box.
+ *   - Otherwise, only the rows that have no place in the trees are unbounded.
+ */
 static int
 unbounded_rows(const PmrQuery *query, bool own_srid)
 {
@@ -490,6 +515,7 @@ pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit)
 	}
 }
 
+/* Opens the items at the front until one is a new row.  Returns false at the end or the limit. */
 static bool
 next_from_queue(PmrNearest *nearest, PmrNeighbour *neighbour)
 {
@@ -539,7 +565,11 @@ pmr_nearest_floor(const PmrNearest *nearest)
 	return Min(queue->items[0].key, FLT_MAX);
 }
 
-/* Lists the rows that come after all those in the queue. */
+/*
+ * Moves on from the queue or from EMPTIES, and lists the next phase's rows.  Empty rows are at a
+ * NULL distance, as is every row from an empty query, except under <#>.  With a finite limit
+ * none of these is wanted.
+ */
 static void
 start_last_rows(PmrNearest *nearest)
 {

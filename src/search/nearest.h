@@ -22,15 +22,16 @@ typedef struct PmrNearest PmrNearest;
 extern PmrNearest *pmr_nearest_create(PmrReadState *read);
 
 /*
- * A search can be started again at any time, after a call of pmr_read_roots().  The
- * query, which is NULL for a NULL geometry, must not be set anew until then.  Rows
- * beyond the limit may be left out, and if it is finite, so are those at no distance.
+ * A search can be started again at any time, after a call of pmr_read_roots().  The query, which
+ * is NULL for a NULL geometry, must not be set anew until then.  Rows beyond the limit may be
+ * left out, and if it is finite, so are those whose distance is NULL.
  */
 extern void pmr_nearest_start(PmrNearest *nearest, PmrQuery *query, double limit);
 
+/* Gives the next row, or returns false at the end.  No row comes twice. */
 extern bool pmr_nearest_next(PmrNearest *nearest, PmrNeighbour *neighbour);
 
-/* A bound, found without searching on, that no row still to come is nearer than. */
+/* A lower bound on the distance of every row still to come.  It reads nothing. */
 extern double pmr_nearest_floor(const PmrNearest *nearest);
 
 #endif

@@ -1,20 +1,21 @@
 /*
  * pool.h
- *	  Objects of one size that are handed out again, with whatever they have allocated.
+ *	  A pool of objects of one size.  A reused object keeps its contents, and so its buffers.
  */
 #ifndef PMR_POOL_H
 #define PMR_POOL_H
 
 typedef struct PmrPool
 {
-	void **items; /* those before "used" are out, unless they are also in "returned" */
+	void **items; /* the first "used" are in use, unless they are also in "returned" */
 	void **returned;
 	int used;
 	int nreturned;
-	int count;
-	int capacity;
+	int count;	  /* of objects allocated */
+	int capacity; /* of both arrays */
 } PmrPool;
 
+/* The pool must be all zeros.  Its arrays come from the memory context that is current now. */
 static inline void
 pmr_pool_init(PmrPool *pool)
 {
@@ -23,7 +24,7 @@ pmr_pool_init(PmrPool *pool)
 	pool->returned = palloc(pool->capacity * sizeof(void *));
 }
 
-/* A new object is all zeros. */
+/* A returned object if there is one, or else a new one of all zeros, from the given context. */
 static inline void *
 pmr_pool_take(PmrPool *pool, MemoryContext context, Size size)
 {
@@ -48,7 +49,7 @@ pmr_pool_return(PmrPool *pool, void *object)
 	pool->returned[pool->nreturned++] = object;
 }
 
-/* Takes back every object that is out. */
+/* Takes back every object that is in use. */
 static inline void
 pmr_pool_recall(PmrPool *pool)
 {

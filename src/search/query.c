@@ -20,6 +20,7 @@ pmr_query_init(PmrQuery *query)
 	query->sphere = NULL;
 }
 
+/* Sets the box to search with: the geometry's, widened by the distance and rounded to float4. */
 static void
 set_box(PmrQuery *query, PmrBox box)
 {
@@ -47,6 +48,11 @@ pmr_query_box(PmrQuery *query)
 	return &query->box;
 }
 
+/*
+ * Reads the shape on first use.  A regular one that the arbiter accepts is used as it is.  Of
+ * the rest, a flat envelope becomes its point or line.  Any other is left to PostGIS, and if it
+ * has a regular box, that rectangle stands in for it in the search.
+ */
 const PmrShape *
 pmr_query_shape(PmrQuery *query)
 {
@@ -135,6 +141,7 @@ scope_of_irregular_query(PmrQuery *query)
 	return box_is_nan(&query->box) ? PMR_SCOPE_ANYTHING : PMR_SCOPE_BOX;
 }
 
+/* The scope for a distance or topological predicate on the plane. */
 static PmrScope
 scope_of_shape_query(PmrQuery *query)
 {

@@ -70,7 +70,7 @@ typedef struct PmrQuery
 	PmrArbiter arbiter; /* the test's, unless only PostGIS can measure the geometry */
 	int32 srid;
 	bool is_empty;
-	bool degenerate; /* so no match is sure */
+	bool degenerate; /* PostGIS may answer otherwise than pmr, so no match is sure */
 	bool stand_in;	 /* the shape is only a rectangle around the geometry */
 
 	/* These are filled in when first needed; use the functions below. */
@@ -86,12 +86,13 @@ typedef struct PmrQuery
 extern void pmr_query_init(PmrQuery *query);
 
 /*
- * Replaces the query.  The geometry must stay in memory until the next call.  The
- * distance is 0 if the condition has none, and the geometry too for a test of NULL.
+ * Replaces the query.  The geometry must stay in memory until the next call.  Pass 0 as the
+ * distance if the condition has none, and as the geometry for a test of NULL.  Under pmr's own
+ * rules, a negative or NaN distance raises an error.
  */
 extern void pmr_query_set(PmrQuery *query, PmrTest test, Datum geometry, double distance);
 
-/* Its last step for geography, which decides the scope.  This is in sphere_query.c. */
+/* The last step of pmr_query_set() for geography, which decides the scope.  See sphere_query.c. */
 extern void pmr_sphere_query_set(PmrQuery *query);
 
 /*
@@ -126,13 +127,14 @@ pmr_arbiter_trusts(PmrArbiter arbiter, int flags)
 	return !(flags & (PMR_ENTRY_STAND_IN | (arbiter == PMR_BY_POSTGIS ? PMR_ENTRY_DEGENERATE : 0)));
 }
 
+/* The same for a query, which must not be degenerate itself. */
 static inline bool
 pmr_query_trusts(const PmrQuery *query, int flags)
 {
 	return !query->degenerate && pmr_arbiter_trusts(query->arbiter, flags);
 }
 
-/* The certainty of a match that an entry with these flags shows to be sure. */
+/* The most that can be said of a match whose entry has these flags. */
 static inline PmrCertainty
 pmr_best_certainty(const PmrQuery *query, int flags)
 {
@@ -141,7 +143,10 @@ pmr_best_certainty(const PmrQuery *query, int flags)
 	return query->stand_in || (flags & PMR_ENTRY_STAND_IN) ? PMR_UNSCREENED : PMR_UNSETTLED;
 }
 
-/* The same for a row that winds around the query.  PostGIS has no one rule for invalid windings. */
+/*
+ * The same for a row whose polygon is around the query; "valid" is as in enclose.h.  PostGIS's
+ * functions differ on a polygon that winds as no valid one can, so such a row is left to them.
+ */
 static inline PmrCertainty
 pmr_enclosure_certainty(const PmrQuery *query, int flags, bool valid)
 {

@@ -10,6 +10,7 @@
 
 #include "storage/itemptr.h"
 
+/* An item.  The least key comes first, and no key may be NaN.  The rest is the caller's. */
 typedef struct PmrQueued
 {
 	double key;
@@ -56,6 +57,7 @@ pmr_queue_push(PmrQueue *queue, PmrQueued item)
 	queue->items[hole] = item;
 }
 
+/* Removes and returns the first item, which is items[0].  The queue must not be empty. */
 static inline PmrQueued
 pmr_queue_pop(PmrQueue *queue)
 {

@@ -10,6 +10,11 @@
 #include "search/recheck.h"
 #include "search/sphere_query.h"
 
+/*
+ * A row passes if its box passes GiST's test.  One that fails is still passed if the function
+ * could hold for it in a sequential scan, as the index must not lose such a row.  That happens
+ * when a stored box is stale or missing, so the last tests go by the shapes' own coordinates.
+ */
 bool
 pmr_screen(PmrQuery *query, Datum geometry, PmrShape *shape)
 {

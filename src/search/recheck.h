@@ -29,7 +29,10 @@ pmr_compares_shapes(const PmrTest *test)
 	return test->predicate < PMR_BOX_OVERLAPS && !pmr_is_geodetic(test);
 }
 
-/* Whether to read a row's shape and compare it.  The q-edges have often done all that it could. */
+/*
+ * Whether to read a row's shape and compare it.  That is not worth detoasting it for, if its
+ * q-edges have already been measured against the distance and could not tell.
+ */
 static inline bool
 pmr_is_worth_comparing(const PmrTest *test, PmrCertainty certainty, bool toasted)
 {
@@ -41,7 +44,10 @@ pmr_is_worth_comparing(const PmrTest *test, PmrCertainty certainty, bool toasted
 /* Reads a row's geometry into the shape that pmr_compare() needs for a test. */
 extern void pmr_read_for_test(PmrShape *shape, Datum geometry, const PmrTest *test);
 
-/* A distance or topological test on two shapes, as far as pmr's own arithmetic is sure of it. */
+/*
+ * A distance or topological test on two shapes: "a PREDICATE b".  It says PMR_MAYBE wherever
+ * pmr's own arithmetic cannot be sure of the arbiter's answer.
+ */
 extern PmrVerdict pmr_compare_shapes(const PmrTest *test, double distance, const PmrShape *a,
 									 const PmrShape *b);
 
@@ -55,7 +61,10 @@ extern PmrVerdict pmr_compare(PmrQuery *query, const PmrShape *row);
  */
 extern PmrVerdict pmr_recheck_collapsed(PmrQuery *query, const PmrShape *row, Datum geometry);
 
-/* The distance between the query's box and a geography's, or a geometry's of another SRID; else 0.
+/*
+ * How far a nearest scan may go before it measures a row.  For geography, and for a geometry of
+ * another SRID, that is the distance between the row's box and the query's.  Otherwise it is 0.
+ * The shape is scratch space.
  */
 extern double pmr_other_srid_gap(PmrQuery *query, Datum geometry, PmrShape *shape);
 

@@ -10,7 +10,7 @@
 typedef struct PmrRowState
 {
 	ItemPointerData row;
-	uint8 state; /* the user's */
+	uint8 state; /* the caller's */
 	char status; /* simplehash's */
 } PmrRowState;
 
@@ -28,13 +28,17 @@ typedef struct PmrRowState
 #define PMR_ROWSET_FEW_BUCKETS 1024
 #define PMR_ROWSET_BUCKETS_PER_ROW 64
 
+/* An empty set, in the memory context that is current now. */
 static inline pmr_rows_hash *
 pmr_rowset_create(void)
 {
 	return pmr_rows_create(CurrentMemoryContext, PMR_SMALL_ROWSET, NULL);
 }
 
-/* Costs no more than filling it did, even if it was once far larger. */
+/*
+ * Empties the set, and returns it or a new one in its place.  A large table with few rows is
+ * replaced, so that clearing never costs much more than adding those rows did.
+ */
 static inline pmr_rows_hash *
 pmr_rowset_clear(pmr_rows_hash *set)
 {

@@ -18,7 +18,7 @@
 /* The sample is split among an index's first few SRIDs. */
 #define MAX_FORESTS 4
 
-/* A list of sealed chains can be very long.  So many of them stand for it. */
+/* A list of sealed chains can be very long, so only its first so many are read. */
 #define MAX_SEALED_CHAINS 16
 
 /* What open_link() returns for a chain, in place of a number of links. */
@@ -28,14 +28,14 @@ typedef struct Sampler
 {
 	PmrReadState *first;
 	PmrReadState *second;
-	PmrForest *searched;
+	PmrForest *searched; /* the second index's, for the SRID being sampled; or NULL */
 	double distance;
 	bool as_points;
 	pg_prng_state random;
 	PmrEntries scratch;
 	PmrEntries points;
-	double rows;
-	double neighbours;
+	double rows;	   /* the sum of the sampled rows' weights */
+	double neighbours; /* the sum of their neighbours, times those weights */
 } Sampler;
 
 /*
@@ -78,7 +78,11 @@ random_below(Sampler *sampler, int limit)
 	return pg_prng_uint64_range(&sampler->random, 0, limit - 1);
 }
 
-/* Exact among blocks about as large as the window, and by one random descent in each of those. */
+/*
+ * Estimates how many rows under a link of the second index overlap the window.  It follows every
+ * link down to blocks of about half the window's size.  Below those, and in a trie, it follows
+ * one link at random, which stands for them all.
+ */
 static double
 count_overlaps(Sampler *sampler, int tree, const PmrReadLink *link, const PmrBox *window)
 {
@@ -109,6 +113,7 @@ has_rows(const PmrForest *forest, int tree)
 		   (tree == PMR_SRID_BOXES || (forest->summary.flags & PMR_HAS_LONE_POINTS));
 }
 
+/* Counts the neighbours of a sampled row, which stands for "weight" rows. */
 static void
 add_row(Sampler *sampler, PmrBox box, double weight)
 {
@@ -127,7 +132,11 @@ add_row(Sampler *sampler, PmrBox box, double weight)
 	}
 }
 
-/* Samples about so many rows from under a link, sharing them out evenly while they last. */
+/*
+ * Samples about so many rows from under a link, each of which already stands for "weight" rows.
+ * The number is divided evenly among the links or rows below.  If it is too small for all of
+ * them, some are taken from a random start, and their weight grows to match.
+ */
 static void
 sample_rows(Sampler *sampler, int tree, const PmrReadLink *link, int wanted, double weight)
 {

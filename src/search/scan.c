@@ -11,13 +11,16 @@
 #define FIRST_STRIDE 128
 #define STRIDE 16
 
-/* An ordered scan gives up on order after rejecting this many rows for each that is pending. */
+/* An ordered scan starts draining after rejecting this many rows for each that is pending. */
 #define REJECTS_PER_PENDING_ROW 8
 
 /* The conditions' sets of rows share this part of the scan's memory. */
 #define SET_MEMORY_SHARE 2
 
-/* A row's state in a condition's set: unknown, met by the scan, or pending with a certainty. */
+/*
+ * A row's state in a condition's set.  It is met once the scan has come to it.  It is pending if
+ * only the condition's search has, and the state is then ROW_PENDING plus its certainty.
+ */
 #define ROW_UNKNOWN 0
 #define ROW_MET 1
 #define ROW_PENDING 2
@@ -68,6 +71,11 @@ bounds_order(const PmrQuery *query, const PmrQuery *order)
 		   pmr_same_shape(query->shape, order->shape);
 }
 
+/*
+ * Starts the nearest search.  If a condition bounds the same distance, it becomes the driver and
+ * needs no search of its own: the nearest search stops at its limit, and is sure of it for the
+ * rows that are well within that.
+ */
 static void
 start_ordered(PmrScan *scan, PmrQuery *order)
 {
@@ -151,6 +159,10 @@ pmr_scan_start(PmrScan *scan, bool order_is_null)
 	}
 }
 
+/*
+ * Runs a condition's search a few rows further, starting it if need be, and notes them as
+ * pending.
+ */
 static void
 look_ahead(PmrCondition *condition)
 {
@@ -181,7 +193,13 @@ look_ahead(PmrCondition *condition)
 	}
 }
 
-/* Whether the row may meet a condition that does not drive.  If so, sets its certainty. */
+/*
+ * Whether the row may meet a condition that does not drive.  If so, sets its certainty.
+ *
+ * A row that the condition's search has found has the certainty that it was found with.  Any
+ * other is ruled out if that search has finished.  If it has not, the row is unscreened, and is
+ * noted as met, so that it does not count as pending when the search comes to it.
+ */
 static bool
 may_meet(PmrCondition *condition, ItemPointerData row, Size max_remembered)
 {
@@ -222,8 +240,12 @@ may_meet_others(PmrScan *scan)
 }
 
 /*
- * A condition that has finished knows all the rows that can still come.  If they are
- * few and far, it is quicker to hand them over unmeasured than to search on.
+ * The next row of an ordered scan, before the other conditions are applied.
+ *
+ * A condition that has finished knows all the rows that can still come.  If they are few and far
+ * away, the nearest search would reject many rows on the way to each.  The scan then drains the
+ * condition instead: it returns the pending rows in any order, with the last distance found as
+ * their lower bound, and the caller measures and sorts them.
  */
 static bool
 next_neighbour(PmrScan *scan)

@@ -25,7 +25,9 @@ typedef struct PmrCondition
 	PmrCertainty certainty; /* of the row last returned */
 
 	PmrSearch *search;
-	pmr_rows_hash *found;
+
+	/* For a condition that does not drive the scan. */
+	pmr_rows_hash *found; /* the rows that its search or the scan has come to */
 	bool started;
 	bool finished;
 	int64 pending; /* rows found that the scan has not yet come to */
@@ -48,20 +50,29 @@ typedef struct PmrScan
 	PmrSearch *search;	  /* drives an unordered scan */
 	PmrNearest *nearest;  /* drives an ordered one */
 	double sure_within;	  /* the driver, a bound on the distance, surely holds up to here */
-	double front;
-	int64 rejected;
+	double front;		  /* the last distance found */
+	int64 rejected; /* rows that an ordered scan has found, and another condition has ruled out */
 	PmrCondition *draining; /* the finished condition whose pending rows are being returned */
 	pmr_rows_iterator drain;
 } PmrScan;
 
-/* The scan lives in the current memory context, and keeps so many bytes of the index. */
+/*
+ * The scan lives in the current memory context.  It keeps up to so many bytes of the index, and
+ * half as many of rows that its conditions have found.
+ */
 extern PmrScan *pmr_scan_create(Relation index, Snapshot snapshot, int nconditions, bool ordered,
 								Size memory);
+
+/* Releases the scan's pin and its copies of the index. */
 extern void pmr_scan_end(PmrScan *scan);
 
 /* Starts or restarts the scan.  In an ordered one, the geometry to order by may be NULL. */
 extern void pmr_scan_start(PmrScan *scan, bool order_is_null);
 
+/*
+ * Finds the next row that may meet all the conditions, and sets scan->found and each condition's
+ * certainty.  Returns false at the end.
+ */
 extern bool pmr_scan_next(PmrScan *scan);
 
 #endif

@@ -17,7 +17,10 @@
 /* Leaves room to multiply a batch's size by BATCH_GROWTH, and to double its capacity. */
 #define MAX_BATCH (PG_INT32_MAX / (2 * BATCH_GROWTH))
 
-/* A batch's part of work_mem; sorting takes as much again.  A first search keeps no chains. */
+/*
+ * A batch may take this part of work_mem, and sorting it as much again.  A reader's first search
+ * keeps no chains in memory, so its batch may be larger.
+ */
 #define BATCH_MEMORY_SHARE 8
 #define FIRST_SEARCH_MEMORY_SHARE 2
 
@@ -46,6 +49,7 @@ pmr_search_create(PmrReadState *read)
 	return search;
 }
 
+/* Forgets the last search, but for how many rows it found.  The query is NULL for a listing. */
 static inline void
 reset(PmrSearch *search, PmrQuery *query)
 {
@@ -60,6 +64,7 @@ reset(PmrSearch *search, PmrQuery *query)
 	search->found = 0;
 }
 
+/* Starts on some of a forest's sets of rows, given as PMR_ROWS_ flags, with one task. */
 static inline void
 push_lists(PmrSearch *search, PmrForest *forest, int rows, PmrTask task)
 {
@@ -108,7 +113,7 @@ boxes_can_serve(const PmrForest *forest)
 	return (forest->summary.flags & (PMR_HAS_SHAPES | PMR_HAS_INEXACT_BOXES)) == PMR_HAS_SHAPES;
 }
 
-/* A point's box is at most one float4 step wide, so there is little that it can be around. */
+/* A point's box is at most one float4 step wide, so it cannot be around a wider query's. */
 static inline bool
 lone_point_may_match(PmrQuery *query)
 {
@@ -125,9 +130,13 @@ lone_point_may_match(PmrQuery *query)
 /*
  * Starts on the rows that have coordinates in the query's SRID.
  *
- * A topological predicate needs all of a row's segments before it can be decided, so
- * it starts from the boxes.  That is right even if they are stale, because PostGIS's
- * own functions begin with the same test of the stored boxes.
+ * A point at distance 0 is usually settled by one descent.  A distance predicate goes by the
+ * q-edges, unless recent searches have found many rows.  Anything else goes by the boxes, and by
+ * the q-edges only for the lone points.
+ *
+ * A topological predicate needs all of a row's segments before it can be decided, so it always
+ * starts from the boxes.  That is right even if they are stale, because PostGIS's own functions
+ * begin with the same test of the stored boxes.
  */
 static void
 start_shapes(PmrSearch *search)
@@ -180,6 +189,7 @@ empty_rows_may_match(const PmrQuery *query)
 		   (query->is_empty && (predicate == PMR_BOX_SAME || predicate == PMR_EQUALS));
 }
 
+/* Starts on a forest of the query's SRID, or on any forest for a box predicate. */
 static inline void
 start_forest(PmrSearch *search, PmrForest *forest)
 {
@@ -262,6 +272,10 @@ pmr_search_start_deferred(PmrSearch *search, PmrQuery *query, ItemPointerData ro
 	return search->forest != NULL && pmr_search_defer(search, row);
 }
 
+/*
+ * Settles the deferred rows at once for a topological predicate, or else starts a search for
+ * them.
+ */
 static void
 start_deferred(PmrSearch *search)
 {
@@ -290,6 +304,7 @@ switch_to_boxes(PmrSearch *search)
 	push_lists(search, search->forest, PMR_ROWS_BOXED, PMR_TEST_BOXES);
 }
 
+/* Follows one link from the stack, and hands its chain or divided block to the task's file. */
 static inline void
 visit(PmrSearch *search, const PmrReadLink *link, int note)
 {
@@ -323,6 +338,10 @@ visit(PmrSearch *search, const PmrReadLink *link, int note)
 		pmr_boxes_visit_node(search, node, task);
 }
 
+/*
+ * The work comes in this order: the links on the stack, then the rows that were waiting in case
+ * a later q-edge settled them, and last the deferred rows, which may stack more links.
+ */
 void
 pmr_search_fill_batch(PmrSearch *search)
 {

@@ -22,7 +22,10 @@
 
 #include "search/search_state.h"
 
-/* Sets of rows, for listing them without a condition. */
+/*
+ * Sets of rows, for listing them without a condition.  Boxed rows are those in the trees.
+ * Unplaced ones have coordinates, but no box that the trees could hold.
+ */
 #define PMR_ROWS_BOXED (1 << PMR_SRID_BOXES) /* lone points included */
 #define PMR_ROWS_UNPLACED (1 << PMR_SRID_UNPLACED)
 #define PMR_ROWS_EMPTY (1 << PMR_SRID_EMPTY)
@@ -44,6 +47,7 @@ extern void pmr_search_start_list(PmrSearch *search, int32 srid, int its_rows, i
 /* The slow path of pmr_search_next().  The batch stays empty only if the search is over. */
 extern void pmr_search_fill_batch(PmrSearch *search);
 
+/* Gives the next row, or returns false at the end.  Only a deferred row can come twice. */
 static inline bool
 pmr_search_next(PmrSearch *search, PmrMatch *match)
 {
@@ -62,8 +66,9 @@ pmr_search_next(PmrSearch *search, PmrMatch *match)
 }
 
 /*
- * Gives back a row that was returned as PMR_BY_BOX.  It will be returned again if
- * its q-edges do not rule it out.  Returns false if they could not help.
+ * Gives back a row that was returned as PMR_BY_BOX.  It will be returned again if its q-edges do
+ * not rule it out.  Returns false, and does nothing, if q-edges cannot settle this query.  Under
+ * a distance predicate, the row must not be a lone point.
  */
 extern bool pmr_search_defer(PmrSearch *search, ItemPointerData row);
 

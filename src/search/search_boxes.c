@@ -44,7 +44,7 @@ block_may_satisfy(PmrPredicate predicate, const PmrBlock *block, const PmrBox *q
 	}
 }
 
-/* The box that rows' boxes must satisfy the implied box predicate with. */
+/* The box on the right of the implied box predicate.  Each row's box is on the left. */
 static inline PmrBox
 search_box(PmrSearch *search, PmrTask task)
 {
@@ -56,7 +56,7 @@ search_box(PmrSearch *search, PmrTask task)
 	return *pmr_query_box(search->query);
 }
 
-/* Whether rows' boxes can be held against the query's shape, and not only against its box. */
+/* Whether rows' boxes can be tested against the query's shape, and not only against its box. */
 static inline bool
 shape_can_prune(const PmrSearch *search, PmrTask task)
 {
@@ -115,6 +115,12 @@ test_box(PmrSearch *search, const PmrBox *box)
 	return pmr_area_within(shape, box, radius);
 }
 
+/*
+ * Rejects or reports a row whose box passes the implied box predicate.  If the box shows that
+ * the row is within the distance, that settles a distance predicate.  For a topological one it
+ * means that the row is well inside the query's area, which settles it unless either may be a
+ * collection.  A row that is not settled is reported as PMR_BY_BOX.
+ */
 static void
 test_row(PmrSearch *search, const PmrEntry *entry, const PmrBox *box)
 {

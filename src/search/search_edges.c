@@ -59,9 +59,8 @@ found_around_point(void *arg, ItemPointerData row, int flags, bool valid)
 }
 
 /*
- * Runs the whole search for a query that is a point, at distance 0.  If no q-edge is
- * near the point, only the polygons around it can match, and they intersect, contain
- * and cover it.  Otherwise this returns false, having reported nothing.
+ * If no q-edge is near the point, only the polygons around it can match, and they intersect,
+ * contain and cover it.
  */
 bool
 pmr_edges_locate_point(PmrSearch *search)
@@ -97,6 +96,7 @@ test_run(PmrSearch *search, const PmrPoint *run, int nvertices, const PmrBox *bo
 	return pmr_run_within(shape, run, nvertices, &search->radius);
 }
 
+/* The point is the whole row, so against polygons it decides a topological predicate too. */
 static PmrVerdict
 test_lone_point(PmrSearch *search, const PmrPoint *run, const PmrBox *box)
 {
@@ -113,6 +113,10 @@ test_lone_point(PmrSearch *search, const PmrPoint *run, const PmrBox *box)
 	return pmr_decide(query->test.predicate, &relation);
 }
 
+/*
+ * Tests an entry that box reject has passed, unless its row is not wanted or is already
+ * reported.
+ */
 static inline void
 test_entry(PmrSearch *search, const PmrEntry *entry, const PmrPoint *run, const PmrBox *box)
 {
@@ -167,6 +171,7 @@ test_edges(PmrSearch *search, const PmrEntries *chain)
 	}
 }
 
+/* Reports the wanted rows of a chain whose whole block matches.  A cover alone reports nothing. */
 static void
 take_edges(PmrSearch *search, const PmrEntries *chain)
 {
@@ -194,6 +199,7 @@ pmr_edges_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task)
 		take_edges(search, chain);
 }
 
+/* Pushes a link whose block is near the query: to be taken if all of it matches, or else tested. */
 static inline void
 push_block(PmrSearch *search, PmrReadLink link)
 {

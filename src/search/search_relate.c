@@ -23,7 +23,7 @@
 typedef struct RowEvidence
 {
 	ItemPointerData row;
-	char status;
+	char status; /* simplehash's */
 	uint8 flags; /* of its entries */
 	int dimension;
 	int enclosed; /* how many of the query's components start inside it */
@@ -66,6 +66,7 @@ classify_chain(PmrSearch *search, row_evidence_hash *rows, const PmrEntries *cha
 	}
 }
 
+/* Adds to each deferred row's evidence what its q-edges on or inside the query show. */
 static void
 classify_edges(PmrSearch *search, row_evidence_hash *rows)
 {
@@ -91,6 +92,11 @@ classify_edges(PmrSearch *search, row_evidence_hash *rows)
 	}
 }
 
+/*
+ * Decides the predicate for one row.  With no q-edge on or inside the query, and no part of the
+ * query inside it, the row is apart from the query.  Otherwise pmr_decide() is given the
+ * q-edges' evidence, and where the query's components start if that can be trusted.
+ */
 static PmrVerdict
 decide(const PmrQuery *query, const RowEvidence *known)
 {
@@ -124,7 +130,6 @@ decide(const PmrQuery *query, const RowEvidence *known)
 	return pmr_decide(query->test.predicate, &relation);
 }
 
-/* Adds to the batch each deferred row that is not ruled out. */
 void
 pmr_relate_deferred(PmrSearch *search)
 {

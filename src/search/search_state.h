@@ -12,12 +12,15 @@
 #include "sphere/spheroid.h"
 #include "storage/stack.h"
 
-/* What to do with the entries under a link.  It is the link's note on the stack. */
+/*
+ * What to do with the entries under a link.  It is the link's note on the stack.  The order
+ * matters: the tasks for q-edges come first, and those that test nothing come last.
+ */
 typedef enum PmrTask
 {
-	PMR_TEST_EDGES,
+	PMR_TEST_EDGES,			/* against the query's shape */
 	PMR_TAKE_EDGES,			/* the whole block is within the radius, or inside the query's area */
-	PMR_TEST_BOXES,			/* against the query's shape */
+	PMR_TEST_BOXES,			/* against the query's box, and then its shape */
 	PMR_COMPARE_BOXES,		/* against the query's box alone */
 	PMR_COMPARE_OTHER_SRID, /* the same, for rows of another SRID */
 	PMR_TAKE_ROWS,			/* all are sure */
@@ -55,7 +58,7 @@ typedef struct PmrSearch
 	PmrStack stack;
 	PmrEntries scratch;
 	PmrBatch batch;
-	int batch_size;
+	int batch_size; /* the next batch is filled until it has so many rows */
 
 	/* For the forest of the query's SRID, once the query's shape has been read. */
 	PmrForest *forest;
@@ -91,7 +94,10 @@ pmr_box_certainty(const PmrQuery *query, PmrTask task)
 	return pmr_is_topological_predicate(query->test.predicate) ? PMR_BY_BOX : PMR_UNSCREENED;
 }
 
-/* Takes a row in the set on to a later state, and reports it if that is the last. */
+/*
+ * Takes a row on to a later state, and reports it with the certainty "best" if that is the last
+ * state.  In a search for deferred rows, any other row is ignored.
+ */
 static inline void
 pmr_search_promote(PmrSearch *search, ItemPointerData row, PmrRowProgress progress,
 				   PmrCertainty best)
@@ -120,11 +126,26 @@ pmr_search_promote(PmrSearch *search, ItemPointerData row, PmrRowProgress progre
 /* Pushes a forest's q-edges, skipping the levels in memory where the box is in one quadrant. */
 extern void pmr_edges_push_tree(PmrSearch *search, PmrForest *forest, PmrBox box, int note);
 
-/* search_edges.c */
-extern bool pmr_edges_locate_point(PmrSearch *search);
-extern void pmr_edges_start(PmrSearch *search, PmrEdgeGoal goal);
+/*
+ * Each file has a pair of functions for what a link leads to.  The one for a node, which must be
+ * a divided block, pushes the links that are worth following.  The one for a chain adds its
+ * matches to the batch.
+ */
+
+/* search_edges.c.  The search's forest and radius must be set. */
 extern void pmr_edges_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
 extern void pmr_edges_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
+
+/* Notes the rows around the query, unless only lone points are wanted, and pushes the tree. */
+extern void pmr_edges_start(PmrSearch *search, PmrEdgeGoal goal);
+
+/*
+ * Runs the whole search for a query that is a point, at distance 0.  Returns false, having
+ * reported nothing, if a q-edge may be near the point.
+ */
+extern bool pmr_edges_locate_point(PmrSearch *search);
+
+/* Reports the rows that are still waiting, once the stack is empty. */
 extern void pmr_edges_release_waiting(PmrSearch *search);
 
 /* search_boxes.c */
@@ -136,7 +157,10 @@ extern void pmr_points_start(PmrSearch *search, PmrForest *forest, PmrTask task)
 extern void pmr_points_visit_node(PmrSearch *search, PmrNode *node, PmrTask task);
 extern void pmr_points_visit_chain(PmrSearch *search, const PmrEntries *chain, PmrTask task);
 
-/* search_relate.c */
+/*
+ * search_relate.c.  Adds each deferred row that is not ruled out to the batch.  The stack must
+ * be empty.
+ */
 extern void pmr_relate_deferred(PmrSearch *search);
 
 #endif

@@ -3,8 +3,8 @@
  *	  Distances from a geography to blocks and entries.
  *
  * The <-> of a point and a row is the least of its distances to the row's points and arcs.  So
- *running it on the few that might win gives its very bits, however long the row.  ST_Distance goes
- *on to round, or to measure on the spheroid, and is left to the row itself.
+ * running it on the few that may be the nearest gives the same result, bit for bit, however long
+ * the row.  ST_Distance also rounds, or measures on the spheroid, so it is run on the row itself.
  */
 #include "postgres.h"
 
@@ -27,6 +27,7 @@ pmr_sphere_measurer_start(PmrMeasurer *measurer, PmrQuery *query, bool one_srid)
 	resetStringInfo(&measurer->point);
 }
 
+/* No more than PostGIS's distance between two things that are at least this chord apart. */
 static inline double
 least_metres(const PmrMeasurer *measurer, double chord)
 {
@@ -68,8 +69,10 @@ pmr_sphere_block_bound(const PmrMeasurer *measurer, const PmrBlock *block)
 }
 
 /*
- * The way there leaves a square around the point, within its face.  At (u, v), the projection
- * stretches no length by more than 1 + u^2 + v^2.
+ * Any path to such a place must leave a square around the point, which is shrunk to fit within
+ * its face.  At (u, v) from the face's middle, the projection stretches no length by more than 1
+ * + u^2 + v^2.  So the path's angle is at least half the square's side over the greatest stretch
+ * in it.
  */
 double
 pmr_sphere_outside_bound(const PmrMeasurer *measurer, double clearance)
@@ -132,7 +135,7 @@ can_measure(const PmrMeasurer *measurer, const PmrEntry *entry)
 		   pmr_query_trusts(measurer->query, entry->flags);
 }
 
-/* To a point, or a line of so many vertices. */
+/* PostGIS's <-> between the query's point and a point, or a line of so many vertices. */
 static double
 postgis_distance(PmrMeasurer *measurer, const PmrPoint *degrees, int count)
 {
@@ -159,7 +162,12 @@ postgis_distance(PmrMeasurer *measurer, const PmrPoint *degrees, int count)
 	return measurer->last_distance;
 }
 
-/* For a point query.  The finalists are the arcs whose distance may be the least of the run. */
+/*
+ * Measures a run from a point query, with the results of pmr_measure_exactly().  Each arc's
+ * chord lies in an interval, by its own error bound.  The finalists are the arcs whose interval
+ * starts before any other's ends, and PostGIS measures the stretch from the first of them to the
+ * last.
+ */
 static bool
 measure_finalists(PmrMeasurer *measurer, const PmrMeasuredChain *chain, int index, double *distance)
 {

@@ -22,6 +22,7 @@
 /* A spheroid's radii come from ST_Distance, which rounds.  This covers that eight times over. */
 #define SCALE_MARGIN (32 * PMR_METRE_ROUNDING)
 
+/* Makes the shape that sphere_query.h describes: one vertex for each of the figure's components. */
 static void
 set_first_vertices(PmrShape *shape, const PmrFigure *figure)
 {
@@ -44,6 +45,10 @@ set_first_vertices(PmrShape *shape, const PmrFigure *figure)
 	shape->box = pmr_box_expand(&shape->box, 1 << (PMR_ATLAS_LEVEL + 1));
 }
 
+/*
+ * Reads the figure, unless it is the last query's.  A point is too cheap to be worth
+ * remembering.
+ */
 static void
 read_figure(PmrQuery *query)
 {
@@ -75,7 +80,9 @@ create_state(MemoryContext context)
 	return sphere;
 }
 
-/* For a query whose figure has been read, and whose distance leaves room for some rows and not all.
+/*
+ * For a query whose figure has been read, and whose distance does not settle the scope by
+ * itself.
  */
 static PmrScope
 scope_of_figure(PmrQuery *query)
@@ -182,7 +189,10 @@ pmr_sphere_query_chords(PmrQuery *query)
 	return sphere->chords;
 }
 
-/* On a body smaller than the Earth GiST loses rows, and we look as far as a plain scan would. */
+/*
+ * GiST widens the box as if on the Earth, and so loses rows on a smaller body.  For rows of the
+ * query's SRID we widen it as far as the distance really reaches, if that is more.
+ */
 PmrVectorBox
 pmr_sphere_query_reach(PmrQuery *query, bool same_srid)
 {

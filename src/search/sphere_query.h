@@ -34,13 +34,13 @@ typedef struct PmrSphereQuery
 	PmrFigure row; /* scratch */
 } PmrSphereQuery;
 
-/* Reads the figure, and decides the scope again.  It is for a query that is unread. */
+/* Reads the figure of a query whose is_unread is set, and decides the scope again. */
 extern void pmr_sphere_query_read(PmrQuery *query);
 
-/* The metres in a radian, by the query's test and SRID. */
+/* The fewest and most metres in a radian, by the query's test and SRID. */
 extern PmrScale pmr_sphere_query_scale(PmrQuery *query);
 
-/* The query's distance, which must not be NaN or negative. */
+/* The query's distance as chords.  It must not be NaN or negative. */
 extern PmrChords pmr_sphere_query_chords(PmrQuery *query);
 
 /* The box that GiST would search with, for rows of the query's SRID or of another. */

@@ -36,13 +36,14 @@
 /* A cap's chord, for each unit of half the side of a cube that it holds: just over sqrt(3). */
 #define CUBE_CORNER 1.733
 
+/* What to do with the entries under a link.  It is the link's note on the stack. */
 typedef enum Task
 {
-	TEST_ARCS = PMR_FOR_SPHERE,
-	TAKE_ARCS, /* the whole block is within the distance, or inside the query */
-	TEST_CUBES,
-	COMPARE_CUBES,
-	COMPARE_POINTS /* among the q-edges, for the lone points, which have no cubes */
+	TEST_ARCS = PMR_FOR_SPHERE, /* against the query's figure */
+	TAKE_ARCS,					/* the whole block is within the distance, or inside the query */
+	TEST_CUBES,					/* against the query's figure */
+	COMPARE_CUBES,				/* the rows' boxes in space against the query's */
+	COMPARE_POINTS /* the same among the q-edges, for lone points, which have no cubes */
 } Task;
 
 static inline PmrSphereRadius
@@ -73,7 +74,7 @@ progress_inside(const PmrSearch *search)
 	return search->chords.sure > 2 * PMR_ARC_ARC_ERROR ? PMR_ROW_REPORTED : PMR_ROW_ENCLOSES;
 }
 
-/* For a lone point or a cube, which is all that there is of its row. */
+/* Reports a lone point or a cube, which is all that there is of its row. */
 static inline void
 report_whole(PmrSearch *search, const PmrEntry *entry, PmrReach reach, PmrCertainty if_maybe)
 {
@@ -84,6 +85,7 @@ report_whole(PmrSearch *search, const PmrEntry *entry, PmrReach reach, PmrCertai
 					  reach == PMR_REACH_MAYBE ? Min(best, if_maybe) : best);
 }
 
+/* Notes what one of a row's many entries shows.  The row is reported once that settles it. */
 static inline void
 report_part(PmrSearch *search, const PmrEntry *entry, PmrReach reach)
 {
@@ -137,6 +139,7 @@ select_entries(const PmrSphereQuery *sphere, const PmrEntries *chain, const PmrE
 	return count;
 }
 
+/* Tests or takes a chain's q-edges.  After switch_to_cubes(), only the lone points are wanted. */
 static void
 visit_arcs(PmrSearch *search, const PmrEntries *chain, Task task)
 {
@@ -227,7 +230,12 @@ visit_cubes(PmrSearch *search, const PmrEntries *chain, Task task)
 	}
 }
 
-/* A square under a block has its least corner there, and is no wider. */
+/*
+ * Pushes a link of the tree of cubes, if a cube under it may overlap the box to search.  A cube
+ * is stored as a square whose least corner is in the block, and which is no wider than the
+ * block.  So its centre is at most half a side beyond the block, and it reaches at most half a
+ * side from its centre.
+ */
 static void
 push_cubes(PmrSearch *search, PmrReadLink link, Task task)
 {
@@ -248,7 +256,12 @@ push_cubes(PmrSearch *search, PmrReadLink link, Task task)
 	pmr_stack_push(&search->stack, link, task);
 }
 
-/* Around a point, the window is nearly as good a test, unless the block is much the smaller. */
+/*
+ * Pushes a link of the tree of q-edges, if its block overlaps the window on its face.  A block
+ * that is small beside the window is also tested against the figure, by the cap around it.  That
+ * may rule it out, or show that all its q-edges match.  Around a point, the window alone is
+ * nearly as good a test.
+ */
 static inline void
 push_arcs(PmrSearch *search, PmrReadLink link, Task task)
 {
@@ -339,7 +352,10 @@ pmr_sphere_visit(PmrSearch *search, const PmrReadLink *link, int note)
 	}
 }
 
-/* Returns the one face that the box has a window on, or -1. */
+/*
+ * Sets the box to search, and its window on each face.  Returns the face, if only one has a
+ * window.
+ */
 static inline int
 set_reach(PmrSphereQuery *sphere, PmrVectorBox reach)
 {
@@ -376,7 +392,7 @@ found_around_point(void *arg, ItemPointerData row, int flags, bool valid)
 				 valid ? PMR_REACH_INSIDE : PMR_REACH_MAYBE, PMR_UNSETTLED);
 }
 
-/* The face is the one that has a window, or -1. */
+/* Pushes the tree of q-edges.  The face is what set_reach() returned. */
 static inline void
 start_tree(PmrSearch *search, PmrForest *forest, int face, Task task)
 {
@@ -403,7 +419,10 @@ start_arcs(PmrSearch *search, PmrForest *forest, int face)
 	start_tree(search, forest, face, TEST_ARCS);
 }
 
-/* One reach serves every forest, so if there are other SRIDs it must cover GiST's as well. */
+/*
+ * The box to search, having set the search's chords if the query has a figure.  One box serves
+ * every forest, so if there are other SRIDs it must cover GiST's box as well.
+ */
 static PmrVectorBox
 reach_of(PmrSearch *search)
 {

@@ -9,6 +9,7 @@
 #include "sphere/arc_kernel.h"
 #include "sphere/figure_search.h"
 
+/* A square that keeps the sign, so that no squared chord is at or below a negative limit. */
 static inline double
 signed_square(double chord)
 {
@@ -47,7 +48,7 @@ pmr_cap_within(const PmrSphereRadius *radius, PmrCap cap, double error)
 	return locate(figure, cap.centre, gap2 <= limit2 ? PMR_REACH_MAYBE : PMR_REACH_NO);
 }
 
-/* Between two points PostGIS has no perpendicular to misjudge, and the same degrees give 0. */
+/* Between two points PostGIS's error is far less than with an arc, and equal degrees give 0. */
 PmrReach
 pmr_point_within(const PmrSphereRadius *radius, PmrPoint p, PmrPoint degrees)
 {
@@ -96,7 +97,12 @@ share_an_end(const PmrPoint *s, const PmrPoint *t)
 		   pmr_same_point(s[1], t[1]);
 }
 
-/* Arcs that share an end, or cross well clear of their ends, are at distance 0 to PostGIS too. */
+/*
+ * Tests a run against a figure that is not a point, arc by arc, and stops at the first that is
+ * surely within the distance.  Arcs that share an end, or cross well clear of their ends, are at
+ * distance 0 to PostGIS too.  A run that stays clear of the figure's arcs is wholly inside or
+ * outside its polygons, so one vertex tells which.
+ */
 static PmrReach
 arcs_within_figure(const PmrSphereRadius *radius, const PmrPoint *run, const PmrPoint *degrees,
 				   int nvertices)

@@ -14,10 +14,10 @@
 
 typedef enum PmrReach
 {
-	PMR_REACH_NO,
-	PMR_REACH_MAYBE,
+	PMR_REACH_NO,	  /* it is beyond the distance */
+	PMR_REACH_MAYBE,  /* it is too near the limit to tell, or only part of it is within */
 	PMR_REACH_INSIDE, /* it is inside a polygon, and clear of its rings */
-	PMR_REACH_YES
+	PMR_REACH_YES	  /* it is within the distance */
 } PmrReach;
 
 /* A figure, with its tree unless it is a point, and a distance from it. */
@@ -27,7 +27,7 @@ typedef struct PmrSphereRadius
 	PmrChords chords;
 } PmrSphereRadius;
 
-/* What holds for everything in the cap. */
+/* What holds for everything in the cap, allowing for this error bound on chords. */
 extern PmrReach pmr_cap_within(const PmrSphereRadius *radius, PmrCap cap, double error);
 
 /* The same for a point of the atlas, which has these degrees. */
