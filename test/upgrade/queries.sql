@@ -58,8 +58,11 @@ SELECT searches_agree('oddities', condition)
 FROM unnest(ARRAY['pmr_dwithin(r.geom, p.geom, p.d)', 'ST_DWithin(r.geom, p.geom, p.d)']) AS condition;
 
 -- The box operators are defined by a stale box, and everything else by the vertices.
+-- A dump has no boxes, so a restore makes them afresh.
+\if :{?rebuilt} \else
 SELECT is(count(*), 20::bigint, 'the stale lines lie outside their boxes')
 FROM stale JOIN markers ON markers.id = 100 + stale.id WHERE (stale.geom && markers.geom) IS FALSE;
+\endif
 SELECT agrees(format('SELECT m.id, s.id FROM markers m, LATERAL (SELECT id FROM stale s WHERE %s OFFSET 0) s', condition),
               'stale_pmr', 'stale boxes: ' || condition,
               oracle => 'SELECT m.id, s.id FROM markers m, stale s WHERE ' || oracle)
