@@ -147,7 +147,7 @@ put_unit(Filler *filler, const PmrEntries *single, int start, int end)
 
 	ExecClearTuple(slot);
 	slot->tts_values[ANCHOR_COLUMN - 1] =
-		Int64GetDatum(pmr_grid_key(anchor_of(single, &row->edges, start, end)));
+		Int64GetDatum(pmr_sort_key(anchor_of(single, &row->edges, start, end)));
 	slot->tts_values[UNIT_COLUMN - 1] = PointerGetDatum(bytes->data);
 	slot->tts_isnull[ANCHOR_COLUMN - 1] = slot->tts_isnull[UNIT_COLUMN - 1] = false;
 	tuplesort_puttupleslot(filler->spool->sort, ExecStoreVirtualTuple(slot));

@@ -41,10 +41,12 @@ pmr_strategy_box_test(int strategy, PmrTest *test)
 static void
 read_probe(PmrQuery *query, Datum argument)
 {
-	static const PmrPredicate predicates[] = {
-		[PMR_ASK_NOTHING] = PMR_DWITHIN,		  [PMR_ASK_INTERSECTS] = PMR_INTERSECTS,
-		[PMR_ASK_DWITHIN] = PMR_DWITHIN,		  [PMR_ASK_BELOW] = PMR_DISTANCE_BELOW,
-		[PMR_ASK_AT_MOST] = PMR_DISTANCE_AT_MOST, [PMR_ASK_DISTANCE] = PMR_DWITHIN};
+	static const PmrPredicate predicates[] = {[PMR_ASK_EXACT] = PMR_DWITHIN,
+											  [PMR_ASK_INTERSECTS] = PMR_INTERSECTS,
+											  [PMR_ASK_DWITHIN] = PMR_DWITHIN,
+											  [PMR_ASK_BELOW] = PMR_DISTANCE_BELOW,
+											  [PMR_ASK_AT_MOST] = PMR_DISTANCE_AT_MOST,
+											  [PMR_ASK_DISTANCE] = PMR_DWITHIN};
 	PmrProbe *probe = DatumGetPmrProbe(argument);
 	PmrQuestion question = pmr_question(probe->ask);
 	PmrTest test = {.predicate = predicates[question],

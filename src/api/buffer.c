@@ -24,14 +24,14 @@ PG_FUNCTION_INFO_V1(pmr_buffer);
 Datum
 pmr_buffer(PG_FUNCTION_ARGS)
 {
-	return checked(pmr_make_probe(PG_GETARG_DATUM(0), PG_GETARG_FLOAT8(1), PMR_ASK_NOTHING));
+	return checked(pmr_make_probe(PG_GETARG_DATUM(0), PG_GETARG_FLOAT8(1), PMR_ASK_EXACT));
 }
 
 PG_FUNCTION_INFO_V1(pmr_buffer_in);
 Datum
 pmr_buffer_in(PG_FUNCTION_ARGS)
 {
-	return checked(pmr_parse_probe(PG_GETARG_CSTRING(0), PMR_ASK_NOTHING));
+	return checked(pmr_parse_probe(PG_GETARG_CSTRING(0), PMR_ASK_EXACT));
 }
 
 PG_FUNCTION_INFO_V1(pmr_buffer_out);
@@ -57,7 +57,7 @@ pmr_buffer_recv(PG_FUNCTION_ARGS)
 	distance = pq_getmsgfloat8(message);
 	length = message->len - message->cursor;
 	return checked(pmr_make_probe(pmr_geometry_from_binary(pq_getmsgbytes(message, length), length),
-								  distance, PMR_ASK_NOTHING));
+								  distance, PMR_ASK_EXACT));
 }
 
 PG_FUNCTION_INFO_V1(pmr_buffer_send);

@@ -20,7 +20,7 @@ typedef struct CallSites
 static int
 checked_ask(long ask)
 {
-	if (ask < 0 || ask >= PMR_ASK_LIMIT || pmr_question(ask) == PMR_ASK_NOTHING ||
+	if (ask < 0 || ask >= PMR_ASK_LIMIT || pmr_question(ask) == PMR_ASK_EXACT ||
 		pmr_question(ask) > PMR_ASK_DISTANCE)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("invalid question for type pmr_probe: %ld", ask),

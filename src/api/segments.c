@@ -118,7 +118,7 @@ describe(FunctionCallInfo fcinfo, const PmrLinework *linework, const PmrSnap *sn
 		 PmrRegion *query)
 {
 	const PmrPoint *segment = &snap->line->vertices[snap->place];
-	double azimuth = atan2(segment[1].x - segment[0].x, segment[1].y - segment[0].y);
+	double azimuth = pmr_azimuth(segment[1].x - segment[0].x, segment[1].y - segment[0].y);
 	PmrSide side;
 	double along = pmr_snap_locate(snap, query, &side);
 	Datum values[SEGMENT_FIELDS] = {
@@ -131,7 +131,7 @@ describe(FunctionCallInfo fcinfo, const PmrLinework *linework, const PmrSnap *sn
 		[FIELD_SIDE] = CStringGetTextDatum(side == PMR_SIDE_LEFT	? "left"
 										   : side == PMR_SIDE_RIGHT ? "right"
 																	: "on"),
-		[FIELD_AZIMUTH] = Float8GetDatum(azimuth < 0 ? azimuth + 2 * M_PI : azimuth)};
+		[FIELD_AZIMUTH] = Float8GetDatum(azimuth)};
 	bool nulls[SEGMENT_FIELDS] = {[FIELD_SIDE] = side == PMR_SIDE_NONE,
 								  [FIELD_AZIMUTH] = pmr_same_point(segment[0], segment[1])};
 

@@ -192,9 +192,7 @@ find_heading(const Snap *snap, double *azimuth)
 	double northward = pmr_dot(onward, pmr_cross(snap->point, east));
 
 	/* Adding zero turns a negative zero into a positive one. */
-	*azimuth = atan2(eastward, northward) + 0.0;
-	if (*azimuth < 0)
-		*azimuth = *azimuth + 2 * M_PI < 2 * M_PI ? *azimuth + 2 * M_PI : 0;
+	*azimuth = pmr_azimuth(eastward, northward) + 0.0;
 	return eastward != 0 || northward != 0;
 }
 

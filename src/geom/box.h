@@ -39,11 +39,28 @@ pmr_interpolate(double from, double to, double fraction)
 	return fraction == 0 ? from : fraction == 1 ? to : from + (to - from) * fraction;
 }
 
+/* A heading clockwise from north, from 0 up to but not including 2 pi, as ST_Azimuth has it. */
+static inline double
+pmr_azimuth(double eastward, double northward)
+{
+	double angle = atan2(eastward, northward);
+
+	if (angle >= 0)
+		return angle;
+	return angle + 2 * M_PI < 2 * M_PI ? angle + 2 * M_PI : 0;
+}
+
 static inline PmrPoint
 pmr_point_along(const PmrPoint *segment, double fraction)
 {
 	return (PmrPoint){pmr_interpolate(segment[0].x, segment[1].x, fraction),
 					  pmr_interpolate(segment[0].y, segment[1].y, fraction)};
+}
+
+static inline bool
+pmr_box_has_nan(const PmrBox *box)
+{
+	return isnan(box->min.x) || isnan(box->min.y) || isnan(box->max.x) || isnan(box->max.y);
 }
 
 static inline void

@@ -18,7 +18,7 @@
 /* What a pmr_probe asks of a row.  The numbers appear in its text form. */
 typedef enum PmrQuestion
 {
-	PMR_ASK_NOTHING = 0,	/* a pmr_buffer, which has pmr's exact answer */
+	PMR_ASK_EXACT = 0,		/* a pmr_buffer, which has pmr's exact answer */
 	PMR_ASK_INTERSECTS = 1, /* ST_Intersects */
 	PMR_ASK_DWITHIN = 2,	/* ST_DWithin */
 	PMR_ASK_BELOW = 3,		/* ST_Distance < distance */
@@ -54,7 +54,7 @@ pmr_question(int ask)
 static inline PmrArbiter
 pmr_ask_arbiter(int ask)
 {
-	return pmr_question(ask) == PMR_ASK_NOTHING ? PMR_BY_EXACT : PMR_BY_POSTGIS;
+	return pmr_question(ask) == PMR_ASK_EXACT ? PMR_BY_EXACT : PMR_BY_POSTGIS;
 }
 
 /* Copies the geometry, which may be toasted.  The distance and question are not checked. */

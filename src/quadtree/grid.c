@@ -7,7 +7,7 @@
 #include "quadtree/format.h"
 #include "quadtree/grid.h"
 
-/* Half the range of a shell's rank; see pmr_grid_key(). */
+/* Half the range of a shell's rank; see pmr_sort_key(). */
 #define MIDDLE_RANK 512
 
 bool
@@ -127,27 +127,27 @@ spread(uint64 bits)
  * below MIDDLE_RANK, outermost first, and the rest from there up, innermost first.
  */
 int64
-pmr_grid_key(PmrPoint p)
+pmr_sort_key(PmrPoint p)
 {
 	int x_shell = shell_of(p.x);
 	int y_shell = shell_of(p.y);
 	int shell = Max(x_shell, y_shell);
-	double scale = pmr_side_at_level(PMR_KEY_LEVELS - shell);
-	uint64 morton = spread((int64) floor(p.x * scale) + (1 << PMR_KEY_LEVELS)) |
-					spread((int64) floor(p.y * scale) + (1 << PMR_KEY_LEVELS)) << 1;
-	uint64 quadrant = morton >> (2 * PMR_KEY_LEVELS);
-	uint64 within = morton & ((UINT64CONST(1) << (2 * PMR_KEY_LEVELS)) - 1);
-	bool precedes = within >> (2 * PMR_KEY_LEVELS - 2) < 3 - quadrant;
+	double scale = pmr_side_at_level(PMR_SORT_LEVELS - shell);
+	uint64 morton = spread((int64) floor(p.x * scale) + (1 << PMR_SORT_LEVELS)) |
+					spread((int64) floor(p.y * scale) + (1 << PMR_SORT_LEVELS)) << 1;
+	uint64 quadrant = morton >> (2 * PMR_SORT_LEVELS);
+	uint64 within = morton & ((UINT64CONST(1) << (2 * PMR_SORT_LEVELS)) - 1);
+	bool precedes = within >> (2 * PMR_SORT_LEVELS - 2) < 3 - quadrant;
 	uint64 rank = precedes ? MIDDLE_RANK - 1 - (shell - PMR_MIN_LEVEL)
 						   : MIDDLE_RANK + (shell - PMR_MIN_LEVEL);
 
-	return (int64) ((quadrant ^ 2) << 62 | rank << (2 * PMR_KEY_LEVELS) | within);
+	return (int64) ((quadrant ^ 2) << 62 | rank << (2 * PMR_SORT_LEVELS) | within);
 }
 
 bool
-pmr_key_orders_quadrants(const PmrBlock *block)
+pmr_sort_key_orders_quadrants(const PmrBlock *block)
 {
 	PmrBox box = pmr_block_box(block);
 
-	return block->side * pmr_side_at_level(PMR_KEY_LEVELS - 2) >= pmr_box_magnitude(&box);
+	return block->side * pmr_side_at_level(PMR_SORT_LEVELS - 2) >= pmr_box_magnitude(&box);
 }

@@ -139,12 +139,12 @@ extern int pmr_segment_quadrants(const PmrPoint *segment, const PmrBlock *block)
 extern int pmr_winding_change(const PmrPoint *run, int nvertices, PmrPoint corner, PmrPoint p);
 
 /* Sort keys tell blocks apart down to this many levels below their distance from the origin. */
-#define PMR_KEY_LEVELS 26
+#define PMR_SORT_LEVELS 26
 
 /* A sort key, which orders points as a depth-first walk of the grid meets them. */
-extern int64 pmr_grid_key(PmrPoint p);
+extern int64 pmr_sort_key(PmrPoint p);
 
 /* Whether points in different quadrants of the block surely have different sort keys. */
-extern bool pmr_key_orders_quadrants(const PmrBlock *block);
+extern bool pmr_sort_key_orders_quadrants(const PmrBlock *block);
 
 #endif

@@ -102,12 +102,6 @@ use_stored_box(PmrQuery *query)
 	return header.has_box;
 }
 
-static bool
-box_is_nan(const PmrBox *box)
-{
-	return isnan(box->min.x) || isnan(box->min.y) || isnan(box->max.x) || isnan(box->max.y);
-}
-
 /* What the box operators say of NaN and of empty geometries depends on the version of PostGIS. */
 static PmrScope
 scope_of_box_query(PmrQuery *query)
@@ -117,7 +111,7 @@ scope_of_box_query(PmrQuery *query)
 	if (!use_stored_box(query) && pmr_query_shape(query)->class == PMR_SHAPE_EMPTY)
 		return predicate == PMR_BOX_INSIDE || predicate == PMR_BOX_AROUND ? PMR_SCOPE_ANYTHING
 																		  : PMR_SCOPE_NOTHING;
-	return box_is_nan(pmr_query_box(query)) ? PMR_SCOPE_ANYTHING : PMR_SCOPE_BOX;
+	return pmr_box_has_nan(pmr_query_box(query)) ? PMR_SCOPE_ANYTHING : PMR_SCOPE_BOX;
 }
 
 /* For a geometry that has no regular shape, and no regular box to stand in for it. */
@@ -130,15 +124,15 @@ scope_of_irregular_query(PmrQuery *query)
 
 	if (query->test.arbiter == PMR_BY_POSTGIS &&
 		(predicate == PMR_INTERSECTS || pmr_is_topological_predicate(predicate)))
-		return box_is_nan(pmr_query_box(query)) ? PMR_SCOPE_NOTHING : PMR_SCOPE_BOX;
-	if (shape->class == PMR_SHAPE_CURVED || box_is_nan(&shape->box))
+		return pmr_box_has_nan(pmr_query_box(query)) ? PMR_SCOPE_NOTHING : PMR_SCOPE_BOX;
+	if (shape->class == PMR_SHAPE_CURVED || pmr_box_has_nan(&shape->box))
 		return PMR_SCOPE_ANYTHING;
 
 	box = pmr_box_to_float4(&shape->box);
 	if (!pmr_same_point(shape->box.min, shape->box.max))
 		box = pmr_box_expand(&box, pmr_box_extent(&shape->box) * IRREGULAR_MARGIN);
 	set_box(query, box);
-	return box_is_nan(&query->box) ? PMR_SCOPE_ANYTHING : PMR_SCOPE_BOX;
+	return pmr_box_has_nan(&query->box) ? PMR_SCOPE_ANYTHING : PMR_SCOPE_BOX;
 }
 
 /* The scope for a distance or topological predicate on the plane. */

@@ -76,7 +76,7 @@ window_for(PmrPredicate predicate, const PmrBox *query)
 	Range x = {-INFINITY, INFINITY};
 	Range y = x;
 
-	if (isnan(query->min.x) || isnan(query->min.y) || isnan(query->max.x) || isnan(query->max.y))
+	if (pmr_box_has_nan(query))
 		return PMR_NO_BOX;
 	if (predicate == PMR_BOX_SAME)
 	{

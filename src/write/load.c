@@ -281,7 +281,7 @@ advance(PmrLoader *loader, Tree *tree, PmrPoint anchor)
 				finish_bucket(loader, &frame->links[frame->current]);
 			bucket = &frame->links[quadrant];
 		}
-		if (bucket->frame == NULL || !pmr_key_orders_quadrants(&bucket->block))
+		if (bucket->frame == NULL || !pmr_sort_key_orders_quadrants(&bucket->block))
 			return bucket;
 		bucket->frame->parent = frame;
 		tree->deepest = bucket->frame;

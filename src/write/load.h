@@ -29,7 +29,7 @@ typedef struct PmrLoader PmrLoader;
 extern PmrLoader *pmr_loader_create(Relation index, int threshold, int fillfactor, Size memory);
 
 /*
- * Units should come in the order of their anchors' pmr_grid_key().  Returns false, and
+ * Units should come in the order of their anchors' pmr_sort_key().  Returns false, and
  * takes nothing, if the loader is out of memory or has already written the anchor's block.
  * The caller must then insert the unit after pmr_loader_finish().
  */

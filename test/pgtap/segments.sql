@@ -68,6 +68,8 @@ FROM (VALUES
 
 SELECT is((SELECT string_agg(path::text, ' ') FROM pmr_segments_within('MULTILINESTRING((0 0,99 0),(99 5,0 5))', 'POINT(50 2)', 9)
            WHERE abs(degrees(azimuth) - 270) < 30), '{2,1}', 'a heading chooses the farther of two one-way lines');
+SELECT is(azimuth, 0::float8, 'a heading within rounding of north is 0, and never a full turn')
+FROM pmr_nearest_segment('LINESTRING(0 0,-1e-20 1)', 'POINT(1 1)');
 
 SELECT throws_ok(format(call, argument), state, NULL, format(call, argument))
 FROM unnest(ARRAY[$$SELECT pmr_nearest_segment(%L, 'POINT(0 0)')$$, $$SELECT pmr_segments_within('LINESTRING(0 0,1 1)', %L, 1)$$,
