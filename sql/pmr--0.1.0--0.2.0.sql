@@ -2,6 +2,8 @@
 
 -- While this script runs, PostGIS's schema is on the search path.
 
+COMMENT ON EXTENSION pmr IS 'PMR quadtree index for PostGIS geometry and geography';
+
 CREATE TYPE pmr_condition AS (predicate text, geom geometry, distance float8, rules text);
 COMMENT ON TYPE pmr_condition IS 'internal: a spatial condition, as a bitmap scan is given it';
 

@@ -1,6 +1,7 @@
 -- Describes the extension's objects without any OID, so that two databases can be compared.
 
-SELECT extversion, extrelocatable, extconfig::regclass[], extcondition FROM pg_extension WHERE extname = 'pmr';
+SELECT extversion, extrelocatable, extconfig::regclass[], extcondition, obj_description(oid, 'pg_extension')
+FROM pg_extension WHERE extname = 'pmr';
 
 CREATE TEMP VIEW members AS
 SELECT classid, objid, pg_describe_object(classid, objid, 0) AS name
