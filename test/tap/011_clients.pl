@@ -22,7 +22,9 @@ $node->safe_psql(
 my $has_pgrouting = $node->safe_psql('postgres', q{SELECT count(*) FROM pg_available_extensions WHERE name = 'pgrouting'});
 $node->safe_psql('postgres', 'CREATE EXTENSION pgrouting') if $has_pgrouting;
 my ($formats) = run_command([qw(ogr2ogr --formats)]);
+my $has_protobuf = $node->safe_psql('postgres', 'SELECT postgis_libprotobuf_version()');
 my %missing = (
+	'a vector tile'      => !$has_protobuf && 'PostGIS was built without protobuf',
 	'ogr2ogr -spat'      => $formats !~ /^\s*PostgreSQL /m && 'GDAL has no PostgreSQL driver',
 	'pgr_findCloseEdges' => !$has_pgrouting && 'pgRouting is not installed');
 my ($x, $y) = split /[|]/, $node->safe_psql('postgres', 'SELECT ST_X(c), ST_Y(c) FROM ST_Centroid((SELECT ST_Collect(geom) FROM under_pmr)) c');
