@@ -35,6 +35,19 @@ typedef struct Column
 	const char *opclass_name;
 } Column;
 
+/*
+ * The index's expressions as they were written.  RelationGetIndexExpressions() would simplify
+ * them, which runs their functions with the caller's rights and our search path.
+ */
+static List *
+expressions_of(Relation index)
+{
+	bool isnull;
+	Datum tree = SysCacheGetAttr(INDEXRELID, index->rd_indextuple, Anum_pg_index_indexprs, &isnull);
+
+	return isnull ? NIL : stringToNode(TextDatumGetCString(tree));
+}
+
 static Column
 describe_column(Relation index, int number)
 {
@@ -62,7 +75,7 @@ describe_column(Relation index, int number)
 
 		for (int i = 0; i < number; i++)
 			expressions_before += index->rd_index->indkey.values[i] == 0;
-		expression = list_nth(RelationGetIndexExpressions(index), expressions_before);
+		expression = list_nth(expressions_of(index), expressions_before);
 		column.type = exprType(expression);
 		column.natural_collation = exprCollation(expression);
 	}

@@ -144,6 +144,17 @@ RESET ROLE;
 SELECT is(:'estimated'::text, 'theirs', 'others get no estimate');
 SELECT matches(:'caution'::text, 'owner', 'and are told why');
 
+-- Describing an index runs none of its functions. No build has simplified these expressions already.
+CREATE FUNCTION middle(geometry) RETURNS geometry LANGUAGE sql IMMUTABLE RETURN $1;
+CREATE TABLE unbuilt (geom geometry) PARTITION BY LIST (ST_SRID(geom));
+ALTER TABLE unbuilt OWNER TO :owner;
+CREATE INDEX inlined ON unbuilt USING gist (middle(geom));
+CREATE INDEX folded ON unbuilt USING gist (ST_Union(geom, as_owner('POINT(0 0)')));
+-- PostgreSQL 17 would refuse a new index with this body, which needs the search path.
+CREATE OR REPLACE FUNCTION middle(geometry) RETURNS geometry LANGUAGE sql IMMUTABLE AS 'SELECT ST_Centroid($1)';
+SELECT is(count(statement), 2::bigint, 'expressions are not simplified') FROM advice() WHERE name IN ('inlined', 'folded');
+DROP TABLE unbuilt;
+
 -- Sizes. With 1 MB, the sample has a tenth of the rows or less.
 CREATE TABLE sized AS
 SELECT id, id % 20 AS fleet, p AS point, ST_Translate(random_walk(12, 9), ST_X(p), ST_Y(p)) AS line, ST_Buffer(p, 5, 3) AS area
