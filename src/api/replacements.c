@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "commands/defrem.h"
 #include "executor/spi.h"
@@ -89,9 +90,9 @@ qualified_name(Oid relation)
 	return DatumGetCString(DirectFunctionCall1(regclassout, ObjectIdGetDatum(relation)));
 }
 
-/* The table's pmr index that matches, preferably a valid one, or InvalidOid. */
+/* A pmr index of the table that matches and is valid, or is not, as asked.  Or InvalidOid. */
 static Oid
-existing_equivalent(Relation table, const PmrEquivalent *wanted)
+existing_equivalent(Relation table, const PmrEquivalent *wanted, bool valid)
 {
 	Oid pmr = get_index_am_oid("pmr", false);
 	Oid found = InvalidOid;
@@ -103,7 +104,7 @@ existing_equivalent(Relation table, const PmrEquivalent *wanted)
 
 		if (index == NULL)
 			continue;
-		if (index->rd_rel->relam == pmr && (!OidIsValid(found) || index->rd_index->indisvalid))
+		if (index->rd_rel->relam == pmr && index->rd_index->indisvalid == valid)
 		{
 			PmrEquivalent own = pmr_equivalent_of(index);
 
@@ -115,22 +116,52 @@ existing_equivalent(Relation table, const PmrEquivalent *wanted)
 	return found;
 }
 
+/*
+ * An equivalent that is not valid, on the table or on any of its partitions, or InvalidOid.  A new
+ * partitioned index would adopt it, and then neither be valid nor let it be dropped.
+ */
+static Oid
+unfinished_equivalent(Relation table, const PmrEquivalent *wanted)
+{
+	ListCell *cell;
+
+	if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE)
+		return existing_equivalent(table, wanted, false);
+	foreach(cell, find_all_inheritors(RelationGetRelid(table), NoLock, NULL))
+	{
+		Relation member = try_relation_open(lfirst_oid(cell), AccessShareLock);
+		Oid found;
+
+		CHECK_FOR_INTERRUPTS();
+		if (member == NULL)
+			continue;
+		found = existing_equivalent(member, wanted, false);
+		relation_close(member, AccessShareLock);
+		if (OidIsValid(found))
+			return found;
+	}
+	return InvalidOid;
+}
+
 /* Why an index that has an equivalent should still get no statement, or NULL. */
 static const char *
 reason_against(Relation table, Relation index, const PmrEquivalent *equivalent, List *proposals)
 {
-	Oid existing = existing_equivalent(table, equivalent);
+	Oid existing;
 	ListCell *cell;
 
 	if (index->rd_index->indisexclusion)
 		return "It belongs to an exclusion constraint, which cannot be added concurrently. "
 			   "If writes can wait, add the constraint again with EXCLUDE USING pmr.";
+	if (!index->rd_index->indisvalid)
+		return "It is not valid: its build has failed, or has not ended.";
+	existing = existing_equivalent(table, equivalent, true);
 	if (OidIsValid(existing))
-		return psprintf(
-			get_index_isvalid(existing)
-				? "Its equivalent exists: %s."
-				: "Its equivalent %s is not valid. Wait for its build to end, or drop it.",
-			qualified_name(existing));
+		return psprintf("Its equivalent exists: %s.", qualified_name(existing));
+	existing = unfinished_equivalent(table, equivalent);
+	if (OidIsValid(existing))
+		return psprintf("Its equivalent %s is not valid. Wait for its build to end, or drop it.",
+						qualified_name(existing));
 	foreach(cell, proposals)
 	{
 		const Proposal *earlier = lfirst(cell);

@@ -155,6 +155,16 @@ CREATE OR REPLACE FUNCTION middle(geometry) RETURNS geometry LANGUAGE sql IMMUTA
 SELECT is(count(statement), 2::bigint, 'expressions are not simplified') FROM advice() WHERE name IN ('inlined', 'folded');
 DROP TABLE unbuilt;
 
+-- A partitioned index would adopt a partition's failed build, or build the indexes that the old one lacks.
+CREATE INDEX halted ON parts USING gist (geom);
+CREATE INDEX halted_leaf ON z_low_one USING pmr (geom);
+UPDATE pg_index SET indisvalid = false WHERE indexrelid = 'halted_leaf'::regclass;
+SELECT matches(reason, 'halted_leaf is not valid', 'a partition''s failed build holds back its ancestors') FROM advice() WHERE name = 'halted';
+DROP INDEX halted, halted_leaf;
+CREATE INDEX incomplete ON ONLY parts USING gist (geom);
+SELECT matches(reason, '^It is not valid', 'an old index that is not valid gets no statement') FROM advice() WHERE name = 'incomplete';
+DROP INDEX incomplete;
+
 -- Sizes. With 1 MB, the sample has a tenth of the rows or less.
 CREATE TABLE sized AS
 SELECT id, id % 20 AS fleet, p AS point, ST_Translate(random_walk(12, 9), ST_X(p), ST_Y(p)) AS line, ST_Buffer(p, 5, 3) AS area
