@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "access/xact.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "commands/defrem.h"
@@ -16,6 +17,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/resowner.h"
 
 #include "am/size.h"
 #include "api/equivalent.h"
@@ -233,6 +235,48 @@ advise(Relation table, Relation index, List **proposals)
 	return advice;
 }
 
+/*
+ * An expression may fail here though the index was built: for one, it may need another search
+ * path.  That becomes a caution, so that the other indexes are still listed.
+ */
+static void
+try_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent *equivalent)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ResourceOwner owner = CurrentResourceOwner;
+
+	BeginInternalSubTransaction(NULL);
+	PG_TRY();
+	{
+		advice->estimated_size = pmr_estimate_size(table, index, equivalent->spatial,
+												   equivalent->space, equivalent->fillfactor);
+		ReleaseCurrentSubTransaction();
+	}
+	PG_CATCH();
+	{
+		ErrorData *error;
+		int category;
+
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		FlushErrorState();
+		RollbackAndReleaseCurrentSubTransaction();
+		MemoryContextSwitchTo(context);
+		CurrentResourceOwner = owner;
+
+		/* A cancel, a deadlock or a conflict with recovery must still end the query. */
+		category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+		if (category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_TRANSACTION_ROLLBACK)
+			ReThrowError(error);
+		advice->cautions = lappend(
+			advice->cautions,
+			psprintf("The estimate failed, and the statement may too: %s.", error->message));
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(context);
+	CurrentResourceOwner = owner;
+}
+
 /* The size tells something about the rows, so like pmr_stats it is for the table's owner. */
 static void
 add_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent *equivalent)
@@ -240,8 +284,7 @@ add_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent
 	if (!RELKIND_HAS_STORAGE(index->rd_rel->relkind))
 		return;
 	if (pmr_owns_relation(RelationGetRelid(table)))
-		advice->estimated_size = pmr_estimate_size(table, index, equivalent->spatial,
-												   equivalent->space, equivalent->fillfactor);
+		try_estimate(advice, table, index, equivalent);
 	else
 		advice->cautions = lappend(advice->cautions, "Only the table's owner can estimate the "
 													 "size, or run the statement.");

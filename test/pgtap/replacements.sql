@@ -165,6 +165,23 @@ CREATE INDEX incomplete ON ONLY parts USING gist (geom);
 SELECT matches(reason, '^It is not valid', 'an old index that is not valid gets no statement') FROM advice() WHERE name = 'incomplete';
 DROP INDEX incomplete;
 
+-- An expression that fails spoils only its own estimate, but a cancel ends the listing.
+CREATE FUNCTION fragile(g geometry) RETURNS geometry LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    IF current_setting('test.failure') <> '' THEN
+        RAISE 'out of order' USING ERRCODE = current_setting('test.failure');
+    END IF;
+    RETURN g;
+END $$;
+SET test.failure = '';
+CREATE INDEX fragile ON owned USING gist (fragile(geom));
+SET test.failure = '22000';
+SELECT results_eq($$SELECT name, estimated_size IS NULL, caution ~ 'out of order' FROM advice(true) WHERE name IN ('fragile', 'theirs')$$,
+                  $$VALUES ('fragile'::name, true, true), ('theirs', false, NULL)$$, 'a failed estimate becomes a caution');
+SET test.failure = '57000';
+SELECT throws_ok('SELECT advice(true)', '57000', 'out of order', 'an error of a cancel''s class is passed on');
+DROP INDEX fragile;
+
 -- Sizes. With 1 MB, the sample has a tenth of the rows or less.
 CREATE TABLE sized AS
 SELECT id, id % 20 AS fleet, p AS point, ST_Translate(random_walk(12, 9), ST_X(p), ST_Y(p)) AS line, ST_Buffer(p, 5, 3) AS area
