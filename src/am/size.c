@@ -6,9 +6,14 @@
  * entries, as in a build.  Whenever those outgrow their memory, half of the rows are dropped, and
  * only half as many are taken from then on.  A hash of the row's TID decides, so the estimate is
  * the same each time.  quadtree/forecast.h does the rest.
+ *
+ * A few huge rows can make up most of an index, and such a sample has too many of them or none.
+ * So what the rows would take, each in a tree of its own, is estimated twice: from the sample,
+ * and from a wider choice in which a row's chance grows with its size.  The difference is added.
  */
 #include "postgres.h"
 
+#include "access/detoast.h"
 #include "access/tableam.h"
 #include "access/xlog.h"
 #include "catalog/index.h"
@@ -45,10 +50,15 @@
 
 typedef struct Sample
 {
-	uint32 max_hash; /* rows whose TID hashes to more are left out */
+	double chance; /* that a row on a chosen page has of being in it */
 	int64 rows;
 	PmrEntries singles;
 	PmrEntries edges; /* each one's key_hash tells its tree: it covers the SRID too */
+
+	/* These are about all the rows on the chosen pages. */
+	double rows_seen;
+	double size_seen;
+	double bytes_alone; /* with each in a tree of its own; counted once the sample lacks some */
 } Sample;
 
 /* What turns a table's tuples into entries. */
@@ -62,10 +72,11 @@ typedef struct Reader
 	PmrRow row;
 } Reader;
 
+/* Whether the row is among those that are taken with this chance, or with any greater one. */
 static bool
-is_sampled(const Sample *sample, const ItemPointerData *tid)
+is_drawn(const ItemPointerData *tid, double chance)
 {
-	return hash_bytes((const unsigned char *) tid, sizeof(*tid)) <= sample->max_hash;
+	return hash_bytes((const unsigned char *) tid, sizeof(*tid)) < chance * (PG_UINT32_MAX + 1.0);
 }
 
 static void
@@ -76,7 +87,7 @@ drop_unsampled(const Sample *sample, PmrEntries *list)
 	pmr_entries_init(&kept);
 	for (int i = 0; i < list->count; i++)
 	{
-		if (is_sampled(sample, &list->items[i].row))
+		if (is_drawn(&list->items[i].row, sample->chance))
 			pmr_entries_append(&kept, list, i, i + 1);
 	}
 	pmr_entries_free(list);
@@ -89,13 +100,33 @@ memory_of(const PmrEntries *list)
 	return list->count * sizeof(PmrEntry) + list->nvertices * sizeof(PmrPoint);
 }
 
+/* What the list's rows would take, each in a tree of its own. */
+static double
+forecast_alone(const PmrEntries *edges)
+{
+	PmrEntries row;
+	double bytes = 0;
+
+	pmr_entries_init(&row);
+	for (int i = 0; i < edges->count; i++)
+	{
+		pmr_entries_append(&row, edges, i, i + 1);
+		if (i + 1 == edges->count ||
+			!ItemPointerEquals(&edges->items[i + 1].row, &edges->items[i].row))
+			bytes += pmr_forecast_edges(&row, 1, PMR_DEFAULT_THRESHOLD);
+	}
+	return bytes;
+}
+
 static void
 limit_memory(Sample *sample)
 {
 	if (sample->rows < MIN_ROWS || memory_of(&sample->singles) + memory_of(&sample->edges) <=
 									   (Size) maintenance_work_mem * 1024 / MEMORY_SHARE)
 		return;
-	sample->max_hash /= 2;
+	if (sample->chance == 1)
+		sample->bytes_alone = forecast_alone(&sample->edges);
+	sample->chance /= 2;
 	sample->rows /= 2;
 	drop_unsampled(sample, &sample->singles);
 	drop_unsampled(sample, &sample->edges);
@@ -122,9 +153,26 @@ tree_of(const Reader *reader, const Datum *values, const bool *isnull)
 	return hash;
 }
 
-/* Adds the slot's row to the sample, if it would be in the index. */
+/* The row's chance of being read: the sample's, or more if it is larger than the average. */
+static double
+weigh_row(Sample *sample, TupleTableSlot *slot)
+{
+	double size = 1;
+
+	slot_getallattrs(slot);
+	for (int i = 0; i < slot->tts_nvalid; i++)
+	{
+		if (!slot->tts_isnull[i] && TupleDescAttr(slot->tts_tupleDescriptor, i)->attlen == -1)
+			size += toast_raw_datum_size(slot->tts_values[i]);
+	}
+	sample->rows_seen++;
+	sample->size_seen += size;
+	return Min(1, sample->chance * Max(1, size * sample->rows_seen / sample->size_seen));
+}
+
+/* Counts a row that was drawn with this chance, if it would be in the index. */
 static void
-take_row(Sample *sample, Reader *reader, TupleTableSlot *slot)
+take_row(Sample *sample, Reader *reader, TupleTableSlot *slot, double chance)
 {
 	ExprContext *context = GetPerTupleExprContext(reader->estate);
 	PmrRow *row = &reader->row;
@@ -148,13 +196,18 @@ take_row(Sample *sample, Reader *reader, TupleTableSlot *slot)
 	for (int i = 0; i < row->edges.count; i++)
 		row->edges.items[i].key_hash = tree;
 
-	pmr_entries_append(&sample->singles, &row->single, 0, row->single.count);
-	pmr_entries_append(&sample->edges, &row->edges, 0, row->edges.count);
-	sample->rows++;
+	if (is_drawn(&slot->tts_tid, sample->chance))
+	{
+		pmr_entries_append(&sample->singles, &row->single, 0, row->single.count);
+		pmr_entries_append(&sample->edges, &row->edges, 0, row->edges.count);
+		sample->rows++;
+	}
+	if (sample->chance < 1)
+		sample->bytes_alone += pmr_forecast_edges(&row->edges, 1, PMR_DEFAULT_THRESHOLD) / chance;
 	limit_memory(sample);
 }
 
-/* Fills the sample, and returns the chance that a row had of being in it. */
+/* Fills the sample, and returns the share of the pages that were chosen. */
 static double
 read_table(Sample *sample, Reader *reader, Relation table)
 {
@@ -179,15 +232,17 @@ read_table(Sample *sample, Reader *reader, Relation table)
 		CHECK_FOR_INTERRUPTS();
 		while (table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot))
 		{
-			if (is_sampled(sample, &slot->tts_tid))
-				take_row(sample, reader, slot);
+			double chance = weigh_row(sample, slot);
+
+			if (is_drawn(&slot->tts_tid, chance))
+				take_row(sample, reader, slot, chance);
 		}
 	}
 	ExecDropSingleTupleTableSlot(slot);
 	if (scan == NULL)
 		return 1;
 	table_endscan(scan);
-	return chosen / pages * (sample->max_hash + 1.0) / (PG_UINT32_MAX + 1.0);
+	return chosen / pages;
 }
 
 /* By tree, and otherwise as they were added, which keeps each row's together. */
@@ -227,18 +282,23 @@ forecast_bytes(Relation table, Relation like, int spatial, PmrSpace space)
 					 .info = BuildIndexInfo(like),
 					 .spatial = spatial,
 					 .estate = CreateExecutorState()};
-	Sample sample = {.max_hash = PG_UINT32_MAX};
+	Sample sample = {.chance = 1};
+	double page_share;
 	double share;
+	double missed = 0;
 
 	reader.predicate = ExecPrepareQual(reader.info->ii_Predicate, reader.estate);
 	pmr_row_init(&reader.row, space);
 	pmr_entries_init(&sample.singles);
 	pmr_entries_init(&sample.edges);
-	share = read_table(&sample, &reader, table);
+	page_share = read_table(&sample, &reader, table);
 	FreeExecutorState(reader.estate);
 
+	share = page_share * sample.chance;
+	if (sample.chance < 1)
+		missed = sample.bytes_alone / page_share - forecast_alone(&sample.edges) / share;
 	return pmr_forecast_uncut(&sample.singles, share, PMR_DEFAULT_THRESHOLD) +
-		   forecast_trees(&sample.edges, share);
+		   Max(0, forecast_trees(&sample.edges, share) + missed);
 }
 
 int64

@@ -192,12 +192,16 @@ CREATE INDEX sized_areas ON sized USING gist (area) WITH (fillfactor = 50);
 CREATE INDEX sized_some ON sized USING gist (line) WHERE id % 4 = 0;
 CREATE INDEX sized_keys ON sized USING gist (fleet, line);
 CREATE INDEX sized_sphere ON sized USING gist ((ST_Scale(line, 0.001, 0.001)::geography));
+CREATE TABLE uneven AS
+SELECT ST_Buffer(ST_Point(random() * 3000, random() * 3000), CASE id WHEN 900 THEN 500 ELSE 1 END, CASE id WHEN 900 THEN 25000 ELSE 2 END) AS area
+FROM generate_series(1, 2000) AS id;
+CREATE INDEX sized_uneven ON uneven USING gist (area);
 CREATE TABLE estimates AS SELECT 'all rows' AS sample, * FROM advice(true) WHERE name LIKE 'sized%';
 SET maintenance_work_mem = '1MB';
 INSERT INTO estimates SELECT 'few rows', * FROM advice(true) WHERE name LIKE 'sized%';
 RESET maintenance_work_mem;
 SELECT DISTINCT statement FROM estimates \gexec
-SELECT is(count(*), 12::bigint, 'every size is estimated') FROM estimates;
+SELECT is(count(*), 14::bigint, 'every size is estimated') FROM estimates;
 SELECT cmp_ok(abs(estimated_size::float8 / pg_relation_size(name || '_pmr') - 1), '<', 0.3::float8,
               format('%s is within 30%% from %s', name, sample))
 FROM estimates;
