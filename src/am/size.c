@@ -189,10 +189,7 @@ take_row(Sample *sample, Reader *reader, TupleTableSlot *slot, double chance)
 				 PMR_FORMAT_VERSION);
 	tree = tree_of(reader, values, isnull);
 	if (reader->info->ii_NumIndexKeyAttrs > 1)
-	{
-		pmr_entries_set_key(&row->single, tree);
-		pmr_entries_set_key(&row->edges, tree);
-	}
+		pmr_set_row_key(&row->single, &row->edges, tree);
 	for (int i = 0; i < row->edges.count; i++)
 		row->edges.items[i].key_hash = tree;
 
