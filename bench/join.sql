@@ -1,3 +1,5 @@
+-- Joins by distance, against GiST on whole rows and on subdivided ones.
+
 CREATE TABLE join_work AS
 SELECT * FROM (VALUES ('andorra_roads', 'andorra_buildings'), ('andorra_roads', 'andorra_streams'),
                       ('andorra_land', 'andorra_streams'), ('floyd_roads', 'floyd_streams'),

@@ -1,3 +1,5 @@
+-- pmr_mindist against ST_Distance, on pairs of nearby rows.
+
 CREATE TABLE mindist_work AS
 SELECT * FROM (VALUES ('floyd_roads', 'floyd_streams'), ('andorra_land', 'andorra_streams'),
                       ('andorra_roads', 'andorra_buildings'), ('town_streets', 'town_rivers'),

@@ -1,3 +1,5 @@
+-- Nearest searches, against GiST on whole rows and on subdivided ones.
+
 CREATE TABLE nearest_work AS
 SELECT * FROM (VALUES
     ('brooklyn_edges', 1, 'near', 20000), ('aachen_roads', 1, 'near', 20000), ('dc_roads', 1, 'near', 20000),

@@ -1,3 +1,5 @@
+-- Point in polygon, against GiST on whole polygons and on subdivided ones.
+
 CREATE TABLE polygon_work AS
 SELECT * FROM (VALUES ('andorra_land', 20000, 20000), ('world_land', 20000, 100), ('town_parks', 20000, 20000))
               AS w (map, count, gist_count)

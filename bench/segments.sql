@@ -1,3 +1,5 @@
+-- Snapping points to segments, and finding the face around a point, against the same work in PostGIS.
+
 CREATE TABLE segment_work AS
 SELECT map FROM unnest('{dc_roads, brooklyn_edges, town_streets}'::text[]) AS map WHERE have(map);
 SELECT twins(ARRAY(TABLE segment_work), 'gist', 'pmr') \gexec

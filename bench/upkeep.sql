@@ -1,3 +1,5 @@
+-- The time to build an index and to insert a map into one, and the sizes that result.
+
 CREATE TABLE upkeep_work AS
 SELECT map FROM unnest('{brooklyn_edges, dc_roads, world_coast, town_streets}'::text[]) AS map WHERE have(map);
 SELECT twins(ARRAY(TABLE upkeep_work), 'gist', 'pmr', 'cut8') \gexec

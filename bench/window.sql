@@ -1,3 +1,5 @@
+-- Searches of square windows, against GiST.
+
 CREATE TABLE window_work AS
 SELECT *, 10000 AS count
 FROM (VALUES ('brooklyn_edges', 200), ('aachen_roads', 100), ('aachen_roads', 200), ('dc_roads', 200), ('floyd_roads', 500),

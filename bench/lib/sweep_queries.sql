@@ -1,6 +1,6 @@
 -- Writes the sweep's random queries over the everyday tables.
 --
--- Each query draws a time for GiST, and its outer side is cut down to the share that should take
+-- Each query gets a random target for GiST's time, and its outer side is cut down to the share that should take
 -- that long. The times come from the fixed figures below, so the queries are the same on any machine.
 
 -- GiST's seconds, roughly, to probe b with every row of a: by boxes, by a predicate that PostGIS

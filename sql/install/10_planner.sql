@@ -1,3 +1,5 @@
+-- The planner's support function and selectivity estimators.
+
 CREATE FUNCTION pmr_support(internal) RETURNS internal
 AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION pmr_support(internal) IS 'planner support for pmr''s conditions';

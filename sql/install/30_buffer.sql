@@ -1,3 +1,5 @@
+-- The type pmr_buffer, which pairs a geometry with a distance, and the tests for being within one.
+
 CREATE TYPE pmr_buffer;
 
 CREATE FUNCTION pmr_buffer_in(cstring) RETURNS pmr_buffer

@@ -1,4 +1,5 @@
--- Release 0.1.0's planner carried a PostGIS function into an index scan with these.
+-- A pmr_probe carries a PostGIS function into an index scan. The planner now uses it only in a database that
+-- still has the SQL objects of release 0.1.0. It stays so that SQL written against that release keeps working.
 
 CREATE TYPE pmr_probe;
 

@@ -1,3 +1,5 @@
+-- The access method, and its operator class for geometry.
+
 CREATE FUNCTION pmr_handler(internal) RETURNS index_am_handler
 AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION pmr_handler(internal) IS 'pmr index access method handler';

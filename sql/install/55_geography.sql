@@ -1,4 +1,6 @@
 
+-- Geography: its condition for bitmap scans, its operator class, and the functions on the sphere.
+
 CREATE TYPE pmr_geography_condition AS (predicate text, geog geography, distance float8, rules text);
 COMMENT ON TYPE pmr_geography_condition IS 'internal: a condition on geography, as a bitmap scan is given it';
 

@@ -1,3 +1,5 @@
+-- The functions on segments and faces.
+
 CREATE TYPE pmr_segment AS (
     segment integer, path integer[], geom geometry, distance float8, point geometry, fraction float8, side text,
     azimuth float8);

@@ -70,8 +70,8 @@ LANGUAGE sql AS $$
 $$;
 
 -- PostGIS has two ways to measure geography, and ST_DWithin changes from one to the other when it sees a value
--- again. They can differ for shapes that touch, and for polygons near a hemisphere in size. The cost is so that
--- this runs last, on the pairs that a search has found.
+-- again. They can differ for shapes that touch, and for polygons near a hemisphere in size. The high COST makes
+-- this run last, on the pairs that a search has found.
 CREATE FUNCTION postgis_agrees(a geography, b geography) RETURNS boolean LANGUAGE plpgsql IMMUTABLE COST 1e6 AS $$
 DECLARE
     plain float8 := a <-> b;

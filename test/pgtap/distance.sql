@@ -46,7 +46,7 @@ FROM (SELECT DISTINCT frame FROM pairs) AS f, unnest(ARRAY[
     'pmr_mindist(a, b, truth) = truth AND pmr_mindist(a, b, ''Infinity'') = truth',
     'truth = 0 OR pmr_mindist(a, b, ulps_away(truth, -1)) IS NULL']) AS claim;
 
--- Long chains take the paths that prune by sections, and keep what they prepare from call to call.
+-- Long lines take the paths that prune by runs, and keep what they prepare from call to call.
 -- Some are compressed and some stored out of line.
 CREATE TABLE chains AS
 SELECT frame, id, in_frame(geom, frame) AS geom

@@ -1,4 +1,4 @@
--- The planner takes each expression for what it is, and loses no plan that GiST would have.
+-- Unusual expressions in searches, joins and target lists give the right rows, and pmr offers every plan that GiST would.
 \ir ../lib/setup.sql
 
 -- Point 100 y + x is at (x, y). "goal" is its mirror image.
@@ -54,7 +54,7 @@ SELECT ok(NOT searches(plan_of('SELECT id FROM spots WHERE ST_DWithin(via, ST_Po
           index_name || ' is not used without its predicate')
 FROM unnest('{spots_even, spots_odd}'::text[]) AS index_name;
 
--- A partial index spares the condition that it implies, and no other, when joined partition by partition.
+-- In a partitionwise join, a partial index's predicate lets the plan drop the condition that it implies, and no other.
 CREATE TABLE parts (id int, part int, parity int, geom geometry) PARTITION BY LIST (part);
 CREATE TABLE parts_0 PARTITION OF parts FOR VALUES IN (0);
 CREATE TABLE parts_1 PARTITION OF parts FOR VALUES IN (1);

@@ -51,7 +51,7 @@ BEGIN
        AND ST_Equals(pmr_enclosing_polygon('lines', west), square(p));
 END $$;
 
--- A side road that stops short leaves a gap, unless noding closes it. One that reaches parts the face.
+-- A side road that stops short leaves a gap, unless noding closes it. One that reaches the main road divides the face.
 CREATE FUNCTION t_junction_between_faces(p places) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     main geometry := main_road(p);

@@ -32,7 +32,7 @@ FROM histories, LATERAL (VALUES
 WHERE applies ORDER BY name, place \gexec
 SELECT lives_ok(format('SELECT pmr_check(%L)', name || '_pmr'), name || ' passes pmr_check') FROM histories;
 
--- Where PostGIS's answer depends on what it has seen, the oracle is its method that keeps nothing.
+-- Where PostGIS's answer depends on what it has seen, the oracle is its uncached function.
 CREATE TABLE conditions (condition text, oracle text);
 INSERT INTO conditions VALUES
     ('r.geom && p.geom', NULL),

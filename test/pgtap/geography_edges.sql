@@ -80,7 +80,7 @@ SELECT matches(outcome_of(query, 'index'), 'mixed SRID', 'a row of another SRID 
 FROM unnest(ARRAY['SELECT id FROM mixed WHERE ST_Intersects(geom, ''POINT(50 0)'')', 'SELECT id FROM mixed WHERE ST_DWithin(geom, ''POINT(60.5 0)'', 9)',
                   'SELECT id FROM mixed ORDER BY geom <-> ''POINT(60.5 1)'' LIMIT 1']) AS query;
 
--- More rows than the least work_mem can remember, so the search goes over to their cubes.
+-- More rows than the least work_mem can remember, so the search goes on in the tree of boxes, where each row comes once.
 CREATE TABLE many AS
 SELECT id, kind, geom::geometry FROM random_geographies(4000, 'cube edge', '{segment, segment, rectangle, point}', 200);
 CREATE INDEX many_pmr ON many USING pmr ((geom::geography));

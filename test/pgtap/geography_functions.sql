@@ -1,4 +1,4 @@
--- MinDist and the nearest segment on the sphere, against PostGIS and against values worked out by hand.
+-- MinDist and the nearest segment on the sphere, against PostGIS and against values that follow from the geometry.
 \ir ../lib/setup.sql
 \ir ../lib/geography.sql
 

@@ -53,7 +53,7 @@ SELECT yields($$SELECT id FROM plots WHERE id > -2 AND ST_IsValid(geom, 0) AND S
               '{(10)}', 'plots_pmr', 'a search guarded by validity', method)
 FROM unnest('{index, bitmap}'::text[]) AS method;
 
--- An OR is rechecked as a whole, for a page at a time, if the index is unsure of a row there.
+-- An OR is rechecked as a whole, for a page at a time, if the index's verdict on a row there is maybe.
 SELECT yields(format($$SELECT id FROM plots WHERE usable AND (ST_Intersects(geom, 'LINESTRING(199 3,203 3)') OR %s)$$, other),
               '{(20), (1)}', 'plots_pmr', 'a guarded OR with ' || other, 'bitmap')
 FROM unnest(ARRAY['geom && ST_MakeEnvelope(9, -1, 16, 6)', 'geom @ ST_MakeEnvelope(9, -1, 16, 6)', 'geom << ST_Point(16, 0)',

@@ -44,7 +44,7 @@ SELECT has_node(format(query, 'ST_Contains(z.geom, f.geom)'), 'probe', jsonb_bui
                 format('the probe join by %s is of type %s', index_name, type))
 FROM forms;
 
--- Each parameter that changes is seen by the side that keeps rows, and by the outer plan.
+-- A rescan must see a changed parameter, whether it is in a condition on either table or on the pair.
 SELECT all_agree(format('SELECT n, (SELECT count(*) FROM fixes f JOIN zones z ON %s WHERE %s) FROM generate_series(0, 3) AS n', condition, filter),
                  index_name, 'rescanned under ' || filter, ARRAY[method],
                  format('SELECT n, (SELECT count(*) FROM fixes f JOIN zones z ON holds(z.id, f.id) WHERE %s) FROM generate_series(0, 3) AS n', filter))
@@ -87,7 +87,7 @@ SELECT collect_tap(yields(format(query, 'ST_Contains(z.geom, f.geom)'), want, in
 FROM answers WHERE index_name = 'zones_pmr' AND type IN ('Left', 'Anti');
 SET max_parallel_workers_per_gather = 0;
 
--- Partition by partition. A fix has the part of the zones in its column. One partition's columns are in another order.
+-- Partition by partition. A fix is in the same partition as the zones that can hold it. One partition's columns are in another order.
 CREATE TABLE parted_zones (LIKE zones) PARTITION BY LIST (part);
 CREATE TABLE parted_fixes (LIKE fixes) PARTITION BY LIST (part);
 CREATE TABLE zones_0 PARTITION OF parted_zones FOR VALUES IN (0);

@@ -144,7 +144,7 @@ CREATE TABLE tagged AS SELECT n, ARRAY[n % 2] AS tags, ST_Point(n, 0) AS geom FR
 CREATE INDEX tagged_pmr ON tagged USING pmr (tags pmr_key_ops, geom);
 SELECT yields($$SELECT n FROM tagged WHERE tags = '{0}' ORDER BY geom <-> ST_Point(0, 0) LIMIT 1$$, '{(2)}', 'tagged_pmr', 'an array as the key');
 
--- Columns that cannot be.
+-- Lists of columns that an index refuses.
 CREATE TABLE odd (a geometry, b geometry, n int, j json);
 SELECT throws_ok('CREATE INDEX odd_pmr ON odd USING pmr ' || columns, code, message, columns) FROM (VALUES
     ('(a, n, b)', '0A000', 'index "odd_pmr" has more than one spatial column'),
@@ -152,7 +152,7 @@ SELECT throws_ok('CREATE INDEX odd_pmr ON odd USING pmr ' || columns, code, mess
     ('(n, (n + 1))', '0A000', 'index "odd_pmr" has no spatial column'),
     ('(a, j)', '42883', 'column 2 of index "odd_pmr" cannot be a key column')) AS v (columns, code, message);
 
--- Finding a key takes logarithmic time: a hundred times the keys add three or four levels of the trie.
+-- The trie's depth is logarithmic in the number of keys, so finding one among many reads only a few pages.
 CREATE TABLE owners AS SELECT id, ST_Point(id % 100, id / 100) AS geom FROM generate_series(1, 40000) AS id;
 CREATE INDEX owners_pmr ON owners USING pmr (id, geom);
 SELECT cmp_ok((plan_of('SELECT FROM owners WHERE id = 777 ORDER BY geom <-> ST_Point(0, 0) LIMIT 1', 'index', 'ANALYZE, BUFFERS')

@@ -164,7 +164,7 @@ RESET ROLE;
 DROP OWNED BY :schema;
 DROP ROLE :schema;
 
--- Rows that weigh nothing fill a shared chain by their size alone.
+-- NULL rows count nothing toward the threshold, so their shared chain splits only when it outgrows a page.
 CREATE TABLE bare AS SELECT id, CASE WHEN id % 3 = 0 THEN id % 2 ELSE id END AS fleet, NULL::geometry AS geom FROM generate_series(1, 4000) AS id;
 CREATE INDEX bare_pmr ON bare USING pmr (fleet, geom);
 SELECT all_agree('SELECT id FROM bare WHERE fleet IN (1, 7, 8) AND geom IS NULL', 'bare_pmr', 'NULL rows of many keys', '{index, bitmap}');

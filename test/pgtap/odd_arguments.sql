@@ -74,7 +74,7 @@ SELECT oid::regprocedure AS name, proname, proargtypes::regtype[] AS types
 FROM pg_proc WHERE probin = '$libdir/pmr' AND NOT 'internal'::regtype = ANY (proargtypes);
 SELECT finds_none('SELECT unnest(types) FROM functions EXCEPT SELECT type FROM pools', 'each type of argument has a pool');
 
--- The mention of "trial" has the arguments drawn afresh for each one.
+-- The subquery refers to "trial" so that it runs again, and draws new arguments, for each call.
 CREATE TABLE calls AS
 SELECT name, call, state_of(format('SELECT (%s)::text', call)) AS state
 FROM (SELECT name, format('%I(%s)', proname,

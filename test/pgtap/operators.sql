@@ -29,7 +29,8 @@ FROM (SELECT template FROM gist_operators WHERE NOT orders UNION ALL TABLE gist_
 WHERE searches(plan_of(probing('peer', format(template, a, b)), 'index'), 'peer_gist');
 SELECT cmp_ok(count(*), '>=', 49::bigint, 'and GiST does serve them') FROM conditions;
 
--- PostGIS leaves a rounding error in the frame's contacts to chance, so the predicates have a test of their own.
+-- These coordinates are tenths, so shapes touch only within rounding, where PostGIS's answer to a topological
+-- predicate can depend on the order of the rows. predicates.sql compares those answers, on exact coordinates.
 CREATE VIEW exact_conditions AS
 SELECT condition FROM conditions WHERE condition !~ '^st_(contains|containsproperly|within|covers|coveredby|touches|crosses|overlaps|intersects)\(';
 SELECT uses_index(probing('things', condition), 'things_pmr', format('%s uses the index (%s)', condition, method), method)

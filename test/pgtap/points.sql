@@ -1,10 +1,10 @@
--- A lone point has no box in the index, yet every search must treat it as PostGIS's box has it.
+-- A lone point has no box in the index, yet every search must act as if it had the float4 box that PostGIS gives it.
 \ir ../lib/setup.sql
 
 SELECT seed(23);
 
 -- Near 2^24 the float4s are 1 apart below and 2 apart above. These points lie on them, between
--- them, and one double to either side; the frames put them on both sides of each axis.
+-- them, and one double to either side; awkward_point puts them on both sides of each axis.
 CREATE FUNCTION awkward(centre float8) RETURNS float8 LANGUAGE sql
 RETURN (centre + random_int(-12, 12) / 2.0) * (1 + random_int(-1, 1) * 2 ^ (-52::float8));
 CREATE FUNCTION awkward_point(n int) RETURNS geometry LANGUAGE sql

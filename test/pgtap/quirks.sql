@@ -73,7 +73,8 @@ SELECT yields('SELECT count(*) FILTER (WHERE n.d = ST_Distance(l.geom, p))
                FROM (TABLE line OFFSET 0) l, ST_DumpPoints(l.geom) AS v, unnest(''{-1.3, 0.7}''::float8[]) AS k, ST_Translate(v.geom, 3 * k, -4 * k) AS p,
                     LATERAL (SELECT geom <-> p AS d FROM line ORDER BY 1 LIMIT 1) AS n', '{(1202)}', 'line_pmr', '<-> has PostGIS''s last bits');
 
--- The true distances from this gallows are 1, 2 and so on. PostGIS says 0 for a triangle within its box.
+-- This polygon is shaped like a gallows, so the rows below lie in its box but outside it, at distances 1, 2 and so on.
+-- PostGIS gives distance 0 for a triangle there.
 \set gallows '''POLYGON((-9 -9,0 -9,0 99,50 99,50 100,-9 100,-9 -9))''::geometry'
 CREATE TABLE facets AS
 SELECT i AS id, ST_Translate(CASE i % 4 WHEN 0 THEN 'TRIANGLE((0 0,2 1,2 -1,0 0))' WHEN 1 THEN 'POINT(0 0)'

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs SQLsmith on tables with pmr indexes, and fails on a crash or an internal error that involves pmr.
 
-"make test-sqlsmith" provides a throwaway server, whose log must be as this reads it. PostGIS gives
+"make test-sqlsmith" provides a throwaway server, with the log format that this script expects. PostGIS gives
 most of its errors the code of an internal one, and has crashes of its own. To tell those apart,
 each suspect query is run again on the twin tables under GiST.
 """

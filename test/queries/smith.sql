@@ -4,7 +4,7 @@
 SET client_min_messages = error;
 SET search_path = queries_:method, queries, public;
 
--- It writes no guards.
+-- SQLsmith writes no conditions that would keep flawed rows from PostGIS, so their tables go, with the empty model.
 DROP TABLE dirty, remote, model;
 
 SELECT format('CREATE VIEW %I AS ' || query, concat(name, '_', number), predicate)

@@ -30,7 +30,7 @@ class Table:
     kind: Kind = SIMPLE
     # The indexed expressions.
     keys: tuple[str, ...] = ("{t}.geom",)
-    # Conditions that an index needs or can use besides its key.
+    # Conditions besides the spatial one that an index needs or can use: its predicate, or those on its key columns.
     index_conditions: tuple[str, ...] = ()
     # Has rows that raise errors, so every use needs a guard.
     flawed: bool = False

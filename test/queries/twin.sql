@@ -9,7 +9,7 @@ SELECT CASE :'method' WHEN 'pmr' THEN 'WITH (threshold = 4)' ELSE '' END AS deep
 CREATE TABLE model (id integer, k integer, r float8, flaw text, ok boolean, note text, geom geometry, spot geometry);
 ALTER TABLE model ALTER note SET STORAGE PLAIN;
 
--- A long note that must stay in its row has the geometry toasted instead.
+-- Fills a table from sets of rows. Some get a long note, which cannot be toasted, so that their geometry is.
 CREATE PROCEDURE pg_temp.fill(target regclass, VARIADIC sets text[]) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format($q$INSERT INTO %s (id, k, r, flaw, ok, note, geom, spot)

@@ -42,7 +42,7 @@ class Trial:
 class Judgement:
     summary: str
     failed: bool = False
-    # What a reader needs besides the SQL. The query is printed if there is any.
+    # What a reader needs besides the SQL. If there is any, --verbose prints the query although it passed.
     detail: str = ""
 
 

@@ -112,7 +112,7 @@ for my $format (formats())
 	$node->safe_psql('postgres', 'DROP TABLE large');
 }
 
-# The notes on this index do not fit in a megabyte, so VACUUM must walk the tree after all.
+# The survey of this index does not fit in a megabyte, so VACUUM must walk the tree after all.
 create_table($node, 'large', threshold => 2);
 $node->safe_psql(
 	'postgres', q{

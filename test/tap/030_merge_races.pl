@@ -11,7 +11,7 @@ use Test::More;
 my $node = start_node('merge_races', 'enable_seqscan = off');
 my ($format, $standby);
 
-# Whoever waits for the side that is stopped fails, and does not hang.
+# A session that would wait for the stopped one gets an error, so that the test fails and does not hang.
 my $no_wait = q{SET lock_timeout = '1s';};
 my $vacuum  = 'VACUUM (INDEX_CLEANUP ON, TRUNCATE OFF) places;';
 

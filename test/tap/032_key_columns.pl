@@ -20,7 +20,7 @@ sub run
 	return $node->safe_psql('postgres', $sql);
 }
 
-# The fixture's comparison is to search by key: all of them at once, the newest, and some of each size.
+# Replaces the fixture's queries with searches by key: all keys at once, the newest, a random few, and NULL.
 # A row's key follows from its id, so writers who run side by side come to each new key together.
 run(<<'SQL');
 CREATE FUNCTION fleet_of(id bigint) RETURNS bigint LANGUAGE sql IMMUTABLE

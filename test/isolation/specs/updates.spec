@@ -71,7 +71,7 @@ step delete_using
 	SELECT id FROM gone ORDER BY 1;
 }
 
-# The joins lock no rows themselves, but a recheck runs a subquery that has one again.
+# pmr's joins lock no rows themselves.  But the recheck of a changed row runs this subquery again, join included.
 step update_by_join
 {
 	PREPARE q AS WITH changed AS (
