@@ -59,6 +59,7 @@ END $$;
 \echo
 \echo Counting the even points whose boxes overlap a window, microseconds
 SELECT side AS "window's side", shown(gist.us) AS "GiST", shown(old.us) AS "format 1", shown(new.us) AS "format 2",
-       compared('points in ' || side, new.answer, gist.answer) AS answers
+       compared('points in ' || side, new.answer, gist.answer) AS answers,
+       compared('format 1, points in ' || side, old.answer, gist.answer) AS "format 1's"
 FROM unnest('{300, 3000, 30000}'::float8[]) AS side,
      window_us('gist', 2, side) AS gist, window_us('pmr', 1, side) AS old, window_us('pmr', 2, side) AS new;

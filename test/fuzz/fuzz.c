@@ -1,7 +1,7 @@
 /*
  * fuzz.c
- *	  libFuzzer's way in to the parsers: the geometry reader, the leaf tuple reader
- *	  and the input functions of our types.  The first byte chooses among them.
+ *	  libFuzzer's way in to the parsers: the geometry, geography and leaf tuple
+ *	  readers, and the input functions of our types.  The first byte chooses among them.
  */
 #include "postgres.h"
 
@@ -19,30 +19,44 @@ extern Datum pmr_buffer_in(PG_FUNCTION_ARGS);
 extern Datum pmr_buffer_recv(PG_FUNCTION_ARGS);
 extern Datum pmr_probe_in(PG_FUNCTION_ARGS);
 
-/* Whatever is read as regular must survive being measured and divided. */
-static void
-fuzz_geometry(const uint8 *data, size_t size)
+/* Reads the bytes as a row, divides its entries if it has any, and returns the value. */
+static Datum
+read_row(PmrRow *row, PmrSpace space, const uint8 *data, size_t size)
 {
 	struct varlena *value = palloc(VARHDRSZ + size);
 	ItemPointerData tid = {{0, 1}, 1};
 	PmrEntries part;
 	PmrEntries *parts[PMR_LINKS] = {&part, &part, &part, &part, &part};
-	PmrLinework linework;
-	PmrRow row;
 
 	SET_VARSIZE(value, VARHDRSZ + size);
 	memcpy(VARDATA(value), data, size);
-	pmr_row_init(&row, PMR_SPACE_PLANE);
-	pmr_row_read(&row, &tid, PointerGetDatum(value), false, PMR_FORMAT_VERSION);
-	if (row.link == PMR_SRID_BOXES)
-	{
-		if (pmr_shapes_distance(&row.shape, &row.shape, INFINITY) != 0)
-			abort();
-		pmr_entries_init(&part);
-		pmr_divide(&row.edges, &PMR_ROOT_BLOCK, parts);
-	}
-	pmr_linework_read(&linework, PointerGetDatum(value), PMR_READ_AS_STORED);
-	pmr_linework_read(&linework, PointerGetDatum(value), PMR_READ_AS_SHAPE);
+	pmr_row_init(row, space);
+	pmr_row_read(row, &tid, PointerGetDatum(value), false, PMR_FORMAT_VERSION);
+	pmr_entries_init(&part);
+	pmr_divide(&row->edges, &PMR_ROOT_BLOCK, parts);
+	return PointerGetDatum(value);
+}
+
+/* Whatever is read as regular must also survive being measured. */
+static void
+fuzz_geometry(const uint8 *data, size_t size)
+{
+	PmrLinework linework;
+	PmrRow row;
+	Datum value = read_row(&row, PMR_SPACE_PLANE, data, size);
+
+	if (row.link == PMR_SRID_BOXES && pmr_shapes_distance(&row.shape, &row.shape, INFINITY) != 0)
+		abort();
+	pmr_linework_read(&linework, value, PMR_READ_AS_STORED);
+	pmr_linework_read(&linework, value, PMR_READ_AS_SHAPE);
+}
+
+static void
+fuzz_geography(const uint8 *data, size_t size)
+{
+	PmrRow row;
+
+	read_row(&row, PMR_SPACE_SPHERE, data, size);
 }
 
 /* The page code has checked the size against the line pointer. */
@@ -102,8 +116,9 @@ fuzz_probe_text(const uint8 *data, size_t size)
 int
 LLVMFuzzerTestOneInput(const uint8 *data, size_t size)
 {
-	static void (*const targets[])(const uint8 *, size_t) = {
-		fuzz_geometry, fuzz_entry, fuzz_buffer_text, fuzz_buffer_binary, fuzz_probe_text};
+	static void (*const targets[])(const uint8 *, size_t) = {fuzz_geometry,	   fuzz_entry,
+															 fuzz_buffer_text, fuzz_buffer_binary,
+															 fuzz_probe_text,  fuzz_geography};
 
 	if (size > 0 && setjmp(server_error) == 0)
 		targets[data[0] % lengthof(targets)](data + 1, size - 1);

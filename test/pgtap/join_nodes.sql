@@ -51,8 +51,8 @@ SELECT all_agree(format('SELECT n, (SELECT count(*) FROM fixes f JOIN zones z ON
 FROM unnest('{z.id % 4 = n, f.id % 4 = n, (z.id + f.id) % 4 = n}'::text[]) AS filter, format('ST_Intersects(z.geom, f.geom)') AS condition,
      unnest('{probe, tree}'::text[]) AS method,
      LATERAL (SELECT name FROM unnest('{zones_pmr, fixes_pmr}'::text[]) AS name
-              WHERE searches(plan_of(format('SELECT (SELECT count(*) FROM fixes f JOIN zones z ON %s WHERE %s) FROM generate_series(0, 3) AS n',
-                                            condition, filter), method), name) LIMIT 1) AS i (index_name);
+              ORDER BY searches(plan_of(format('SELECT (SELECT count(*) FROM fixes f JOIN zones z ON %s WHERE %s) FROM generate_series(0, 3) AS n',
+                                               condition, filter), method), name) DESC LIMIT 1) AS i (index_name);
 
 -- An index on a constant matches a condition that names no column of its table.
 CREATE TABLE constants AS SELECT generate_series(1, 3) AS id;

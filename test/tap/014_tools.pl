@@ -337,8 +337,8 @@ sub test_extent
 	like(sql("ANALYZE spots; $east"), qr/^11[.]50[78]$/, 'until the next');
 
 	my $in_degrees = q{SELECT ST_EstimatedExtent('spots', 'geog')::geometry ~ ST_MakeEnvelope(10, 50, 11, 51)};
-	my $is_old     = sql(q{SELECT string_to_array(substring(postgis_lib_version() FROM '^[0-9.]+'), '.')::int[] < '{3,4,3}'});
-	isnt(sql($in_degrees), $is_old, 'the extent of geography is in degrees, except under an old PostGIS');
+	my $is_new     = sql(q{SELECT string_to_array(substring(postgis_lib_version() FROM '^[0-9.]+'), '.')::int[] >= '{3,4,3}'});
+	is(sql($in_degrees), $is_new, 'the extent of geography is in degrees, except under an old PostGIS');
 
 	# A tile server's prepared statement, whose window is not known when it is planned.
 	for my $column (qw(geom geog))
@@ -354,7 +354,7 @@ sub test_extent
 
 	sql('CREATE INDEX ON spots USING gist (geom); CREATE INDEX ON spots USING gist (geog)');
 	is(sql($east), '30.000', 'with GiST beside pmr, the extent has every row');
-	isnt(sql($in_degrees), $is_old, 'and that of geography keeps its units');
+	is(sql($in_degrees), $is_new, 'and that of geography keeps its units');
 	return;
 }
 
