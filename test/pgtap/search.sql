@@ -38,6 +38,13 @@ FROM cases, LATERAL (VALUES
     (12, true, 'ANALYZE %1$I')) AS steps (place, applies, step)
 WHERE applies ORDER BY name, place \gexec
 
+-- PostGIS can put two segments of one line at distance 0 although they are apart, and does so for other
+-- pairs on ARM than on x86-64. The point that it gives as their contact is then on only one of the shapes.
+CREATE FUNCTION is_false_contact(a geometry, b geometry) RETURNS boolean LANGUAGE plpgsql IMMUTABLE COST 1e6 AS $$
+BEGIN
+    RETURN ST_Distance(a, b) = 0 AND ST_Distance(b, ST_ClosestPoint(a, b)) + ST_Distance(a, ST_ClosestPoint(a, b)) > 0.001;
+END $$;
+
 CREATE TABLE queries (description text, query text, methods text[]);
 
 INSERT INTO queries
@@ -47,7 +54,7 @@ SELECT condition, probing('%I', condition), '{index, bitmap}' FROM unnest(ARRAY[
     'r.geom && p.geom',
     'r.geom @ p.geom',
     'r.geom ~ p.geom',
-    'ST_DWithin(r.geom, p.geom, p.d) AND postgis_can_measure(r.geom, p.geom)',
+    'ST_DWithin(r.geom, p.geom, p.d) AND postgis_can_measure(r.geom, p.geom) AND NOT is_false_contact(r.geom, p.geom)',
     'r.geom <&> ST_Boundary(ST_Expand(ST_Envelope(p.geom), p.d)) AND r.geom && p.geom AND r.geom <&> pmr_buffer(p.geom, p.d)'
 ]) AS condition;
 
