@@ -136,7 +136,7 @@ class Draft:
             body,
             body,
             body,
-            body.replace(f"{t}.*", f"{t}.id, {t}.k, {t}.r, {t}.note, coalesce({t}.geom, {t}.spot) AS geom, {t}.spot")
+            body.replace(f"{t}.*", f"{t}.id, {t}.k, {t}.r, {t}.ok, {t}.note, coalesce({t}.geom, {t}.spot) AS geom, {t}.spot")
             if plain.table.kind == SIMPLE else body,
             f"{body} OFFSET 0",
             f"{body} ORDER BY {t}.id LIMIT {self.one_of(1, 5, 20)}",
