@@ -7,7 +7,14 @@ DECLARE
     q record;
 BEGIN
     PERFORM seed(12);
-    EXECUTE format('CREATE TABLE peer AS SELECT id, ST_IsValid(geom, 0) AS valid, geom FROM public.%I', map);
+    -- From outside a polygon, PostGIS measures only to its shell. A hole that crosses the shell can be nearer,
+    -- and pmr then gives that distance, so such rows are left out of the nearest searches.
+    EXECUTE format($q$
+        CREATE TABLE peer AS
+        SELECT id, ST_IsValid(geom, 0) AS valid, geom,
+               ST_NRings(geom) > ST_NumGeometries(geom) AND ST_IsValidReason(geom) LIKE 'Self-intersection%%' AS holes_may_cross
+        FROM public.%I
+    $q$, map);
     CREATE INDEX ON peer USING gist (geom);
     CREATE TABLE things AS SELECT * FROM peer WHERE id % 2 = 0;
     CREATE INDEX things_pmr ON things USING pmr (geom);
@@ -31,7 +38,8 @@ BEGIN
                      ('valid AND ST_Intersects(r.geom, ST_Expand(p.geom, p.d))', 'valid AND r.geom <&> ST_Expand(p.geom, p.d)'),
                      ('valid AND ST_DWithin(r.geom, p.geom, p.d)', 'valid AND r.geom <&> pmr_buffer(p.geom, p.d)')) AS v (theirs, ours)
         UNION ALL
-        SELECT 'nearest', ranking('things', 'r.geom <-> p.geom', 3), ranking('peer', 'r.geom <-> p.geom', 3)
+        SELECT 'nearest', ranking('things', 'r.geom <-> p.geom', 3, 'NOT holes_may_cross'),
+               ranking('peer', 'r.geom <-> p.geom', 3, 'NOT holes_may_cross')
     LOOP
         RETURN NEXT yields(q.query, rows_of(q.oracle), 'things_pmr', map || ': ' || q.description);
     END LOOP;
