@@ -100,20 +100,31 @@ memory_of(const PmrEntries *list)
 	return list->count * sizeof(PmrEntry) + list->nvertices * sizeof(PmrPoint);
 }
 
-/* What the list's rows would take, each in a tree of its own. */
-static double
-forecast_alone(const PmrEntries *edges)
+static bool
+same_row(PmrEntry *a, PmrEntry *b)
 {
-	PmrEntries row;
+	return ItemPointerEquals(&a->row, &b->row);
+}
+
+static bool
+same_tree(PmrEntry *a, PmrEntry *b)
+{
+	return a->key_hash == b->key_hash;
+}
+
+/* What the q-edges would take, with a tree for each stretch of the list that belongs together. */
+static double
+forecast_each(const PmrEntries *edges, bool (*together)(PmrEntry *, PmrEntry *), double share)
+{
+	PmrEntries tree;
 	double bytes = 0;
 
-	pmr_entries_init(&row);
+	pmr_entries_init(&tree);
 	for (int i = 0; i < edges->count; i++)
 	{
-		pmr_entries_append(&row, edges, i, i + 1);
-		if (i + 1 == edges->count ||
-			!ItemPointerEquals(&edges->items[i + 1].row, &edges->items[i].row))
-			bytes += pmr_forecast_edges(&row, 1, PMR_DEFAULT_THRESHOLD);
+		pmr_entries_append(&tree, edges, i, i + 1);
+		if (i + 1 == edges->count || !together(&edges->items[i], &edges->items[i + 1]))
+			bytes += pmr_forecast_edges(&tree, share, PMR_DEFAULT_THRESHOLD);
 	}
 	return bytes;
 }
@@ -125,7 +136,7 @@ limit_memory(Sample *sample)
 									   (Size) maintenance_work_mem * 1024 / MEMORY_SHARE)
 		return;
 	if (sample->chance == 1)
-		sample->bytes_alone = forecast_alone(&sample->edges);
+		sample->bytes_alone = forecast_each(&sample->edges, same_row, 1);
 	sample->chance /= 2;
 	sample->rows /= 2;
 	drop_unsampled(sample, &sample->singles);
@@ -257,19 +268,9 @@ compare_trees(const void *a, const void *b)
 static double
 forecast_trees(PmrEntries *edges, double share)
 {
-	PmrEntries tree;
-	double bytes = 0;
-
 	if (edges->count > 1)
 		qsort(edges->items, edges->count, sizeof(PmrEntry), compare_trees);
-	pmr_entries_init(&tree);
-	for (int i = 0; i < edges->count; i++)
-	{
-		pmr_entries_append(&tree, edges, i, i + 1);
-		if (i + 1 == edges->count || edges->items[i + 1].key_hash != edges->items[i].key_hash)
-			bytes += pmr_forecast_edges(&tree, share, PMR_DEFAULT_THRESHOLD);
-	}
-	return bytes;
+	return forecast_each(edges, same_tree, share);
 }
 
 static double
@@ -293,7 +294,8 @@ forecast_bytes(Relation table, Relation like, int spatial, PmrSpace space)
 
 	share = page_share * sample.chance;
 	if (sample.chance < 1)
-		missed = sample.bytes_alone / page_share - forecast_alone(&sample.edges) / share;
+		missed =
+			sample.bytes_alone / page_share - forecast_each(&sample.edges, same_row, 1) / share;
 	return pmr_forecast_uncut(&sample.singles, share, PMR_DEFAULT_THRESHOLD) +
 		   Max(0, forecast_trees(&sample.edges, share) + missed);
 }

@@ -21,6 +21,7 @@
 
 #include "am/am.h"
 #include "api/equivalent.h"
+#include "api/lines.h"
 #include "compat.h"
 #include "postgis/extension.h"
 #include "postgis/postgis.h"
@@ -119,9 +120,7 @@ append_key_options(StringInfo sql, Relation index, int number, const Column *col
 	if (OidIsValid(collation) && collation != column->natural_collation)
 		appendStringInfo(sql, " COLLATE %s", generate_collation_name(collation));
 	if (!OidIsValid(GetDefaultOpClass(column->type, get_index_am_oid("pmr", false))))
-		appendStringInfo(sql, " %s",
-						 quote_qualified_identifier(get_namespace_name(pmr_extension_schema("pmr")),
-													"pmr_key_ops"));
+		appendStringInfo(sql, " %s.pmr_key_ops", pmr_quoted_schema(pmr_extension_schema("pmr")));
 	return NULL;
 }
 

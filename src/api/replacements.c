@@ -63,6 +63,7 @@ typedef struct Advice
 	int64 size;
 	int64 estimated_size;
 	const char *statement;
+	const PmrEquivalent *equivalent; /* what the statement builds */
 	const char *reason;
 	List *cautions;
 } Advice;
@@ -231,6 +232,7 @@ advise(Relation table, Relation index, List **proposals)
 						   .equivalent = equivalent};
 	*proposals = lappend(*proposals, proposal);
 	advice.statement = pmr_equivalent_statement(&equivalent, table, index, proposal->name);
+	advice.equivalent = &proposal->equivalent;
 	advice.cautions = equivalent.cautions;
 	return advice;
 }
@@ -240,8 +242,9 @@ advise(Relation table, Relation index, List **proposals)
  * path.  That becomes a caution, so that the other indexes are still listed.
  */
 static void
-try_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent *equivalent)
+try_estimate(Advice *advice, Relation table, Relation index)
 {
+	const PmrEquivalent *equivalent = advice->equivalent;
 	MemoryContext context = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
 
@@ -279,12 +282,12 @@ try_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent
 
 /* The size tells something about the rows, so like pmr_stats it is for the table's owner. */
 static void
-add_estimate(Advice *advice, Relation table, Relation index, const PmrEquivalent *equivalent)
+add_estimate(Advice *advice, Relation table, Relation index)
 {
 	if (!RELKIND_HAS_STORAGE(index->rd_rel->relkind))
 		return;
 	if (pmr_owns_relation(RelationGetRelid(table)))
-		try_estimate(advice, table, index, equivalent);
+		try_estimate(advice, table, index);
 	else
 		advice->cautions = lappend(advice->cautions, "Only the table's owner can estimate the "
 													 "size, or run the statement.");
@@ -331,7 +334,7 @@ list_index(ReturnSetInfo *result, Oid index_oid, Oid table_oid, bool estimate, L
 		/* The index's expressions may rely on the caller's search path. */
 		AtEOXact_GUC(true, level);
 		if (estimate && advice.statement != NULL)
-			add_estimate(&advice, table, index, &((Proposal *) llast(*proposals))->equivalent);
+			add_estimate(&advice, table, index);
 		put_advice(result, index_oid, table_oid, &advice);
 		relation_close(index, AccessShareLock);
 	}
